@@ -1,0 +1,49 @@
+"""Array types, row chunks, and the checks on arrays that come from outside."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vabench.errors import InputError
+
+Array = NDArray[Any]
+Box = tuple[Array, Array]
+
+EPS = float(np.finfo(float).eps)
+CHUNK_ENTRIES = 2**20  # 8 MB of doubles: large enough for BLAS, small enough for the L3 cache.
+
+
+def row_chunks(rows: int, columns: int, entries: int = CHUNK_ENTRIES) -> Iterator[slice]:
+    """Slices that cut a rows × columns matrix into pieces of about ``entries`` entries."""
+    step = max(256, entries // max(columns, 1))
+    for start in range(0, rows, step):
+        yield slice(start, min(start + step, rows))
+
+
+def numeric(value: ArrayLike, name: str) -> Array:
+    """``value`` as an array of float64 or complex128."""
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries. Remove those rows first.")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "mMSU":
+            raise TypeError(f"it holds {array.dtype}")
+        return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers: {error}.") from None
+
+
+def require_finite(array: Array, name: str) -> None:
+    """Raise ``InputError`` naming the first row of ``array`` that holds NaN or infinity."""
+    if not np.isfinite(array).all():
+        row = np.argwhere(~np.isfinite(array))[0][0]
+        raise InputError(f"{name} must be finite, but row {row} is {array[row]}. Remove that row.")
+
+
+def read_only_copy(array: Array) -> Array:
+    """A copy of ``array`` that refuses writes."""
+    copy = np.array(array)
+    copy.flags.writeable = False
+    return copy

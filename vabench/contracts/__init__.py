@@ -1,0 +1,1 @@
+"""What each kind of plugin is, and the values that pass between plugins."""

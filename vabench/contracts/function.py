@@ -1,0 +1,69 @@
+"""Functions to approximate."""
+
+import inspect
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from vabench.arrays import Array, numeric
+from vabench.contracts.domain import Domain
+from vabench.contracts.plugin import Plugin
+from vabench.errors import InputError
+
+
+class Function(Plugin):
+    """A function to approximate."""
+
+    @abstractmethod
+    def __call__(self, points: Array) -> Array:
+        """The (K,) values at (K, d) points."""
+
+    def check(self, domain: Domain) -> None:
+        """Raise ``Unsupported`` for a domain that it cannot serve. Called before the run starts."""
+
+
+def checked_values(function: Callable[[Array], Any], points: Array, name: str) -> Array:
+    """The function's values, if there is one for each point and all are finite."""
+    with np.errstate(all="ignore"):
+        values = numeric(function(points.copy()), f"The result of the function {name}")
+    if values.shape not in [(len(points),), (len(points), 1)]:
+        raise InputError(
+            f"The function {name} must return one value for each row of its {points.shape} "
+            f"points, but returned shape {values.shape}. The first variable is points[:, 0]."
+        )
+    values = values.ravel()
+    finite = np.isfinite(values)
+    if not finite.all():
+        first = int(np.argmin(finite))
+        where = ", ".join(f"{x:.6g}" for x in points[first])
+        raise InputError(
+            f"The function {name} is not finite on the domain: it is {values[first]} at "
+            f"({where}). Change the function, or keep the domain away from that point."
+        )
+    return values
+
+
+def call_on_points(function: Callable[..., Any], points: Array, vectorized: bool = True) -> Array:
+    """Call a user's ``f(points)`` or ``f(x, y, ...)``, whichever its signature asks for."""
+    dim, arity = points.shape[1], _arity(function)
+    if arity not in (1, dim):
+        raise InputError(
+            f"The function {getattr(function, '__name__', function)} takes {arity} arguments, but "
+            f"the domain has dimension {dim}. Take one array of points, or one for each variable."
+        )
+    if vectorized:
+        return function(points) if arity == 1 else function(*points.T)
+    return np.array([function(*point) if arity == dim else function(point) for point in points])
+
+
+def _arity(function: Callable[..., Any]) -> int:
+    if isinstance(function, np.ufunc):
+        return function.nin
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # Some compiled functions have no signature.
+        return 1
+    required = [p for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD and p.default is p.empty]
+    return len(required) or 1

@@ -1,0 +1,83 @@
+"""What every plugin has in common."""
+
+import dataclasses
+import keyword
+import os
+import re
+from abc import ABC
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+_BARE_WORD = re.compile(r"[A-Za-z][\w-]*")
+
+
+class Plugin(ABC):
+    """A frozen dataclass whose fields are its options and whose docstring is its help."""
+
+    name: ClassVar[str]
+
+    def files(self) -> list[Path]:
+        """The input files that this plugin reads, which travel with it to a cluster.
+
+        By default, every option that names an existing file.
+        """
+        found = []
+        for value in option_leaves(self):
+            if isinstance(value, Plugin):
+                found += value.files()
+            elif isinstance(value, str | Path) and os.path.isfile(value):
+                found.append(Path(value))
+        return found
+
+
+def option_fields(plugin: Any) -> list[dataclasses.Field[Any]]:
+    """The dataclass fields of a plugin, or of its class, that a user can set."""
+    if not dataclasses.is_dataclass(plugin):
+        return []
+    return [field for field in dataclasses.fields(plugin) if field.init]
+
+
+def option_default(field: dataclasses.Field[Any]) -> Any:
+    """An option's default, or ``dataclasses.MISSING``."""
+    factory = field.default_factory
+    return field.default if factory is dataclasses.MISSING else factory()
+
+
+def option_leaves(plugin: Plugin) -> Iterator[Any]:
+    """The values of a plugin's options, with lists flattened."""
+    pending = [getattr(plugin, field.name) for field in option_fields(plugin)]
+    while pending:
+        value = pending.pop(0)
+        if isinstance(value, list | tuple):
+            pending += value
+        else:
+            yield value
+
+
+def label(plugin: Plugin) -> str:
+    """``name(option=value, ...)`` with the options that differ from their defaults."""
+    changed = []
+    for field in option_fields(plugin):
+        value = show_value(getattr(plugin, field.name))
+        if value != show_value(option_default(field)):
+            changed.append(f"{field.name}={value}")
+    return f"{plugin.name}({', '.join(changed)})" if changed else plugin.name
+
+
+def show_value(value: Any) -> str:
+    """An option's value as a user would type it."""
+    if isinstance(value, Plugin):
+        return label(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(show_value, value))}]"
+    if isinstance(value, str | Path):
+        text = str(value)
+        return text if _BARE_WORD.fullmatch(text) and not keyword.iskeyword(text) else repr(text)
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return str(getattr(value, "__name__", None) or repr(value))

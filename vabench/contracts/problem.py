@@ -1,0 +1,71 @@
+"""What a method is given."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vabench.arrays import Array, Box, read_only_copy
+from vabench.contracts.space import IndexSet
+
+
+class Problem:
+    """M sample points in d variables, a way to get values there, and the space to fit in.
+
+    Every array is a read-only copy, so that no method can spoil another's input.
+
+    Attributes
+    ----------
+    points : (M, d) array; complex, with d = 1, on a complex domain.
+    space : its ``indices`` (N, d) and ``degree``.
+    box : the lower and upper corners of the domain's bounding box, each (d,).
+    weights : (M,), ones unless the user gave some. They multiply residuals: 1/σ.
+    rng : the method's own random stream.
+    """
+
+    def __init__(
+        self,
+        points: Array,
+        values: Array | Callable[[Array], Array],
+        space: IndexSet,
+        box: Box | None = None,
+        weights: Array | None = None,
+        rng: np.random.Generator | None = None,
+    ) -> None:
+        lower, upper = bounding_box(points) if box is None else box
+        self.points = read_only_copy(points)
+        self.space = IndexSet(read_only_copy(space.indices), space.degree)
+        self.box = (read_only_copy(lower), read_only_copy(upper))
+        self.weights = read_only_copy(np.ones(len(points)) if weights is None else weights)
+        self.rng = np.random.default_rng(0) if rng is None else rng
+        self._source = values if callable(values) else None
+        self._values = np.zeros(len(points)) if callable(values) else values
+        self._asked = np.zeros(len(points), dtype=bool)
+
+    def values(self, rows: ArrayLike | None = None) -> Array:
+        """The function's values at ``points[rows]``, or at all points. Each point counts once."""
+        index = slice(None) if rows is None else np.asarray(rows)
+        if self._source is not None:
+            wanted = np.zeros_like(self._asked)
+            wanted[index] = True
+            wanted &= ~self._asked
+            if wanted.any():
+                fresh = self._source(self.points[wanted])
+                self._values = self._values.astype(np.result_type(self._values, fresh))
+                self._values[wanted] = fresh
+        self._asked[index] = True
+        return np.array(self._values[index])
+
+    @property
+    def evaluations(self) -> int:
+        """How many distinct points ``values`` was asked for."""
+        return int(np.count_nonzero(self._asked))
+
+
+def bounding_box(points: Array) -> Box:
+    """The corners of the least box around ``points``; in ℂ, lower left and upper right."""
+    if np.iscomplexobj(points):
+        (left, right), (bottom, top) = bounding_box(points.real), bounding_box(points.imag)
+        return left + 1j * bottom, right + 1j * top
+    # Column by column: reducing a tall row-major array along axis 0 is many times slower.
+    return np.array([x.min() for x in points.T]), np.array([x.max() for x in points.T])

@@ -1,0 +1,133 @@
+"""The table of known plugins, by kind and name."""
+
+import dataclasses
+import inspect
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from vabench.contracts.basis import Basis
+from vabench.contracts.domain import Domain
+from vabench.contracts.function import Function
+from vabench.contracts.method import Method
+from vabench.contracts.metric import Metric
+from vabench.contracts.sampler import Sampler
+from vabench.contracts.space import Space
+from vabench.errors import InputError, PluginError, did_you_mean
+from vabench.study.model import Study
+
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of plugin. Its hook is ``vabench_<plural>``."""
+
+    plural: str
+    base: type
+
+
+KINDS = {
+    "method": Kind("methods", Method),
+    "domain": Kind("domains", Domain),
+    "sampler": Kind("samplers", Sampler),
+    "function": Kind("functions", Function),
+    "space": Kind("spaces", Space),
+    "metric": Kind("metrics", Metric),
+    "study": Kind("studies", Study),
+    "basis": Kind("bases", Basis),
+}
+
+
+def kind_name(word: str) -> str:
+    """The singular name of the kind that ``word`` names in the singular or the plural."""
+    for name, kind in KINDS.items():
+        if word in (name, kind.plural):
+            return name
+    plurals = [kind.plural for kind in KINDS.values()]
+    raise InputError(
+        f"Unknown kind {word!r}.{did_you_mean(word, plurals)} The kinds are {', '.join(plurals)}."
+    )
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A plugin class, or a study, and the package or file that it came from."""
+
+    item: Any
+    origin: str
+
+
+@dataclass
+class Registry:
+    """The known plugins, the modules loaded from files, and what could not be loaded."""
+
+    tables: dict[str, dict[str, Entry]] = field(default_factory=lambda: {k: {} for k in KINDS})
+    file_modules: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    def copy(self) -> "Registry":
+        tables = {kind: dict(table) for kind, table in self.tables.items()}
+        return Registry(tables, list(self.file_modules), list(self.faults))
+
+    def entries(self, kind: str) -> dict[str, Entry]:
+        return self.tables[kind_name(kind)]
+
+    def find(self, kind: str, name: str) -> Any:
+        """The class, or the study, of that name."""
+        table = self.entries(kind)
+        if name in table:
+            return table[name].item
+        broken = " A plugin that failed to load may be the one you want." if self.faults else ""
+        raise InputError(
+            f"Unknown {kind} {name!r}.{did_you_mean(name, table)} Known: {', '.join(table)}. "
+            f"Run `vabench list {KINDS[kind].plural}` for their options.{broken}"
+        )
+
+    def add(self, offers: list[tuple[str, Any]], origin: str) -> None:
+        """Add all of one module's (kind, item) offers, or none of them."""
+        tables = self.copy().tables
+        for kind, item in offers:
+            check_offer(kind, item)
+            taken = tables[kind].setdefault(item.name, Entry(item, origin))
+            if taken.item is not item:
+                raise PluginError(
+                    f"the {kind} name {item.name!r} is already in use by {taken.origin}. "
+                    "Give yours another `name`."
+                )
+        self.tables = tables
+
+
+def check_offer(kind: str, item: Any) -> None:
+    """Raise ``PluginError`` unless ``item`` is a well-formed plugin class, or study."""
+    base = KINDS[kind].base
+    title = getattr(item, "__name__", None) or f"an instance of {type(item).__name__}"
+    if kind == "study":
+        if not isinstance(item, Study):
+            raise PluginError(f"{title} is not a study. Return vabench.Study(...) instances.")
+    elif isinstance(item, base):
+        raise PluginError(f"it offers {title}. Return the class itself, without the brackets.")
+    elif not (isinstance(item, type) and issubclass(item, base)):
+        raise PluginError(f"{title} is not a {kind}. Derive it from vabench.{base.__name__}.")
+    else:
+        _check_class(item)
+    name = getattr(item, "name", None)
+    if not isinstance(name, str) or not NAME.fullmatch(name) or name == "all":
+        raise PluginError(
+            f'{title} needs a name such as `name = "my-{kind}"`: letters, digits and hyphens, '
+            f"and not 'all'. It has {name!r}."
+        )
+
+
+def _check_class(cls: type) -> None:
+    if inspect.isabstract(cls):
+        missing = ", ".join(f"{name}()" for name in sorted(vars(cls)["__abstractmethods__"]))
+        raise PluginError(f"{cls.__name__} lacks {missing}. Define it.")
+    parameters = getattr(cls, "__dataclass_params__", None)
+    fields = getattr(cls, "__dataclass_fields__", {})
+    if parameters is None or not parameters.frozen or inspect.get_annotations(cls).keys() - fields:
+        raise PluginError(f"{cls.__name__} must be decorated with @dataclass(frozen=True).")
+    if any(option.name == "name" for option in dataclasses.fields(cls)):
+        raise PluginError(
+            f"{cls.__name__} annotates `name`, which makes it an option. Remove the annotation."
+        )

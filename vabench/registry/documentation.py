@@ -1,0 +1,36 @@
+"""A plugin's help, from its docstring and its fields."""
+
+import dataclasses
+import inspect
+from dataclasses import dataclass
+from typing import Any
+
+from vabench.contracts.plugin import option_default, option_fields, show_value
+from vabench.registry.options import describe_type, option_types
+from vabench.study.model import Study
+
+
+@dataclass(frozen=True)
+class Page:
+    """How to select it, what it is, and a line on each option."""
+
+    signature: str
+    paragraphs: list[str]
+    options: list[str]
+
+
+def document(item: Any) -> Page:
+    """The help of a plugin class or a study."""
+    if isinstance(item, Study):
+        return Page(item.name, [item.description], [])
+    text = inspect.cleandoc(item.__doc__ or "")
+    if text.startswith(f"{item.__name__}("):  # What @dataclass writes in place of a docstring.
+        text = ""
+    annotations, shown, options = option_types(item), [], []
+    for field in option_fields(item):
+        default = option_default(field)
+        required = default is dataclasses.MISSING
+        shown.append(field.name if required else f"{field.name}={show_value(default)}")
+        options.append(f"{field.name}: {describe_type(annotations.get(field.name))}")
+    signature = f"{item.name}({', '.join(shown)})" if shown else item.name
+    return Page(signature, [" ".join(part.split()) for part in text.split("\n\n")], options)

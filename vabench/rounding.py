@@ -1,0 +1,7 @@
+"""What counts as rounding noise, wherever errors are compared."""
+
+#: An error below this share of the function's largest value is at rounding level. It is about 450
+#: rounding errors: at high degree, the converged errors of stable methods scatter up to there.
+ROUNDING_LEVEL = 1e-13
+#: A computed condition number above this says only that the matrix is numerically singular.
+SINGULAR_COND = 1e15
