@@ -1,0 +1,1 @@
+"""The built-in plugins, and the bases and solvers that other plugins can reuse."""

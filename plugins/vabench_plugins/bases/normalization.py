@@ -1,0 +1,60 @@
+"""What the Arnoldi processes do first: centre and scale the points, and refuse degenerate ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench import Breakdown
+from vabench.arrays import EPS, Array
+from vabench.contracts.problem import bounding_box
+
+# A new column that loses this much of its length to the earlier ones is rounding noise.
+_CANCELLATION = 1e-12
+# Past this the coordinates are taken to be exact, as whole numbers are.
+_COARSEST_NOISE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Normalization:
+    """(points − centre) / scale lies in [−1, 1]ᵈ. ``constant`` × weights has mean square 1."""
+
+    centre: Array
+    scale: Array
+    weights: Array
+    constant: float
+    tolerance: float
+
+
+def normalize(points: Array, indices: Array, weights: Array | None) -> Normalization:
+    """The scaling for these points, or ``Breakdown`` if they plainly cannot fix the space."""
+    weights = np.ones(len(points)) if weights is None else weights
+    used = points if weights.all() else points[weights != 0]
+    if len(used) < len(indices):
+        raise Breakdown(f"{len(used)} points cannot determine {len(indices)} coefficients")
+    for axis, (x, power) in enumerate(zip(used.T, indices.max(axis=0), strict=True), start=1):
+        # Rounding hides this case from Arnoldi at high degree. A short prefix usually settles it.
+        if len(np.unique(x[: 4 * power + 4])) <= power and (levels := len(np.unique(x))) <= power:
+            raise Breakdown(
+                f"variable {axis} takes only {levels} distinct values, too few for degree {power}"
+            )
+    lower, upper = bounding_box(used)
+    half = (upper - lower) / 2
+    centre, scale = lower + half, np.where(half != 0, np.abs(half), 1.0)
+    # Points on a curve far from the origin miss it by their own rounding error.
+    noise = 16 * EPS * float(np.max(np.abs(centre) / scale)) if points.shape[1] > 1 else 0.0
+    peak = np.abs(weights).max()
+    return Normalization(
+        centre,
+        scale,
+        weights,
+        constant=float(1 / (peak * np.sqrt(np.mean((weights / peak) ** 2)))),
+        tolerance=max(_CANCELLATION, min(noise, _COARSEST_NOISE)),
+    )
+
+
+def degenerate(found: int, wanted: int) -> Breakdown:
+    """The error for a process that ran out of new directions."""
+    return Breakdown(
+        f"the points are degenerate (repeated, or on a curve or surface): the basis ended after "
+        f"{found} of {wanted} polynomials. Lower the degree or add points"
+    )

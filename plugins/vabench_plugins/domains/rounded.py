@@ -1,0 +1,76 @@
+"""Domains with curved boundaries."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench import Domain
+from vabench.arrays import Array, Box
+from vabench_plugins.domains.extent import SLACK, Corner, corner_pair
+
+_CORRELATION = 0.6514  # Makes the ellipse fill 59.59% of its box, as the paper's does.
+
+
+@dataclass(frozen=True)
+class Ball(Domain):
+    """A ball: the unit disk by default."""
+
+    name = "ball"
+    dim: int = 2
+    center: Corner = 0.0
+    radius: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not self.radius > 0:
+            raise ValueError(f"radius must be above 0, not {self.radius}.")
+        self.box()
+
+    def box(self) -> Box:
+        center = np.asarray(self.center)
+        return corner_pair(center - self.radius, center + self.radius, self.dim, self.dim)
+
+    def contains(self, points: Array) -> Array:
+        return np.linalg.norm(points - self.center, axis=1) <= self.radius * (1 + SLACK)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        directions = rng.standard_normal((count, self.dim))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        return directions * self.radius * rng.random((count, 1)) ** (1 / self.dim) + self.center
+
+    def corners(self) -> Array:
+        """A ball has none; these are the points where it touches its box."""
+        touching = self.radius * np.vstack([np.eye(self.dim), -np.eye(self.dim)]) + self.center
+        return touching[self.contains(touching)]
+
+
+@dataclass(frozen=True)
+class Ellipse(Domain):
+    """A slanted ellipse that touches [0, 4] × [0, 6]: a reconstruction of the paper's."""
+
+    name = "ellipse"
+
+    def box(self) -> tuple[list[float], list[float]]:
+        return [0, 0], [4, 6]
+
+    def contains(self, points: Array) -> Array:
+        u, v = (points[:, 0] - 2) / 2, (points[:, 1] - 3) / 3
+        return u * u - 2 * _CORRELATION * u * v + v * v <= 1 - _CORRELATION**2
+
+
+@dataclass(frozen=True)
+class Annulus(Domain):
+    """The unit disk without the open disk of radius `inner`."""
+
+    name = "annulus"
+    inner: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not 0 < self.inner < 1:
+            raise ValueError(f"inner must be between 0 and 1, not {self.inner}.")
+
+    def box(self) -> tuple[list[float], list[float]]:
+        return [-1, -1], [1, 1]
+
+    def contains(self, points: Array) -> Array:
+        radius = np.linalg.norm(points, axis=1)
+        return (radius >= self.inner) & (radius <= 1)

@@ -1,0 +1,41 @@
+"""Methods that use the orthonormal basis of the bounding box."""
+
+from dataclasses import dataclass
+
+from vabench import Fit, Problem
+from vabench_plugins.bases import Legendre
+from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix
+from vabench_plugins.solvers import least_squares, truncated_least_squares
+
+
+@dataclass(frozen=True)
+class LegendreBox(OneMatrixMethod):
+    """Orthonormal Legendre polynomials on the bounding box, by QR with no regularization."""
+
+    name = "legendre-box"
+
+    def fit(self, problem: Problem) -> Fit:
+        basis, w = Legendre(problem.space.indices, *problem.box), problem.weights
+        A = weighted_matrix(basis, problem)
+        return Fit(basis, least_squares(A, w * problem.values()), weights=w, matrix=A)
+
+
+@dataclass(frozen=True)
+class Frame(OneMatrixMethod):
+    """Frame approximation: Legendre on the bounding box, with a truncated SVD.
+
+    Singular values below `tolerance` times the largest are dropped; `rank` counts the rest.
+    """
+
+    name = "frame"
+    tolerance: float = 1e-14
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.tolerance < 1:
+            raise ValueError(f"tolerance must be at least 0 and below 1, not {self.tolerance}.")
+
+    def fit(self, problem: Problem) -> Fit:
+        basis, w = Legendre(problem.space.indices, *problem.box), problem.weights
+        A = weighted_matrix(basis, problem)
+        coefficients, rank = truncated_least_squares(A, w * problem.values(), self.tolerance)
+        return Fit(basis, coefficients, weights=w, matrix=A, info={"rank": rank})

@@ -1,0 +1,31 @@
+"""The baseline."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from vabench import Fit, Problem
+from vabench.arrays import EPS
+from vabench_plugins.bases import Monomials
+from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix
+from vabench_plugins.solvers import least_squares, truncated_least_squares
+
+
+@dataclass(frozen=True)
+class Vandermonde(OneMatrixMethod):
+    """Least squares in the monomials of the raw coordinates.
+
+    `qr` is unpivoted Householder QR. `pivoted` and `svd` drop directions below max(M, N)·ε times
+    the largest, the default cut of numpy.linalg.lstsq.
+    """
+
+    name = "vandermonde"
+    supports_complex = True
+    solver: Literal["qr", "pivoted", "svd"] = "qr"
+
+    def fit(self, problem: Problem) -> Fit:
+        basis, w = Monomials(problem.space.indices), problem.weights
+        A, f = weighted_matrix(basis, problem), w * problem.values()
+        if self.solver == "qr":
+            return Fit(basis, least_squares(A, f), weights=w, matrix=A)
+        coefficients, rank = truncated_least_squares(A, f, max(A.shape) * EPS, by=self.solver)
+        return Fit(basis, coefficients, weights=w, matrix=A, info={"rank": rank})

@@ -1,0 +1,93 @@
+"""Metrics of the problem itself, by linear programming."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench import ProblemMetric, Reference, Shape, Unsupported
+from vabench.arrays import EPS, Array, row_chunks
+from vabench.contracts.metric import Columns
+from vabench.contracts.problem import bounding_box
+from vabench.rounding import ROUNDING_LEVEL
+from vabench_plugins.bases import Legendre, block_arnoldi
+
+_NORMING_TRIES = 3
+# Columns this near to being polynomials change the best error by about that share at most.
+_FAITHFUL = 1e-4
+
+
+def _spanning_columns(points: Array, indices: Array) -> Array:
+    """Orthogonal columns (mean square 1) that span the space at the points.
+
+    Columns that have drifted from the polynomials would give the best error of another space, so
+    each way of making them is checked.
+    """
+    try:
+        basis, Q = block_arnoldi(points, indices)
+        some = slice(None, None, max(1, len(points) // 5000))
+        # A shift of one rounding error shows any drift that an exact replay would repeat.
+        if np.abs(basis(np.nextafter(points[some], np.inf)) - Q[some]).max() < _FAITHFUL:
+            return Q
+    except Unsupported:
+        pass
+    Q, R = np.linalg.qr(Legendre(indices, *bounding_box(points))(points))
+    if np.linalg.cond(R) * EPS > _FAITHFUL:
+        raise Unsupported("no basis for this space is accurate enough on these points")
+    return Q * np.sqrt(len(points))
+
+
+@dataclass(frozen=True)
+class BestError(ProblemMetric):
+    """`best_error`: the least maximum error on the evaluation points that the space allows.
+
+    Empty for complex problems, and at rounding level.
+    """
+
+    name = "best-error"
+
+    def measure_problem(self, reference: Reference) -> Columns:
+        from vabench_plugins.solvers.minimax import minimax_error  # HiGHS is slow to load.
+
+        points, values = reference.evaluation_points, reference.evaluation_values
+        indices = reference.space.indices
+        if np.iscomplexobj(points) or np.iscomplexobj(values) or len(points) <= len(indices):
+            return {"best_error": None}
+        Q, residual = _spanning_columns(points, indices), values
+        for _ in range(2):
+            residual = residual - Q @ (residual @ Q) / len(Q)
+        rounding = ROUNDING_LEVEL * np.abs(values).max()
+        best = minimax_error(Q, residual) if np.abs(residual).max() > rounding else 0.0
+        return {"best_error": best if best > rounding else None}
+
+    def memory(self, shape: Shape, evaluation_points: int) -> int:
+        return 3 * 8 * evaluation_points * shape.basis_size
+
+
+@dataclass(frozen=True)
+class Norming(ProblemMetric):
+    """`norming`: a lower bound on how much larger a polynomial can be than it is on the samples.
+
+    It is the exact largest ratio at the three evaluation points where the samples' Christoffel
+    function is least. The paper's norming inequality says that the ratio is at most 2.
+    """
+
+    name = "norming"
+
+    def measure_problem(self, reference: Reference) -> Columns:
+        from vabench_plugins.solvers.minimax import largest_value
+
+        points, indices = reference.evaluation_points, reference.space.indices
+        if np.iscomplexobj(points):
+            return {"norming": None}
+        basis, Q = block_arnoldi(reference.points, indices)
+        chunks = row_chunks(len(points), len(indices))
+        norms = np.concatenate([np.linalg.norm(basis(points[rows]), axis=1) for rows in chunks])
+        worst = np.argsort(norms)[-_NORMING_TRIES:]
+        ratios = [
+            norm * largest_value(Q, row / norm)
+            for row, norm in zip(basis(points[worst]), norms[worst], strict=True)
+        ]
+        return {"norming": max(1.0, *ratios)}
+
+    def memory(self, shape: Shape, evaluation_points: int) -> int:
+        return 2 * shape.matrix_bytes

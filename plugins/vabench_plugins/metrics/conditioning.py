@@ -1,0 +1,106 @@
+"""Properties of B, the matrix that a method solved with. All are computed in row chunks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from vabench import Metric, Observation
+from vabench.arrays import Array
+from vabench.contracts.metric import Columns
+from vabench_plugins.solvers.householder import triangular_factor
+
+# Up to this κ₂(B), the Gram matrix gives it to ten digits, at a quarter of the cost of QR.
+_GRAM_LIMIT = 1e3
+_SAFE_SQUARES = 1e250
+
+
+def gram(observation: Observation, scale: Array | None = None) -> Array:
+    """BᴴB, with the columns of B first divided by ``scale``."""
+    total = np.zeros(())
+    for _, chunk in observation.matrix_chunks():
+        B = chunk if scale is None else chunk / scale
+        total = total + B.conj().T @ B
+    return total
+
+
+def factor(observation: Observation) -> Array:
+    """The R of B = QR."""
+    return triangular_factor(chunk for _, chunk in observation.matrix_chunks())
+
+
+def condition_number(R: Array) -> float:
+    """κ₂; infinite for a singular or overflowing matrix."""
+    if not np.isfinite(R).all():
+        return np.inf
+    sigma = linalg.svdvals(R, check_finite=False)
+    return float(sigma[0] / sigma[-1]) if sigma[-1] else np.inf
+
+
+@dataclass(frozen=True)
+class Conditioning(Metric):
+    """`cond`, κ₂(B), and `orthogonality_loss`, ‖I − BᴴB‖₂ with unit columns."""
+
+    name = "conditioning"
+    default = True
+
+    def measure(self, observation: Observation) -> Columns:
+        G, cond = gram(observation), None
+        squares = G.diagonal().real
+        if ((squares > 1 / _SAFE_SQUARES) & (squares < _SAFE_SQUARES)).all():
+            least, greatest = np.linalg.eigvalsh(G)[[0, -1]]
+            if greatest < least * _GRAM_LIMIT**2:
+                cond = np.sqrt(greatest / least)
+        else:
+            peaks = np.max([np.abs(B).max(axis=0) for _, B in observation.matrix_chunks()], axis=0)
+            G = gram(observation, np.where(peaks > 0, peaks, 1))
+        lengths = np.sqrt(G.diagonal().real)
+        lengths[lengths == 0] = 1
+        defect = np.eye(len(G)) - G / np.outer(lengths, lengths)
+        finite = np.isfinite(defect).all()
+        return {
+            "cond": condition_number(factor(observation)) if cond is None else cond,
+            "orthogonality_loss": np.abs(np.linalg.eigvalsh(defect)).max() if finite else np.inf,
+        }
+
+
+@dataclass(frozen=True)
+class Drift(Metric):
+    """`basis_drift`: how far the basis, replayed at the samples, is from the kept matrix."""
+
+    name = "drift"
+    default = True
+
+    def measure(self, observation: Observation) -> Columns:
+        matrix = observation.fit.matrix
+        if matrix is None:
+            return {"basis_drift": None}
+        sizes = [
+            (np.abs(replayed - matrix[rows]).max(), np.abs(matrix[rows]).max())
+            for rows, replayed in observation.replayed_chunks()
+        ]
+        difference, largest = np.max(sizes, axis=0)
+        return {"basis_drift": np.inf if np.isnan(difference) else difference / largest}
+
+
+@dataclass(frozen=True)
+class GramDeviation(Metric):
+    """`gram_deviation`, ‖BᴴB − I‖₂ with B as it is: for the methods that subsample."""
+
+    name = "gram-deviation"
+
+    def measure(self, observation: Observation) -> Columns:
+        if observation.fit.rows is None:
+            return {"gram_deviation": None}
+        return {"gram_deviation": np.abs(np.linalg.eigvalsh(gram(observation)) - 1).max()}
+
+
+@dataclass(frozen=True)
+class BasisSum(Metric):
+    """`basis_sum`, the paper's S_N: the mean over the samples of |the sum of a row of B|."""
+
+    name = "basis-sum"
+
+    def measure(self, observation: Observation) -> Columns:
+        sums = np.concatenate([B.sum(axis=1) for _, B in observation.matrix_chunks()])
+        return {"basis_sum": np.abs(sums).mean()}

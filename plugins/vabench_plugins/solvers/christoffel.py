@@ -1,0 +1,33 @@
+"""Christoffel subsampling: steps 4 and 5 of the paper's Algorithm 5."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench.arrays import Array, row_chunks
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """The distinct rows drawn, their weights, and the number of draws."""
+
+    rows: Array
+    weights: Array
+    draws: int
+
+
+def christoffel_draw(Q: Array, draws: int, rng: np.random.Generator) -> Draw:
+    """Draw rows of Q (M, N) independently, each with probability ∝ its squared norm.
+
+    A row drawn k times stands once, with √k times its weight, which is the same least-squares
+    problem. With QᴴQ = M·I, the Gram matrix of the weighted rows has expectation I. Drawing goes on
+    until N distinct rows are in hand, since fewer cannot determine a fit.
+    """
+    M, N = Q.shape
+    squares = np.concatenate([np.linalg.norm(Q[rows], axis=1) ** 2 for rows in row_chunks(M, N)])
+    probabilities = squares / squares.sum()
+    counts = rng.multinomial(draws, probabilities)
+    while (lacking := N - np.count_nonzero(counts)) > 0:
+        counts += rng.multinomial(lacking, probabilities)
+    rows, draws = np.flatnonzero(counts), int(counts.sum())
+    return Draw(rows, np.sqrt(counts[rows] / (draws * M * probabilities[rows])), draws)

@@ -1,0 +1,75 @@
+"""Discrete minimax problems by linear programming, adding violated points until none is left."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from vabench import Breakdown
+from vabench.arrays import Array
+from vabench_plugins.solvers.fekete import fekete_rows
+
+_GAP = 1e-6  # A point is violated if it exceeds the level by this share; HiGHS works to 1e-7.
+
+
+def minimax_error(Q: Array, residual: Array) -> float:
+    """min over c of max|residual − Q·c|, for a real Q (K, N) with orthogonal columns."""
+    scale = np.abs(residual).max()
+    target, N = residual / scale, Q.shape[1]  # Scaled, or the solver's tolerance would swamp it.
+    rows, errors = _spread_rows(Q), target
+    signs = np.repeat([1.0, -1.0], len(rows))
+    rows, level = np.tile(rows, 2), 0.0
+    while len(violated := _most_violated(Q, errors, level * (1 + _GAP) + _GAP / 10)):
+        rows, signs = np.append(rows, violated), np.append(signs, np.sign(errors[violated]))
+        # Each constraint is sign·(target − Q·c) ≤ level.
+        constraints = np.column_stack([-signs[:, None] * Q[rows], -np.ones(len(rows))])
+        solution = _solve(np.eye(N + 1)[-1], constraints, -signs * target[rows])
+        errors, level = target - Q @ solution[:-1], solution[-1]
+    return float(scale * level)
+
+
+def largest_value(Q: Array, at: Array) -> float:
+    """max of at·c over all c with max|Q·c| ≤ 1."""
+    spread = _spread_rows(Q)
+    constraints = np.vstack([Q[spread], -Q[spread]])
+    while True:
+        solution = _solve(-at, constraints, np.ones(len(constraints)))
+        values = Q @ solution
+        violated = _most_violated(Q, values, 1 + _GAP)
+        if not len(violated):
+            return float(at @ solution)
+        constraints = np.vstack([constraints, np.sign(values[violated, None]) * Q[violated]])
+
+
+def _spread_rows(Q: Array) -> Array:
+    """N rows that bound every combination of the columns, so that no program is unbounded."""
+    stride = max(1, len(Q) // (50 * Q.shape[1]))
+    return stride * fekete_rows(Q[::stride])
+
+
+def _most_violated(Q: Array, values: Array, level: float) -> Array:
+    """Rows where |values| exceeds the level: the worst in each of many neighbourhoods.
+
+    The worst rows overall crowd on one peak. Points are near when their rows of Q are nearly
+    parallel, which needs no coordinates.
+    """
+    over = np.flatnonzero(np.abs(values) > level)
+    over = over[np.argsort(-np.abs(values[over]))]
+    N = Q.shape[1]
+    if len(over) > 40 * N:
+        over = over[np.unique(np.geomspace(1, len(over), 80 * N).astype(int) - 1)]
+    directions = Q[over] / np.linalg.norm(Q[over], axis=1, keepdims=True)
+    free = np.ones(len(over), dtype=bool)
+    chosen: list[int] = []
+    while free.any() and len(chosen) < 2 * N + 2:
+        worst = int(free.argmax())
+        chosen.append(worst)
+        free &= directions @ directions[worst] < 0.8
+    return over[chosen]
+
+
+def _solve(cost: Array, constraints: Array, bounds: Array) -> Array:
+    result = linprog(
+        cost, A_ub=constraints, b_ub=bounds, bounds=(None, None), options={"presolve": False}
+    )
+    if not result.success:
+        raise Breakdown(f"the linear program failed: {result.message}")
+    return result.x

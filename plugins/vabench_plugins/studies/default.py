@@ -1,0 +1,43 @@
+"""The study that runs when no other is named."""
+
+from vabench import Study, Sweep
+
+DEFAULT = Study(
+    "default",
+    description="The story in 1D, 2D and 3D, on the paper's problems with fewer samples.",
+    sweeps=[
+        Sweep(
+            domains="two-intervals",
+            functions="x-cos",
+            samplers="equispaced",
+            degrees="9:79:10",
+        ),
+        Sweep(
+            domains="interval",
+            functions="abs",
+            degrees="9:99:18",
+            samples="min(N^2*log(N), 20000)",
+            trials=3,
+            metrics="best-error",
+        ),
+        Sweep(
+            domains="ellipse",
+            functions="sin-quadratic",
+            degrees="2:38:6",
+            samples="min(N^2*log(N), 10000)",
+        ),
+        Sweep(
+            domains="l-shape",
+            functions="sin-product",
+            degrees="2:14:2",
+            samples="min(N^2*log(N), 10000)",
+            trials=3,
+        ),
+        Sweep(
+            domains="halfspace(dim=3)",
+            functions="sin-norm",
+            degrees="2:10:2",
+            samples="min(N^2*log(N), 10000)",
+        ),
+    ],
+)
