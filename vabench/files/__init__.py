@@ -1,0 +1,1 @@
+"""Readers of the files that users bring: text in any encoding, and tables."""

@@ -1,0 +1,1 @@
+"""From flags or a TOML file to a list of cases."""

@@ -1,0 +1,55 @@
+"""Studies in TOML files."""
+
+import dataclasses
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from vabench import limits
+from vabench.errors import InputError, did_you_mean
+from vabench.files.text import read_text
+from vabench.study.model import Study, Sweep
+
+_AXES = [field.name for field in dataclasses.fields(Sweep)]
+_TOP_LEVEL = ["name", "description", "sweep"]
+
+
+def read_study(path: Path) -> Study:
+    """The study in a file. Axes at the top are the defaults of every ``[[sweep]]``."""
+    try:
+        document = tomllib.loads(read_text(path, limits.MAX_STUDY_BYTES).replace("\xa0", " "))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f'{path} is not valid TOML: {error}. Write key = "text" or key = [1, 2], with straight '
+            "quotes, and start comments with #."
+        ) from None
+    top = _checked(document, _TOP_LEVEL + _AXES, str(path))
+    name, description = str(top.pop("name", path.stem)), str(top.pop("description", ""))
+    tables = top.pop("sweep", [{}] if top else [])
+    tables = [tables] if isinstance(tables, dict) else tables
+    if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
+        raise InputError(f'{path} has no sweep. Add [[sweep]] and, below it, domains = "ellipse".')
+    sweeps = [
+        Sweep(**top | _checked(table, _AXES, f"{path}, sweep {number}"))
+        for number, table in enumerate(tables, start=1)
+    ]
+    return Study(name, sweeps, description)
+
+
+def _checked(table: dict[str, Any], known: list[str], where: str) -> dict[str, Any]:
+    """The table with its keys in lower case, all of them known."""
+    checked: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.strip().lower()
+        if key not in known:
+            raise InputError(
+                f"{where}: unknown key {written!r}.{did_you_mean(key, known)} "
+                f"The keys are {', '.join(known)}."
+            )
+        if key in checked:
+            raise InputError(f"{where}: the key {key!r} stands twice. Keep one.")
+        is_count = (
+            key in ("trials", "seed") and isinstance(value, str) and value.strip().isdecimal()
+        )
+        checked[key] = int(value) if is_count else value
+    return checked
