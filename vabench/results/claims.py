@@ -1,0 +1,27 @@
+"""Verdicts on an experiment's claims, from its rows."""
+
+import pandas as pd
+
+from vabench.study.experiment import Experiment, Finding, NoEvidence
+
+CLAIM_COLUMNS = ["claim", "paper", "measured", "verdict", "criterion", "experiment"]
+
+
+def rows_of(experiment: Experiment, frame: pd.DataFrame) -> pd.DataFrame:
+    rows = frame[frame.study == experiment.name]
+    rows.attrs = {}
+    return rows
+
+
+def judge(experiment: Experiment, frame: pd.DataFrame) -> list[dict[str, str]]:
+    """A row for each claim. One whose evidence is missing is inconclusive."""
+    rows, verdicts = rows_of(experiment, frame), []
+    cut_short = len(frame) < frame.attrs.get("rows", 0)
+    for claim in experiment.claims:
+        try:
+            finding = Finding("the run was cut short", None) if cut_short else claim.judge(rows)
+        except NoEvidence as lack:
+            finding = Finding(str(lack), None)
+        cells = claim.text, claim.paper, finding.measured, finding.verdict, claim.criterion
+        verdicts.append(dict(zip(CLAIM_COLUMNS, [*cells, experiment.name], strict=True)))
+    return verdicts

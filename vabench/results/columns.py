@@ -1,0 +1,25 @@
+"""The columns of a row, in order, and the statuses."""
+
+CASE = ["method", "domain", "sampler", "function", "space", "dim", "degree", "trial", "seed"]
+SIZES = ["basis_size", "samples", "evaluations"]
+ACCURACY = ["max_error", "rms_error", "cond", "orthogonality_loss", "basis_drift"]
+COST = ["fit_seconds", "fit_cpu_seconds", "eval_seconds", "peak_mb"]
+ON_REQUEST = ["lebesgue", "projection_norm", "best_error"]
+CONTEXT = ["value_scale", "samples_requested", "size_rule", "study", "reused"]
+ORIGIN = ["machine", "blas", "threads", "jobs", "versions", "source", "measured_at"]
+DIAGNOSIS = ["traceback", "output"]
+
+#: The columns of plugins stand between these two.
+LEADING = [*CASE, *SIZES, "status", "message", *ACCURACY, *COST, *ON_REQUEST]
+TRAILING = [*CONTEXT, *ORIGIN, *DIAGNOSIS]
+COLUMNS = LEADING + TRAILING
+#: The columns that no metric may fill.
+CASE_AND_COST = set(COLUMNS) - {*ACCURACY, *ON_REQUEST, "value_scale"}
+REAL = [*ACCURACY, *COST, *ON_REQUEST, "value_scale"]
+
+#: Rows that share these are curves on one plot.
+PROBLEM = ["study", "domain", "sampler", "function", "space", "size_rule"]
+
+#: Statuses that are an answer. Rows with any other are tried again, and make the exit code 1.
+SETTLED = ("ok", "skipped", "breakdown")
+STATUSES = (*SETTLED, "failed", "timeout", "memory")

@@ -1,0 +1,35 @@
+"""Numbers as people read them, the same in the terminal and in the report."""
+
+import math
+import re
+
+from vabench.rounding import SINGULAR_COND
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """Text without the characters that a terminal would obey or an SVG file cannot hold."""
+    return _CONTROL.sub("?", str(text))
+
+
+def show_number(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:.1e}"
+
+
+def show_cond(value: float) -> str:
+    if value > SINGULAR_COND:
+        return ">1e+15"
+    return f"{value:.3g}" if value < 999 else show_number(value)
+
+
+def show_ratio(value: float) -> str:
+    return f"{value:.1f}" if value < 999 else show_number(value)
+
+
+def show_count(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:,.0f}"
+
+
+def show_seconds(value: float) -> str:
+    return f"{1000 * value:.3g} ms" if value < 0.9995 else f"{value:,.{2 if value < 100 else 0}f} s"

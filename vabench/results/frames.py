@@ -1,0 +1,57 @@
+"""A stored run as a pandas DataFrame."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vabench.errors import StoreError
+from vabench.results import columns
+from vabench.results.store import Store, reading
+
+
+def load(folder: str | PathLike[str], run: int | None = None) -> pd.DataFrame:
+    """The rows of the latest run in ``folder``, or of the run with that number (from 1).
+
+    ``frame.attrs`` holds the run's number, its start, its command and how many rows it planned.
+    """
+    with reading(Path(folder)) as store:
+        return frame_of(store, run)
+
+
+def frame_of(store: Store, run: int | None = None) -> pd.DataFrame:
+    runs = store.runs()
+    if not runs:
+        raise StoreError("The store holds no run. Make one with `vabench run`.")
+    if run is not None and run not in runs:
+        raise StoreError(f"There is no run {run}. The store holds runs 1 to {max(runs)}.")
+    info = runs[max(runs) if run is None else run]
+    rows: dict[int, dict[str, Any]] = {}
+    for position, shared, record in store.records(info["run"]):
+        if not shared:
+            rows[position] = record
+        elif position in rows:
+            _join(rows[position], record)
+    own = dict.fromkeys(key for row in rows.values() for key in row if key not in columns.COLUMNS)
+    frame = pd.DataFrame(list(rows.values()), columns=[*columns.LEADING, *own, *columns.TRAILING])
+    frame[columns.REAL] = frame[columns.REAL].apply(pd.to_numeric, errors="coerce").astype(float)
+    frame.attrs = info
+    return frame
+
+
+def _join(row: dict[str, Any], problem: dict[str, Any]) -> None:
+    """Add the metrics of a row's problem to it, or the reason why they are missing."""
+    row.update({k: v for k, v in problem.items() if k not in columns.CASE_AND_COST})
+    if problem["status"] != "ok" and row["status"] == "ok":
+        row["message"] = (
+            f"the problem's own metrics ended as {problem['status']}: {problem['message']}"
+        )
+        row["problem_status"] = problem["status"]
+        row["traceback"] = problem.get("traceback")
+
+
+def unsettled(frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose case, or whose problem's metrics, failed or hit a limit."""
+    of_problem = frame.get("problem_status", frame.status).fillna("ok")
+    return frame[~(frame.status.isin(columns.SETTLED) & of_problem.isin(columns.SETTLED))]

@@ -1,0 +1,24 @@
+"""The entry point of a worker process: ``python -m vabench.runner.child DESCRIPTOR``."""
+
+import faulthandler
+import os
+import signal
+import sys
+from multiprocessing.connection import Connection
+
+
+def main(descriptor: int) -> None:
+    faulthandler.enable()
+    faulthandler.register(signal.SIGUSR1)  # The runner asks where a case hangs before killing it.
+    os.set_inheritable(descriptor, False)
+    connection = Connection(descriptor)
+    # The set-up is taken before the slow imports, so that the runner can start the next worker.
+    setup = connection.recv_bytes()
+
+    from vabench.runner.service import serve
+
+    serve(connection, setup)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

@@ -1,0 +1,173 @@
+"""Carry out a plan: reuse what is stored, run the rest, and commit each row as it ends."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any, Protocol
+
+import cloudpickle
+
+from vabench import file_modules
+from vabench.errors import PluginError, VabenchWarning, describe
+from vabench.results.columns import SETTLED
+from vabench.results.store import Measurement, Placement, Store
+from vabench.runner import cluster, memory
+from vabench.runner.environment import describe_environment, differences
+from vabench.runner.fingerprints import Fingerprints
+from vabench.runner.messages import Job, Outcome, Settings, Setup
+from vabench.runner.pool import run_locally
+from vabench.runner.reads import is_installed
+from vabench.runner.shipping import packed
+from vabench.runner.sources import digest_of
+from vabench.study.cases import Case, Plan, Setting
+
+_PREVIEW_SAMPLES = 1000  # A picture is taken of the problem whose M is nearest to this.
+
+
+class Progress(Protocol):
+    """Hears how a run goes."""
+
+    def begin(self, notes: list[str], total: int, reused: int) -> None:
+        """The run has ``total`` pieces of work, of which ``reused`` are done already."""
+
+    def advance(self, row: dict[str, Any]) -> None:
+        """One more has ended."""
+
+
+class Execution:
+    """One run of a plan into a store: here, or through a Dask ``client``."""
+
+    def __init__(self, plan: Plan, settings: Settings, client: Any = None) -> None:
+        self._plan, self._client = plan, client
+        self._here = describe_environment()
+        self._warned: set[str] = set()
+        self._stamps = {""}
+        if client is not None:
+            workers = cluster.survey_workers(client)
+            self._stamps |= {self._stamp(each) for each in workers.values()}
+            settings = replace(settings, jobs=sum(each["threads"] for each in workers.values()))
+        pickles = {key: _pickled(key[1], part) for key, part in plan.parts.items()}
+        self._prints = Fingerprints(plan.parts, pickles, settings)
+        search_path = [os.path.abspath(p) for p in sys.path if not is_installed(p + os.sep)]
+        modules = list(file_modules.LOADED.values())
+        self._setup = Setup(settings, pickles, modules, os.getcwd(), search_path)
+        self._trusted = True
+        self._places: dict[Case, list[Placement]] = {}
+        for position, slot in enumerate(plan.slots):
+            labels = {"study": slot.study, "size_rule": slot.size_rule}
+            self._places.setdefault(slot.case, []).append(Placement(position, labels))
+            if slot.shared and slot.case.setting not in plan.skipped:
+                self._places.setdefault(slot.shared, []).append(Placement(position, None))
+        self._needs = {case: memory.estimate(case, plan.parts) for case in self._places}
+
+    def run(
+        self, store: Store, info: dict[str, Any], force: bool, progress: Progress | None
+    ) -> None:
+        keys = {case: self._prints.key(case) for case in self._places}
+        reused = {} if force else self._reusable(store, keys)
+        store.begin_run(
+            info | {"rows": len(self._plan.slots)},
+            [(found, self._places[case]) for case, found in reused.items()],
+        )
+        if progress:
+            progress.begin(info["notes"], len(keys), len(reused))
+
+        def commit(case: Case, outcome: Outcome) -> None:
+            measurement = self._measurement(case, keys[case], outcome)
+            store.add(measurement, self._places[case], outcome.preview)
+            if progress:
+                progress.advance(measurement.row)
+
+        budget, runnable = self._setup.settings.memory, []
+        for case in [case for case in keys if case not in reused]:
+            if reason := self._plan.skipped.get(case.setting):
+                commit(case, Outcome({"status": "skipped", "message": reason}))
+            elif 0 < budget < self._needs[case]:
+                commit(case, Outcome(memory.refusal(self._needs[case], budget)))
+            else:
+                runnable.append(case)
+        jobs = self._jobs(runnable)
+        if self._client is None:
+            results = run_locally(self._setup, jobs)
+        else:
+            setup = packed(self._setup, self._prints.files())
+            results = cluster.run_on_cluster(self._client, setup, jobs)
+        with closing(results):
+            for job, outcome in results:
+                commit(job.case, outcome)
+
+    def _reusable(self, store: Store, keys: dict[Case, str]) -> dict[Case, int]:
+        found = {}
+        for case, key in keys.items():
+            for number, status, stamp, reads in store.history(key):
+                if stamp in self._stamps and self._prints.unchanged(reads):
+                    if status in SETTLED:
+                        found[case] = number
+                    break
+        return found
+
+    def _jobs(self, cases: list[Case]) -> list[Job]:
+        """The largest first, so that the cores finish together; a problem's cases stay adjacent."""
+        pictured = _pictured({case.setting for case in self._places} - self._plan.skipped.keys())
+        cases = sorted(cases, key=lambda c: -c.setting.samples * c.setting.basis_size**2)
+        return [Job(case, self._needs[case], case.setting in pictured) for case in cases]
+
+    def _measurement(self, case: Case, key: str, outcome: Outcome) -> Measurement:
+        if outcome.first_of_worker and self._trusted and (edited := self._prints.edited()):
+            self._trusted = False  # That worker may have loaded the new text under the old key.
+            self._warn(f"{edited[0]} changed during the run. Rows from now on will not be reused.")
+        environment, settings = outcome.environment or self._here, self._setup.settings
+        versions = dict(environment["packages"])
+        origin = {
+            "machine": environment["machine"],
+            "blas": versions.pop("blas"),
+            "threads": settings.threads,
+            "jobs": settings.jobs or None,
+            "versions": ", ".join(f"{name} {version}" for name, version in versions.items()),
+        }
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        row = (
+            case.columns() | outcome.row | {"source": self._prints.source(case), "measured_at": now}
+        )
+        reads = self._prints.reads_of(case, outcome.reads)
+        return Measurement(
+            key if self._trusted else "", self._stamp(environment), reads, origin, row
+        )
+
+    def _stamp(self, environment: dict[str, Any]) -> str:
+        """Empty for our own packages. Rows made with others are reused only beside such workers."""
+        changed = differences(self._here, environment)
+        if not changed:
+            return ""
+        self._warn(
+            f"A worker on {environment['machine']} has other package versions: "
+            f"{'; '.join(changed)}. Its rows say so in the column `versions`."
+        )
+        return digest_of(changed)
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warnings.warn(message, VabenchWarning, stacklevel=2)
+
+
+def _pictured(settings: Iterable[Setting]) -> set[Setting]:
+    """One setting for each domain and sampler."""
+    nearest = sorted(
+        settings, key=lambda s: (-abs(s.samples - _PREVIEW_SAMPLES), -s.trial, s.degree)
+    )
+    return set({(s.domain, s.sampler): s for s in nearest}.values())
+
+
+def _pickled(label: str, part: Any) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(part))
+    except Exception as error:
+        raise PluginError(
+            f"{label} cannot be sent to a worker process: {describe(error)}. Keep open files, "
+            "locks and connections out of it, and out of the globals that it uses."
+        ) from None

@@ -1,0 +1,56 @@
+"""What passes between the runner and a worker process."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from vabench.file_modules import FileModule
+from vabench.study.cases import Case, PartKey
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How cases run. A ``timeout`` of None is no limit.
+
+    ``memory`` is in bytes. On a cluster, 0 leaves it to each Dask worker's own limit.
+    """
+
+    jobs: int
+    threads: int
+    repeats: int | None
+    timeout: float | None
+    memory: int
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that a worker needs, sent once. Each part is unpickled when a case first needs it.
+
+    ``files`` holds the content of the user's files by absolute path, for a worker elsewhere.
+    """
+
+    settings: Settings
+    parts: dict[PartKey, bytes]
+    modules: list[FileModule]
+    folder: str
+    search_path: list[str]
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case, the bytes that it is expected to need, and whether to send a picture of it."""
+
+    case: Case
+    memory: int
+    preview: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A row, where it was measured, and the files read so far by code in each source file."""
+
+    row: dict[str, Any]
+    environment: dict[str, Any] = field(default_factory=dict)
+    reads: dict[str, dict[str, str]] = field(default_factory=dict)
+    preview: dict[str, Any] | None = None
+    first_of_worker: bool = False

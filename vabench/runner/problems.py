@@ -1,0 +1,123 @@
+"""Make a problem's arrays. They depend on its setting alone, never on the method or the order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from vabench.arrays import Array, Box
+from vabench.contracts.domain import as_variables
+from vabench.contracts.function import checked_values
+from vabench.contracts.metric import Reference
+from vabench.contracts.problem import Problem, bounding_box
+from vabench.contracts.sampler import checked_sample
+from vabench.contracts.space import IndexSet, index_set
+from vabench.errors import Unsupported
+from vabench.runner.evaluation_points import EvaluationPoints, evaluation_count
+from vabench.seeds import stream
+from vabench.study.cases import Setting
+from vabench.study.planning import too_few_samples
+
+_PREVIEW_POINTS = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A problem's master copy. No plugin sees these arrays: each gets copies."""
+
+    setting: Setting
+    master: Reference
+    box: Box
+
+    def problem(self, method: str) -> Problem:
+        s, master = self.setting, self.master
+        # On data the label holds the file's name, which should not change the draws.
+        source = () if s.folds else (s.domain, s.sampler)
+        rng = stream(s.seed, "method", method, *source, s.space, s.degree, s.samples, s.trial)
+        return Problem(master.points, master.values, master.space, self.box, master.weights, rng)
+
+    def reference(self) -> Reference:
+        arrays: dict[str, Any] = {
+            name: value.copy()
+            for name, value in vars(self.master).items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self.master, **arrays)
+
+
+class Workshop:
+    """Prepares problems, and keeps the last few pieces, since neighbouring cases share them."""
+
+    def __init__(self, part: Callable[[str, str], Any]) -> None:
+        self._part = part
+        self._last: Prepared | None = None
+        self._evaluation_points = lru_cache(maxsize=4)(self._make_evaluation_points)
+        self._indices = lru_cache(maxsize=64)(self._make_indices)
+
+    def prepare(self, setting: Setting) -> Prepared:
+        if self._last is None or self._last.setting != setting:
+            self._last = None
+            space = self._indices(setting.space, setting.dim, setting.degree)
+            self._last = (self._fold if setting.folds else self._sampled)(setting, space)
+        return self._last
+
+    def preview(self, setting: Setting) -> dict[str, Any]:
+        """Some samples and some boundary points, in their first two coordinates, for a picture."""
+        points = self.prepare(setting).master.points
+        outline = np.empty((0, 1))
+        if not setting.folds:
+            count = evaluation_count(setting.samples)
+            outline = self._evaluation_points(setting.domain, count, setting.seed).landmarks
+        return {"count": len(points), "samples": _thinned(points), "outline": _thinned(outline)}
+
+    def _make_indices(self, space: str, dim: int, degree: int) -> IndexSet:
+        return index_set(self._part("space", space), dim, degree)
+
+    def _make_evaluation_points(self, domain: str, count: int, seed: int) -> EvaluationPoints:
+        rng = stream(seed, "evaluation", domain, count)
+        return EvaluationPoints.of(self._part("domain", domain), count, rng)
+
+    def _sampled(self, s: Setting, space: IndexSet) -> Prepared:
+        domain, function = self._part("domain", s.domain), self._part("function", s.function)
+        rng = stream(s.seed, "samples", s.domain, s.sampler, s.samples, s.trial)
+        samples = checked_sample(self._part("sampler", s.sampler), domain, s.samples, rng)
+        if len(samples) < s.basis_size:
+            raise Unsupported(too_few_samples(len(samples), s.basis_size, s.degree))
+        dense = self._evaluation_points(s.domain, evaluation_count(s.samples), s.seed)
+        points = as_variables(domain, samples)
+        others = as_variables(domain, dense.apart_from(samples))
+        lower, upper = as_variables(domain, np.array(domain.bounds()))
+        values, truth = (checked_values(function, x, s.function) for x in (points, others))
+        return Prepared(s, Reference(space, points, values, others, truth), (lower, upper))
+
+    def _fold(self, s: Setting, space: IndexSet) -> Prepared:
+        data = self._part("domain", s.domain)
+        held = data.held_out(s.trial, s.folds, s.seed)
+        points = data.points[~held]
+        _require_spread(points, space)
+        weights = () if data.weights is None else (data.weights[~held], data.weights[held])
+        values, others, truth = data.values[~held], data.points[held], data.values[held]
+        master = Reference(space, points, values, others, truth, *weights)
+        return Prepared(s, master, bounding_box(data.points))
+
+
+def _require_spread(points: Array, space: IndexSet) -> None:
+    """Raise ``Unsupported`` if repeated inputs leave too few distinct ones for the degree."""
+    for axis, x in enumerate(points.T, start=1):
+        if (levels := len(np.unique(x))) <= space.indices[:, axis - 1].max():
+            raise Unsupported(f"input {axis} has {levels} distinct values, too few for this degree")
+    size = len(space.indices)
+    for rows in points[: 4 * size], points:  # A short prefix usually settles it.
+        if (distinct := len(np.unique(rows, axis=0))) >= size:
+            return
+    raise Unsupported(too_few_samples(distinct, size, space.degree) + " distinct ones")
+
+
+def _thinned(points: Array) -> list[list[float]]:
+    if len(points) > _PREVIEW_POINTS:
+        points = points[np.random.default_rng(0).choice(len(points), _PREVIEW_POINTS, False)]
+    if np.iscomplexobj(points):
+        points = np.hstack([points.real, points.imag])
+    return points[:, :2].tolist()
