@@ -1,0 +1,68 @@
+"""The command line. Each command imports the library only when it runs, so that help is quick."""
+
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from vabench import __version__
+from vabench.cli import (
+    check,
+    compare,
+    export,
+    history,
+    listing,
+    new,
+    points,
+    report,
+    reproduce,
+    run,
+)
+from vabench.cli.exit_codes import ExitCode
+from vabench.errors import Breakdown, InputError, Unsupported, VabenchWarning
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="vabench")
+def commands() -> None:
+    """Compare methods for polynomial fitting on irregular domains.
+
+    Start with `vabench run --methods all`.
+    """
+
+
+for _module in run, listing, report, export, compare, points, reproduce, new, check, history:
+    commands.add_command(_module.command)
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    """Run a command and exit. Bad input ends in one message, never in a traceback."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", VabenchWarning)
+            warnings.showwarning = _show_warning
+            code = commands.main(arguments, "vabench", standalone_mode=False, obj=arguments)
+    except click.ClickException as error:
+        error.show()
+        code = ExitCode.BAD_INPUT
+    except (InputError, Unsupported, Breakdown) as error:
+        _complain("Error", error)
+        code = ExitCode.BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        click.echo(
+            "Interrupted. What had finished is kept; the same command does the rest.", err=True
+        )
+        code = ExitCode.INTERRUPTED
+    sys.exit(int(code or ExitCode.OK))
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _complain("Warning", message)
+
+
+def _complain(kind: str, message: object) -> None:
+    from vabench.results.formatting import printable
+
+    click.echo(f"{kind}: {printable(message)}", err=True)

@@ -1,0 +1,57 @@
+"""``vabench reproduce``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vabench.cli.exit_codes import ExitCode
+from vabench.cli.options import axis, command_line, execution
+
+_STYLES = {"reproduced": "green", "not reproduced": "red", "inconclusive": "yellow"}
+
+
+@click.command("reproduce")
+@click.argument("experiments", nargs=-1)
+@click.option("--full", is_flag=True, help="The paper's sizes and its 25 trials.")
+@axis("--methods", "+NAME adds a method to each experiment; a plain list replaces its own.")
+@click.option("--seed", type=int, help="[default: 0]")
+@click.option("--out", default="vabench-reproduce", metavar="DIR", show_default=True)
+@execution
+def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
+    """Run the paper's experiments, and give a verdict on each claim.
+
+    With no EXPERIMENTS, all of them. `vabench list studies` shows their names.
+    """
+    from vabench.cli.progress import showing_progress
+    from vabench.cli.summary import describe_needs, print_closing, print_plan
+    from vabench.cli.terminal import print_table, say, say_path
+    from vabench.reproduction import choose_experiments, expected_hours, reproduce
+
+    for experiment in [] if full else choose_experiments(experiments, flags["plugin"]):
+        say(f"{experiment.name}: {experiment.reduced}")
+    if full or flags["dry_run"]:
+        plan = reproduce(*experiments, full=full, **flags | {"dry_run": True})
+        if flags["dry_run"]:
+            print_plan(plan)
+        else:
+            say(describe_needs(plan))
+        say(f"Expect very roughly {expected_hours(plan):,.1f} core-hours.")
+        if flags["dry_run"]:
+            return ExitCode.OK
+    with showing_progress() as progress:
+        info = {"command": command_line()}
+        frame = reproduce(*experiments, full=full, **flags, _progress=progress, _info=info)
+    claims = frame.attrs["claims"]
+    say()
+    print_table(
+        ["claim", "paper", "measured", ">verdict"],
+        [[c["claim"], c["paper"], c["measured"], c["verdict"]] for c in claims],
+        [_STYLES[claim["verdict"]] for claim in claims],
+        spaced=True,
+    )
+    say()
+    verdicts = [claim["verdict"] for claim in claims]
+    say(", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in _STYLES) + ".", "bold")
+    say_path("Claims", Path(flags["out"]) / "claims.csv")
+    return print_closing(frame, flags["out"], report=not flags["no_report"])

@@ -1,0 +1,235 @@
+"""The rules for methods. Plain monomials and numpy.linalg.lstsq are the independent judges."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from vabench.arrays import Array, Box
+from vabench.conformance.rules import (
+    TOLERANCE,
+    Rule,
+    Violation,
+    distance,
+    require,
+    require_any_batch,
+    require_untouched,
+)
+from vabench.contracts.domain import as_variables
+from vabench.contracts.fit import Fit, checked_fit
+from vabench.contracts.method import Method, require_support
+from vabench.contracts.problem import Problem
+from vabench.contracts.space import IndexSet, index_set
+from vabench.errors import Unsupported
+from vabench.registry import create
+
+_SAMPLES = 400
+_PROBLEMS = [
+    ("interval(0.5, 2)", "total", 5),
+    ("two-intervals", "total", 6),
+    ("simplex", "total", 4),
+    ("simplex", "max", 3),
+    ("l-shape", "total", 0),
+    ("l-shape", "hyperbolic-cross", 5),
+    ("ellipse", "total", 3),
+    ("halfspace(dim=3)", "total", 3),
+    ("halfspace(dim=3)", "max", 2),
+    ("complex(l-shape)", "total", 5),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """A small problem: its samples, and fresh points to judge a fit on."""
+
+    title: str
+    space: IndexSet
+    box: Box
+    points: Array
+    fresh: Array
+
+    def monomials(self, points: Array) -> Array:
+        return (points[:, None, :] ** self.space.indices).prod(axis=2)
+
+    @property
+    def smooth(self) -> Array:
+        """Values that no polynomial of the space matches."""
+        return np.sin(3 * self.points.sum(axis=1) + 1)
+
+    def problem(self, values: Array, weights: Array | None = None) -> Problem:
+        return Problem(self.points, values, self.space, self.box, weights, np.random.default_rng(1))
+
+    def fit(self, method: Method, values: Array, weights: Array | None = None) -> Fit:
+        problem = self.problem(values, weights)
+        require_support(method, problem)
+        # Writing to the input is one rule's business, and should not fail all the others.
+        for array in _inputs(problem).values():
+            array.flags.writeable = True
+        return checked_fit(method.fit(problem), problem, method.name)
+
+
+def _inputs(problem: Problem) -> dict[str, Array]:
+    return {
+        "points": problem.points,
+        "weights": problem.weights,
+        "space.indices": problem.space.indices,
+        "box[0]": problem.box[0],
+        "box[1]": problem.box[1],
+    }
+
+
+@cache
+def _trials() -> list[_Trial]:
+    rng, trials = np.random.default_rng(0), []
+    for name, space, degree in _PROBLEMS:
+        domain = create("domain", name)
+        lower, upper = as_variables(domain, np.array(domain.bounds()))
+        points, fresh = (as_variables(domain, domain.sample(k, rng)) for k in (_SAMPLES, 150))
+        indices = index_set(create("space", space), domain.dimension, degree)
+        title = f"On {name}, in the space {space} of degree {degree}"
+        trials.append(_Trial(title, indices, (lower, upper), points, fresh))
+    return trials
+
+
+def _on_every_trial(test: Callable[[Method, _Trial], None], needed: bool, method: Method) -> None:
+    """Apply a test to each problem that the method does not decline."""
+    reasons = []
+    for trial in _trials():
+        try:
+            test(method, trial)
+        except Unsupported as reason:
+            reasons.append(str(reason))
+        except Violation as violation:
+            raise Violation(f"{trial.title}: {violation}") from None
+        except Exception as error:
+            error.add_note(
+                f"{trial.title}. Raise vabench.Unsupported for a case outside its scope."
+            )
+            raise
+    if len(reasons) == len(_trials()):
+        require(not needed, f"It declines every test problem, so nothing is checked: {reasons[0]}")
+        raise Unsupported(f"It says that it cannot: {reasons[0]}")
+
+
+def _shapes(method: Method, trial: _Trial) -> None:
+    fit = trial.fit(method, trial.smooth)
+    for count in 1, len(trial.fresh):
+        table, wanted = (
+            np.asarray(fit.basis(trial.fresh[:count].copy())),
+            (count, len(fit.coefficients)),
+        )
+        require(table.shape == wanted, f"the basis gives shape {table.shape}, not {wanted}.")
+    require(
+        np.isfinite(fit(trial.fresh.copy())).all(),
+        "the fit is NaN or infinite at points of the domain. Look for a division by zero.",
+    )
+
+
+def _polynomials(trial: _Trial) -> Iterator[tuple[str, Array]]:
+    size = len(trial.space.indices)
+    for powers, unit in zip(trial.space.indices.tolist(), np.eye(size), strict=True):
+        yield f"the monomial with powers {powers}", unit
+    yield "a random polynomial of the space", np.random.default_rng(2).standard_normal(size)
+
+
+def _reproduces(method: Method, trial: _Trial) -> None:
+    for name, coefficients in _polynomials(trial):
+        fit = trial.fit(method, trial.monomials(trial.points) @ coefficients)
+        error = distance(fit(trial.fresh.copy()), trial.monomials(trial.fresh) @ coefficients)
+        require(
+            error <= TOLERANCE,
+            f"a fit to {name} is off by {error:.1e}. The basis must cover every row of "
+            "problem.space.indices, and be the same at new points as in the solve.",
+        )
+
+
+def _spans(method: Method, trial: _Trial) -> None:
+    table = np.asarray(trial.fit(method, trial.smooth).basis(trial.fresh.copy()))
+    space = np.linalg.qr(trial.monomials(trial.fresh))[0]
+    inside = space @ (space.conj().T @ table)
+    for column in range(table.shape[1]):
+        outside = distance(inside[:, column], table[:, column])
+        require(
+            outside <= TOLERANCE,
+            f"column {column} of the basis lies outside the space, by {outside:.1e}. That wins "
+            "unfairly: build the basis from problem.space.indices, or raise Unsupported.",
+        )
+
+
+def _batches(method: Method, trial: _Trial) -> None:
+    require_any_batch(trial.fit(method, trial.smooth), trial.fresh, "the fit")
+
+
+def _repeats(method: Method, trial: _Trial) -> None:
+    first, second = (trial.fit(method, trial.smooth)(trial.fresh.copy()) for _ in range(2))
+    require(
+        distance(first, second) <= 1e-11,  # Threaded sums may come in any order.
+        "two fits with the same seed differ. Draw from problem.rng only, and keep no state.",
+    )
+
+
+def _input(method: Method, trial: _Trial) -> None:
+    problem, original = (trial.problem(trial.smooth) for _ in range(2))
+    require_support(method, problem)
+    try:
+        fit = method.fit(problem)
+    except ValueError as error:
+        require(
+            "read-only" not in str(error), "fit() writes to the problem's arrays. Copy them first."
+        )
+        raise
+    for name, array in _inputs(problem).items():
+        unchanged = np.array_equal(array, _inputs(original)[name])
+        require(unchanged, f"fit() changes problem.{name}. Work on a copy.")
+    require_untouched(fit.basis, trial.fresh, "the basis")
+
+
+def _weights(method: Method, trial: _Trial) -> None:
+    A, fresh = trial.monomials(trial.points), trial.monomials(trial.fresh)
+    weights = np.random.default_rng(3).uniform(0.2, 5, _SAMPLES)
+    spoilt = np.arange(_SAMPLES) % 3 == 0
+    fit = trial.fit(method, A.sum(axis=1) + spoilt, np.where(spoilt, 1e-12, weights))
+    require(
+        distance(fit(trial.fresh.copy()), fresh.sum(axis=1)) <= TOLERANCE,
+        "wrong values with a weight near 0 spoil the fit. Multiply the rows and the values by "
+        "problem.weights, or raise Unsupported when they are not all equal.",
+    )
+
+    def is_least_squares(w: Array) -> bool:
+        exact = fresh @ np.linalg.lstsq(w[:, None] * A, w * trial.smooth, rcond=None)[0]
+        return distance(trial.fit(method, trial.smooth, w)(trial.fresh.copy()), exact) <= TOLERANCE
+
+    require(
+        not is_least_squares(np.ones(_SAMPLES)) or is_least_squares(weights),
+        "it does least squares, but not with these weights. They multiply the residuals as they "
+        "are (1/σ): take neither their square nor their root.",
+    )
+
+
+def _matrix(method: Method, trial: _Trial) -> None:
+    fit = trial.fit(method, trial.smooth)
+    if fit.matrix is None:
+        raise Unsupported("it keeps no matrix, which is allowed")
+    table = fit.basis(trial.points.copy() if fit.rows is None else trial.points[fit.rows])
+    require(
+        distance(table if fit.weights is None else fit.weights[:, None] * table, fit.matrix)
+        <= TOLERANCE,
+        "Fit.matrix is not weights[:, None] * basis(points[rows]), so cond and basis_drift would "
+        "mislead. Give Fit the rows and the weights that the solve used.",
+    )
+
+
+RULES = [
+    Rule(name, summary, partial(_on_every_trial, test, test is _shapes))
+    for name, summary, test in [
+        ("shape", "gives finite values of the right shape", _shapes),
+        ("reproduces", "reproduces every polynomial in the space, in 1D to 3D", _reproduces),
+        ("span", "spans nothing more than the space", _spans),
+        ("batch", "evaluates a point alike in any batch", _batches),
+        ("repeats", "repeats with the same seed", _repeats),
+        ("input", "leaves its input alone", _input),
+        ("weights", "honours weights, or says that it cannot", _weights),
+        ("matrix", "reports the matrix that it solved with", _matrix),
+    ]
+]

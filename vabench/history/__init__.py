@@ -1,0 +1,1 @@
+"""Results over commits, with asv."""

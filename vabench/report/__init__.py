@@ -1,0 +1,43 @@
+"""The report: one HTML file, and its figures as files of their own."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vabench.files.writing import write_file
+from vabench.report.gallery import Gallery
+from vabench.report.page import render_page
+from vabench.report.style import require_format
+from vabench.results.frames import frame_of
+from vabench.results.store import reading
+
+
+def write_report(
+    frame: pd.DataFrame,
+    previews: dict[tuple[str, str], Any],
+    folder: Path,
+    formats: Sequence[str] = (),
+    most_problems: int | None = None,
+) -> Path:
+    """Write ``report.html``, and into ``figures/`` each figure in each of the formats."""
+    gallery = Gallery(frame, previews, most_problems)
+    write_file(folder / "report.html", render_page(frame, gallery).encode(errors="replace"))
+    for name, content in gallery.files(formats):
+        write_file(folder / "figures" / name, content)
+    return folder / "report.html"
+
+
+def rebuild(
+    folder: Path,
+    formats: Sequence[str] = (),
+    run: int | None = None,
+    most_problems: int | None = None,
+) -> Path:
+    """Write the report of a stored run."""
+    for each in formats:
+        require_format(each)
+    with reading(folder) as store:
+        frame, previews = frame_of(store, run), store.previews()
+    return write_report(frame, previews, folder, formats, most_problems)

@@ -1,0 +1,109 @@
+"""Fill the report's template."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+import vabench
+from vabench.report.gallery import Gallery, embedded
+from vabench.results import columns, ranking
+from vabench.results.claims import judge
+from vabench.results.curves import ProblemResults
+from vabench.results.export import json_value
+from vabench.results.formatting import show_count, show_number, show_seconds
+from vabench.results.tables import advice, standings_table
+
+_MOST_ANSWERS = 500
+_MOST_FAULTS = 20
+_NOT_IN_TABLE = {*columns.ORIGIN, *columns.DIAGNOSIS, "dim", "value_scale", "samples_requested"}
+_NOT_IN_TABLE |= {"fit_cpu_seconds", "reused"}
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """What the page says of one problem."""
+
+    problem: ProblemResults
+    standings: list[ranking.Standing]
+    bargains: list[tuple[str, str, str]]
+    advice: str
+    mishaps: list[tuple[str, str, int, str, str]]
+
+    @classmethod
+    def of(cls, problem: ProblemResults) -> "_Answer":
+        bargains = [
+            (
+                f"{bargain.target:.1g}" if bargain.target < 1e-2 else f"{bargain.target:g}",
+                _tied(bargain.fastest, show_seconds(bargain.fastest[0].fit_seconds)),
+                _tied(
+                    bargain.thriftiest, show_count(bargain.thriftiest[0].evaluations) + " values"
+                ),
+            )
+            for bargain in ranking.bargains(problem)
+        ]
+        mishaps = ranking.mishaps(problem.rows)
+        return cls(problem, ranking.standings(problem), bargains, advice(problem), mishaps)
+
+    @property
+    def leaders(self) -> list[str]:
+        return [standing.method for standing in self.standings if standing.leads]
+
+    @property
+    def least_error(self) -> str:
+        least = min(standing.point.error for standing in self.standings if standing.leads)
+        return show_number(least) + " (rounding level)" * bool(least <= self.problem.rounding)
+
+    @property
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        return standings_table(self.problem, self.standings)
+
+
+def _tied(points: list[Any], cost: str) -> str:
+    names = ", ".join(point.method for point in points)
+    return f"{names} ({'tied, ' * (len(points) > 1)}{cost})"
+
+
+def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("vabench.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    counts = frame.status.value_counts()
+    origin = [name for name in columns.ORIGIN if name not in ("source", "measured_at")]
+    faults = frame[frame.traceback.notna()].drop_duplicates(["method", "message"])[:_MOST_FAULTS]
+    return templates.get_template("report.html").render(
+        run=frame.attrs,
+        version=vabench.__version__,
+        row_count=len(frame),
+        counts=[(status, counts[status]) for status in columns.STATUSES if status in counts],
+        answers=[_Answer.of(problem) for problem in gallery.problems[:_MOST_ANSWERS]],
+        claims={each.name: judge(each, frame) for each in gallery.experiments},
+        gallery=gallery,
+        embedded=embedded,
+        origins=frame[origin].fillna("").value_counts().reset_index().to_dict("records"),
+        faults=faults.to_dict("records"),
+        table=_table(frame),
+    )
+
+
+def _table(frame: pd.DataFrame) -> dict[str, Any]:
+    """The rows for the page's script, column by column. Repeated text is stored once."""
+    shown = frame.drop(columns=list(_NOT_IN_TABLE)).dropna(axis=1, how="all")
+    first = [name for name in ("method", "status") if name in shown]
+    last = [name for name in ("message",) if name in shown]
+    data = []
+    for name in [*first, *(name for name in shown if name not in first + last), *last]:
+        column = shown[name]
+        if column.dtype.kind in "iuf":
+            values = [x if x % 1 == 0 else float(f"{x:.4g}") for x in column.tolist()]
+            data.append({"name": name, "values": list(map(json_value, values))})
+        else:
+            codes, words = pd.factorize(column.fillna("").astype(str))
+            data.append({"name": name, "values": codes.tolist(), "words": list(words)})
+    return {"count": len(shown), "columns": data}

@@ -1,0 +1,82 @@
+"""``vabench new``: write an installable plugin package."""
+
+import json
+import re
+import shlex
+from importlib import metadata
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import jinja2
+
+import vabench
+from vabench.errors import InputError
+from vabench.registry import load_registry
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([_-][A-Za-z0-9]+)*")
+_RESERVED = ("all", "plugins")  # A word of --methods, and the name of the built-ins' package.
+
+
+def create_package(kind: str, name: str) -> Path:
+    """Write the package in the folder ``name``, and return the file to edit."""
+    if not _NAME.fullmatch(name) or len(name) > 40 or name.lower() in _RESERVED:
+        raise InputError(
+            f"{name!r} cannot name a plugin. Use up to 40 letters, digits and hyphens, starting "
+            f"with a letter, such as my-{kind}; and not {' or '.join(_RESERVED)}."
+        )
+    if taken := load_registry().entries(kind).get(name):
+        raise InputError(
+            f"{taken.origin} has a {kind} named {name!r} already. Choose another name."
+        )
+    module = "vabench_" + name.lower().replace("-", "_")
+    files = {
+        "pyproject.toml": "pyproject.toml",
+        "README.md": "README.md",
+        ".gitignore": "gitignore",
+        f"{module}/__init__.py": f"{kind}.py",
+        f"tests/test_{module}.py": "test.py",
+    }
+    if kind == "method":
+        files |= {
+            "asv.conf.json": "asv.conf.json",
+            "benchmarks/__init__.py": "benchmarks_init.py",
+            "benchmarks/methods.py": "benchmarks.py",
+        }
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__),
+        undefined=jinja2.StrictUndefined,
+        keep_trailing_newline=True,
+        trim_blocks=True,
+    )
+    # asv fills in {names}, so literal braces are doubled.
+    source = shlex.quote(_vabench_source()).replace("{", "{{").replace("}", "}}")
+    context = {
+        "kind": kind,
+        "name": name,
+        "module": module,
+        "package": module.replace("_", "-"),
+        "cls": "".join(word.capitalize() for word in re.split("[_-]", name)) + kind.capitalize(),
+        "install": json.dumps(f"in-dir={{env_dir}} python -m pip install {source} {{wheel_file}}"),
+    }
+    folder = Path(name)
+    try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError(f"{name} exists already. Choose another name, or move it away.")
+        for target, template in files.items():
+            (folder / target).parent.mkdir(parents=True, exist_ok=True)
+            with (folder / target).open("x", encoding="utf-8") as file:
+                file.write(templates.get_template(f"{template}.jinja").render(context))
+    except OSError as error:
+        raise InputError(f"Cannot write {error.filename}: {error.strerror}.") from None
+    return folder / module / "__init__.py"
+
+
+def _vabench_source() -> str:
+    """What pip must install to get this very vabench, for asv's own environments."""
+    record = json.loads(metadata.distribution("vabench").read_text("direct_url.json") or "{}")
+    if "vcs_info" in record:
+        return f"{record['vcs_info']['vcs']}+{record['url']}@{record['vcs_info']['commit_id']}"
+    if "url" not in record:
+        return f"vabench=={vabench.__version__}"
+    address = urlsplit(record["url"])
+    return unquote(address.path) if address.scheme == "file" else str(record["url"])
