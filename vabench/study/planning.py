@@ -124,7 +124,7 @@ class _Cross:
         )
 
     def most_cases(self) -> int:
-        axes = self.methods, self.sources, self.spaces, self.rules or [""]
+        axes: list[list[Any]] = [self.methods, self.sources, self.spaces, self.rules or [""]]
         degrees = len(self.degrees) if self.degrees else _DEFAULT_DATA_DEGREES
         return math.prod(map(len, axes)) * degrees * self.trials
 

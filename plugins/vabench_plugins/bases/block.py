@@ -68,6 +68,10 @@ def _solve(
         start = normalize(points, indices, weights)
         basis, first = _first_block(points, indices, widths, start)
         X = basis.mapping.T @ (points - start.centre).T
+        if max(widths) > 1:
+            # Rounded otherwise than in the replay. Were the two alike to the last bit, the replay
+            # would repeat every rounding error at the samples, and the drift would seem to be 0.
+            X = 3 * ((basis.mapping.T / 3) @ (points - start.centre).T)
         Q = np.empty((len(indices), len(points))) if keep else None
         limit = _LOSS_WITH_Q if keep else _LOSS_WITHOUT_Q
         try:

@@ -7,16 +7,35 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from vabench import Basis
-from vabench.arrays import Array, row_chunks
+from vabench.arrays import Array
 
-_REPLAY_ENTRIES = 2**18
+_REPLAY_ENTRIES = 2**19
+_CACHE_LINE = 8  # In doubles.
+
+
+def chunk_length(entries: int, height: int) -> int:
+    """How many points make a slab of about that many entries.
+
+    An odd number of cache lines, so that the rows do not all compete for the same cache sets.
+    """
+    return _CACHE_LINE * (max(32, entries // height // _CACHE_LINE) | 1)
+
+
+def slab(height: int, length: int, dtype: DTypeLike = float) -> Array:
+    """An empty (height, length) array that starts on a cache line."""
+    raw = np.empty(height * length + _CACHE_LINE, dtype)
+    start = -raw.ctypes.data // raw.itemsize % _CACHE_LINE
+    return raw[start : start + height * length].reshape(height, length)
 
 
 def write_candidates(block: Array, X: Array, out: Array) -> None:
     """Fill ``out`` (d·w, m) with ``block`` (w, m) times each coordinate of ``X`` (d, m)."""
-    np.multiply(X[:, None], block, out=out.reshape(len(X), *block.shape))
+    with np.errstate():  # Restores the buffer size, which would make NumPy copy short rows.
+        np.setbufsize(16)
+        np.multiply(X[:, None], block, out=out.reshape(len(X), *block.shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +60,9 @@ class BlockBasis(Basis):
         return self.first_width + sum(map(len, self.transforms))
 
     def __call__(self, points: Array) -> Array:
-        U = np.empty((self.size, len(points)), dtype=np.result_type(points, float))
+        U = np.empty(
+            (self.size, len(points)),
+        )
         for rows, chunk in self.chunks(points):
             U[:, rows] = chunk
         return U.T
@@ -57,10 +78,12 @@ class BlockBasis(Basis):
         dim, size = self.mapping.shape[1], self.size
         widest = max([self.first_width, *map(len, self.transforms)])
         U = np.empty((0, 0))
-        for rows in row_chunks(len(points), size, _REPLAY_ENTRIES):
+        length = chunk_length(_REPLAY_ENTRIES, size)
+        for start in range(0, len(points), length):
+            rows = slice(start, start + length)
             X = self.mapping.T @ (points[rows] - self.centre).T
             if U.shape[1] != X.shape[1]:
-                U = np.empty((size + dim * widest, X.shape[1]), dtype=X.dtype)
+                U = slab(size + dim * widest, X.shape[1], X.dtype)
             end = width = self.first_width
             U[:end] = self.constant if self.seed is None else self.seed(points[rows]).T
             for T in self.transforms:

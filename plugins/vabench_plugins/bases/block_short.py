@@ -16,11 +16,12 @@ import numpy as np
 from scipy.linalg import blas
 
 from vabench.arrays import Array
-from vabench_plugins.bases.block_basis import write_candidates
+from vabench_plugins.bases.block_basis import chunk_length, slab, write_candidates
 
 # The Gram matrix squares the cancellation. Below this share of its size, too few digits are left.
 _LEAST_EIGENVALUE = 1e-6
-_CACHE_ENTRIES = 2**15
+_CACHE_ENTRIES = 2**16
+_TALLEST_SLAB = 128  # A taller one may spill from the cache: short rows would cost more.
 
 
 class Unsafe(Exception):
@@ -97,14 +98,14 @@ def _pass(
     made = count + len(new)
     height = made if last else made + dim * len(new)
     G = np.zeros((height, height))
-    size = max(256, _CACHE_ENTRIES // (made + dim * len(new)) // 64 * 64)
+    size = chunk_length(_CACHE_ENTRIES, min(made + dim * len(new), _TALLEST_SLAB))
     source = target = np.empty((0, 0))
     for start in range(0, X.shape[1], size):
         rows = slice(start, start + size)
         x = X[:, rows]
         if target.shape[1] != x.shape[1]:
-            source = np.empty((0 if step is None else step.shape[1], x.shape[1]))
-            target = np.empty((height, x.shape[1]))
+            source = slab(0 if step is None else step.shape[1], x.shape[1])
+            target = slab(height, x.shape[1])
         if step is None:
             target[:count], target[count:made] = riders[:, rows], new[:, rows]
         else:

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Metric, Observation
+from vabench.arrays import Array
 from vabench.contracts.metric import Columns
+
+
+def _rms(errors: Array, weights: Array | None = None) -> float:
+    """√(Σ w²e² / Σ w²), scaled first so that the squares neither overflow nor vanish."""
+    masses = None if weights is None else (weights / weights.max()) ** 2
+    largest = errors.max() or 1.0
+    return float(largest * np.sqrt(np.average((errors / largest) ** 2, weights=masses)))
 
 
 @dataclass(frozen=True)
@@ -19,24 +27,20 @@ class Accuracy(Metric):
         truth = observation.reference.evaluation_values
         weights = observation.reference.evaluation_weights
         errors = np.abs(observation.predicted - truth)
-        largest = errors.max()
-        masses = None if weights is None else (weights / weights.max()) ** 2
         return {
-            "max_error": largest,
-            # Scaled first, so that the squares neither overflow nor vanish.
-            "rms_error": largest
-            * np.sqrt(np.average((errors / (largest or 1)) ** 2, weights=masses)),
+            "max_error": errors.max(),
+            "rms_error": _rms(errors, weights),
             "value_scale": np.abs(truth).max(),
         }
 
 
 @dataclass(frozen=True)
 class SampleError(Metric):
-    """`sample_max_error`, the largest error at the samples themselves."""
+    """`sample_max_error` and `sample_rms_error`, at the samples themselves."""
 
     name = "sample-error"
 
     def measure(self, observation: Observation) -> Columns:
         reference = observation.reference
         errors = np.abs(observation.fit(reference.points) - reference.values)
-        return {"sample_max_error": errors.max()}
+        return {"sample_max_error": errors.max(), "sample_rms_error": _rms(errors)}

@@ -8,35 +8,45 @@ from vabench.arrays import Array
 from vabench_plugins.solvers.fekete import fekete_rows
 
 _GAP = 1e-6  # A point is violated if it exceeds the level by this share; HiGHS works to 1e-7.
+_MOST_ROUNDS = 500  # About 20 are usual.
+_NEIGHBOURS = 0.8  # The cosine between the rows of two points on the same peak.
 
 
 def minimax_error(Q: Array, residual: Array) -> float:
     """min over c of max|residual − Q·c|, for a real Q (K, N) with orthogonal columns."""
     scale = np.abs(residual).max()
     target, N = residual / scale, Q.shape[1]  # Scaled, or the solver's tolerance would swamp it.
-    rows, errors = _spread_rows(Q), target
-    signs = np.repeat([1.0, -1.0], len(rows))
-    rows, level = np.tile(rows, 2), 0.0
-    while len(violated := _most_violated(Q, errors, level * (1 + _GAP) + _GAP / 10)):
+    rows, signs = np.tile(_spread_rows(Q), 2), np.repeat([1.0, -1.0], N)
+    errors, level = target, 0.0
+    for _ in range(_MOST_ROUNDS):
+        violated = _most_violated(Q, errors, level * (1 + _GAP) + _GAP / 10)
+        if not len(violated):
+            return float(scale * level)
         rows, signs = np.append(rows, violated), np.append(signs, np.sign(errors[violated]))
         # Each constraint is sign·(target − Q·c) ≤ level.
         constraints = np.column_stack([-signs[:, None] * Q[rows], -np.ones(len(rows))])
-        solution = _solve(np.eye(N + 1)[-1], constraints, -signs * target[rows])
-        errors, level = target - Q @ solution[:-1], solution[-1]
-    return float(scale * level)
+        solution, multipliers = _solve(np.eye(N + 1)[-1], constraints, -signs * target[rows])
+        errors = target - Q @ solution[:-1]
+        if solution[-1] > level * (1 + _GAP):
+            # Slack constraints only slow the solver. Dropping them only after a rise cannot cycle.
+            kept = np.lexsort((-signs * errors[rows], multipliers <= 0))[: 3 * N + 3]
+            rows, signs = rows[kept], signs[kept]
+        level = solution[-1]
+    raise Breakdown("the linear programs did not settle")
 
 
 def largest_value(Q: Array, at: Array) -> float:
     """max of at·c over all c with max|Q·c| ≤ 1."""
     spread = _spread_rows(Q)
     constraints = np.vstack([Q[spread], -Q[spread]])
-    while True:
-        solution = _solve(-at, constraints, np.ones(len(constraints)))
+    for _ in range(_MOST_ROUNDS):
+        solution, _ = _solve(-at, constraints, np.ones(len(constraints)))
         values = Q @ solution
         violated = _most_violated(Q, values, 1 + _GAP)
         if not len(violated):
             return float(at @ solution)
         constraints = np.vstack([constraints, np.sign(values[violated, None]) * Q[violated]])
+    raise Breakdown("the linear programs did not settle")
 
 
 def _spread_rows(Q: Array) -> Array:
@@ -62,14 +72,16 @@ def _most_violated(Q: Array, values: Array, level: float) -> Array:
     while free.any() and len(chosen) < 2 * N + 2:
         worst = int(free.argmax())
         chosen.append(worst)
-        free &= directions @ directions[worst] < 0.8
+        free &= directions @ directions[worst] < _NEIGHBOURS
     return over[chosen]
 
 
-def _solve(cost: Array, constraints: Array, bounds: Array) -> Array:
-    result = linprog(
-        cost, A_ub=constraints, b_ub=bounds, bounds=(None, None), options={"presolve": False}
-    )
-    if not result.success:
-        raise Breakdown(f"the linear program failed: {result.message}")
-    return result.x
+def _solve(cost: Array, constraints: Array, bounds: Array) -> tuple[Array, Array]:
+    """The x that minimizes cost·x with constraints·x ≤ bounds, and the multipliers.
+
+    HiGHS is given the dual, which has few rows and is two to three times as quick.
+    """
+    dual = linprog(bounds, A_eq=constraints.T, b_eq=-cost, options={"presolve": False})
+    if not dual.success:
+        raise Breakdown(f"the linear program failed: {dual.message}")
+    return dual.eqlin.marginals, dual.x

@@ -1,9 +1,11 @@
-"""The built-in studies: the default one, and the paper's experiments."""
+"""The built-in studies: the default one, the paper's experiments, and two of our own."""
 
 import vabench
+from vabench_plugins.studies import beyond, bounds, multivariate, rates, univariate, weighting
 from vabench_plugins.studies.default import DEFAULT
 
 
 @vabench.hookimpl
 def vabench_studies() -> list[vabench.Study]:
-    return [DEFAULT]
+    modules = univariate, multivariate, bounds, rates, weighting, beyond
+    return [DEFAULT, *(experiment for module in modules for experiment in module.EXPERIMENTS)]

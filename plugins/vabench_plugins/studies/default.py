@@ -38,6 +38,7 @@ DEFAULT = Study(
             functions="sin-norm",
             degrees="2:10:2",
             samples="min(N^2*log(N), 10000)",
+            trials=3,
         ),
     ],
 )

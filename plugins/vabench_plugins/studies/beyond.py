@@ -1,0 +1,128 @@
+"""Our own experiments: the drift of the basis, and the methods that the paper leaves out."""
+
+from functools import partial
+
+from vabench import Sweep
+from vabench.study.experiment import Claim, Experiment, Finding
+from vabench_plugins.studies import evidence as ev
+from vabench_plugins.studies.evidence import Rows
+
+_OURS = "not in the paper"
+_RIVALS = "vandermonde,va,legendre-box,qr-weight,va-weight,va-lawson,va-block,frame,va-fekete"
+
+
+def _drift(trials: int) -> list[Sweep]:
+    return [
+        Sweep(
+            methods="va,va-block",
+            domains="ellipse,simplex,l-shape",
+            functions="abs",
+            degrees="5:30:5",
+            samples=12_000,
+            trials=trials,
+        )
+    ]
+
+
+def _small(method: str, column: str, bound: float, rows: Rows) -> Finding:
+    worst = {
+        domain: ev.curve(rows, method, column, domain=domain).max()
+        for domain in rows.domain.unique()
+    }
+    measured = ", ".join(f"{domain} {value:.0e}" for domain, value in worst.items())
+    return Finding(measured, bool(max(worst.values()) <= bound))
+
+
+def _rivals(samples: str, trials: int) -> list[Sweep]:
+    return [
+        Sweep(
+            methods=_RIVALS,
+            domains=domain,
+            functions=function,
+            degrees=degrees,
+            samples=samples,
+            trials=trials,
+        )
+        for domain, function, degrees in [
+            ("two-intervals", "x-cos", "9:69:10"),
+            ("ellipse", "sin-quadratic", "6:30:6"),
+            ("ellipse", "abs-product", "6:30:6"),
+        ]
+    ]
+
+
+def _as_accurate(method: str, rows: Rows) -> Finding:
+    ratios = []
+    for function in rows.function.unique():
+        noise = ev.rounding(rows, "va", function=function)
+        theirs, va = (
+            ev.curve(rows, m, function=function).clip(lower=noise) for m in (method, "va")
+        )
+        ratios += list(theirs / va)
+    return Finding(f"{ev.span(ratios, '.2f')} times V+A's error", bool(max(ratios) <= 3))
+
+
+def _faster(rows: Rows) -> Finding:
+    va, block = (ev.curve(rows, m, "fit_seconds", domain="ellipse") for m in ("va", "va-block"))
+    ratio = va.iloc[-1] / block.iloc[-1]
+    return Finding(f"{ratio:.0f} times as fast at N = {va.index[-1]}", bool(ratio >= 5))
+
+
+_ACCURATE = "Its median error is at most 3 times V+A's in every case, above rounding level."
+
+EXPERIMENTS = [
+    Experiment(
+        "drift",
+        _drift(1),
+        "Whether replaying the recurrence at the samples gives back Q.",
+        full=_drift(ev.PAPER_TRIALS),
+        reduced="M = 12,000, and 1 trial.",
+        claims=[
+            Claim(
+                "V+A's Q is orthonormal",
+                "to rounding",
+                "The loss of orthogonality is at most 1e-12, to degree 30.",
+                partial(_small, "va", "orthogonality_loss", 1e-12),
+            ),
+            Claim(
+                "The paper's evaluation gives the polynomials in Q",
+                "assumed",
+                "The drift is at most 1e-6, to degree 30.",
+                partial(_small, "va", "basis_drift", 1e-6),
+            ),
+            Claim(
+                "va-block's evaluation gives the polynomials in Q",
+                _OURS,
+                "The drift is at most 1e-6, to degree 30.",
+                partial(_small, "va-block", "basis_drift", 1e-6),
+            ),
+        ],
+    ),
+    Experiment(
+        "rivals",
+        _rivals(ev.capped(ev.SQUARE_LOG, 10_000), 1),
+        "va-block, frame and va-fekete beside the paper's methods.",
+        full=_rivals(ev.capped(ev.SQUARE_LOG, 100_000), ev.PAPER_TRIALS),
+        reduced="M = N² log N, but at most 10,000 (100,000 in full); 1 trial.",
+        claims=[
+            Claim(
+                "va-block is as accurate as V+A",
+                _OURS,
+                _ACCURATE,
+                partial(_as_accurate, "va-block"),
+            ),
+            Claim(
+                "va-block is much faster than V+A",
+                _OURS,
+                "It is at least 5 times as fast at degree 30 on the ellipse.",
+                _faster,
+            ),
+            Claim(
+                "The frame approximation is as accurate as V+A",
+                "left open",
+                _ACCURATE,
+                partial(_as_accurate, "frame"),
+            ),
+        ],
+    ),
+]

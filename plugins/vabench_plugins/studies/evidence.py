@@ -1,0 +1,76 @@
+"""What the claims read from the rows, and the criteria that several of them share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vabench.results.columns import SETTLED
+from vabench.rounding import ROUNDING_LEVEL
+from vabench.study.experiment import Finding, NoEvidence
+
+Rows = Any  # A pandas DataFrame, or Series. pandas is slow to import, and only claims need it.
+
+PAPER_TRIALS = 25
+SQUARE, SQUARE_LOG = "N^2", "N^2*log(N)"
+PIVOTED = "vandermonde(solver=pivoted)"
+AT_ROUNDING = "The error is at most 1e-13 times the largest |f|."
+
+
+def capped(rule: str, most: int) -> str:
+    return f"min({rule}, {most})"
+
+
+def chosen(rows: Rows, method: str, **where: Any) -> Rows:
+    """The method's rows with these values. All of them must have run to an answer."""
+    for column, value in {"method": method, **where}.items():
+        rows = rows[rows[column] == value]
+    if rows.empty:
+        raise NoEvidence(f"there are no rows of {method}")
+    for status in rows.status[~rows.status.isin(SETTLED)][:1]:
+        raise NoEvidence(f"a case of {method} ended as {status}")
+    return rows[rows.status != "skipped"]
+
+
+def trials(rows: Rows, method: str, column: str = "max_error", **where: Any) -> Rows:
+    """A column, indexed by N and trial. A breakdown counts as infinite."""
+    found = chosen(rows, method, **where).set_index(["basis_size", "trial"])
+    if found.empty or column not in found or found[column][found.status == "ok"].isna().any():
+        raise NoEvidence(f"{method} has no {column}")
+    return found[column].where(found.status == "ok", np.inf).astype(float)
+
+
+def curve(rows: Rows, method: str, column: str = "max_error", **where: Any) -> Rows:
+    """The median over the trials, indexed by N."""
+    return trials(rows, method, column, **where).groupby(level=0).median()
+
+
+def rounding(rows: Rows, method: str, **where: Any) -> float:
+    return float(ROUNDING_LEVEL * chosen(rows, method, **where).value_scale.max())
+
+
+def reaches_rounding(rows: Rows, method: str, **where: Any) -> Finding:
+    errors = curve(rows, method, **where)
+    holds = errors.min() <= rounding(rows, method, **where)
+    return Finding(f"{errors.min():.1e} at N = {errors.idxmin()}", bool(holds))
+
+
+def slope(x: Sequence[float], y: Sequence[float]) -> float:
+    """The exponent of the power law that fits best."""
+    if len(x) < 3 or not np.isfinite(y).all():
+        raise NoEvidence("too few finite values to fit a slope")
+    return float(np.polyfit(np.log(x), np.log(y), 1)[0])
+
+
+def within(value: float, target: float, factor: float) -> bool:
+    return bool(target / factor <= value <= target * factor)
+
+
+def span(values: Any, form: str = ".3g") -> str:
+    low, high = (format(end(values), form) for end in (np.min, np.max))
+    return low if low == high else f"{low} to {high}"
+
+
+def short(domain: str) -> str:
+    """A domain's label without its options."""
+    return domain.partition("(")[0]

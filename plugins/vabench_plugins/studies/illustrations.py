@@ -1,0 +1,166 @@
+"""The experiments' own figures. Those that need more than the rows fit a small polynomial."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import vabench
+from vabench.arrays import Array
+from vabench_plugins.bases import Legendre, arnoldi, qr_of_monomials
+from vabench_plugins.studies import evidence as ev
+from vabench_plugins.studies.evidence import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vabench.report.style import Looks
+
+_PIXELS = 220
+_SAMPLES = 20_000
+_SERIES = [("#D55E00", "s"), ("#E69F00", "v"), ("#0072B2", "o"), ("#009E73", "D"), ("#000000", "x")]
+
+
+def _errors(
+    domain: str, sampler: str, function: str, degree: int, count: int, methods: list[str]
+) -> tuple[list[Array], Any]:
+    """Each method's signed error on an image of the domain, NaN outside; and the image's extent."""
+    region, f = vabench.create("domain", domain), vabench.create("function", function)
+    samples = vabench.create("sampler", sampler).sample(region, count, np.random.default_rng(0))
+    lower, upper = region.bounds()
+    pixels = np.stack(np.meshgrid(*np.linspace(lower, upper, _PIXELS).T), axis=-1)
+    inside = region.contains(pixels.reshape(-1, 2)).reshape(_PIXELS, _PIXELS)
+    images = []
+    for method in methods:
+        images.append(np.full(inside.shape, np.nan))
+        images[-1][inside] = vabench.fit(samples, f, degree, method)(pixels[inside]) - f(
+            pixels[inside]
+        )
+    return images, (lower[0], upper[0], lower[1], upper[1])
+
+
+def _show(
+    figure: Figure, images: list[Array], extent: Any, titles: list[str], label: str, **colours: Any
+) -> None:
+    for axes, image, title in zip(figure.subplots(1, len(images)), images, titles, strict=True):
+        shown = axes.imshow(
+            image, origin="lower", extent=extent, interpolation="nearest", **colours
+        )
+        axes.set(title=title, xlabel="x", ylabel="y")
+        axes.grid(False)
+    figure.colorbar(shown, ax=figure.axes, label=label)
+
+
+def _titles(methods: list[str], images: list[Array]) -> list[str]:
+    return [
+        f"{m}\nlargest {np.nanmax(np.abs(image)):.1e}"
+        for m, image in zip(methods, images, strict=True)
+    ]
+
+
+def error_maps(
+    domain: str, sampler: str, methods: str, figure: Figure, rows: Rows, looks: Looks
+) -> None:
+    names = methods.split(",")
+    images, extent = _errors(domain, sampler, "sin-quadratic", 20, _SAMPLES, names)
+    logs = [np.log10(np.abs(image) + 1e-17) for image in images]
+    _show(figure, logs, extent, _titles(names, images), "log₁₀ |error|", vmin=-8, vmax=0)
+
+
+def error_surfaces(figure: Figure, rows: Rows, looks: Looks) -> None:
+    names = ["va", "va-weight", "va-lawson"]
+    images, extent = _errors("l-shape", "random", "sin-product", 10, 18_250, names)
+    limit = 1e6 * np.nanmax(np.abs(images[-1]))
+    scaled = [1e6 * image for image in images]
+    _show(
+        figure,
+        scaled,
+        extent,
+        _titles(names, images),
+        "error × 10⁶, cut at Lawson's largest",
+        cmap="coolwarm",
+        vmin=-limit,
+        vmax=limit,
+    )
+
+
+def thirtieth_function(figure: Figure, rows: Rows, looks: Looks) -> None:
+    points, indices = np.linspace(-5, 10, 900)[:, None], np.arange(30)[:, None]
+    legendre = Legendre(indices, points[0], points[-1])(points)[:, -1]
+    builders: Any = {"va-weight": arnoldi, "qr-weight": qr_of_monomials}
+    for axes, (method, build) in zip(
+        figure.subplots(1, 2, sharey=True), builders.items(), strict=True
+    ):
+        column = build(points, indices)[1][:, -1]
+        column = column * np.sign(column @ legendre)
+        axes.plot(points, legendre, color="grey", linewidth=3, alpha=0.5, label="Legendre")
+        axes.plot(points, column, color=looks(method)["color"], linewidth=1.2, label=method)
+        axes.set(
+            xlabel="x", title=f"RMS difference {np.sqrt(np.mean((column - legendre) ** 2)):.2g}"
+        )
+        axes.legend(ncols=2, loc="upper center")
+
+
+def selected_points(figure: Figure, rows: Rows, looks: Looks) -> None:
+    from vabench.report.pictures import draw_points
+
+    for axes, domain in zip(
+        figure.subplots(1, 4), ["box", "l-shape", "union", "ellipse"], strict=True
+    ):
+        design = vabench.points(domain, 19, samples=_SAMPLES)
+        draw_points(axes, design[["x", "y"]], design.attrs["outline"])
+        axes.set_title(f"{domain}: {len(design):,} points")
+
+
+def operator_norms(figure: Figure, rows: Rows, looks: Looks) -> None:
+    domains = rows.domain.unique()
+    columns = {"projection_norm": "‖QQᴴ‖∞/M", "lebesgue": "Lebesgue constant", "basis_sum": "S_N"}
+    for axes, domain in zip(
+        figure.subplots(1, len(domains), squeeze=False)[0], domains, strict=True
+    ):
+        curves = {
+            name: ev.curve(rows, "va", column, domain=domain) for column, name in columns.items()
+        }
+        sizes = curves["S_N"].index
+        _series(axes, curves)
+        axes.plot(sizes, np.sqrt(2 * sizes), color="grey", linewidth=3, alpha=0.5, label="√(2N)")
+        axes.set(title=ev.short(domain), ylim=(0, None))
+    figure.axes[0].legend()
+
+
+def norming(figure: Figure, rows: Rows, looks: Looks) -> None:
+    panels = [
+        (domain, sampler) for domain in rows.domain.unique() for sampler in rows.sampler.unique()
+    ]
+    for axes, (domain, sampler) in zip(
+        figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
+    ):
+        where = {"domain": domain, "sampler": sampler}
+        _series(
+            axes,
+            {
+                f"M = {rule}": ev.curve(rows, "va", "norming", size_rule=rule, **where)
+                for rule in rows.size_rule.unique()
+            },
+        )
+        axes.axhline(2, color="grey", linewidth=3, alpha=0.5)
+        axes.set(title=f"{domain}, {sampler}", yscale="log")
+    figure.axes[0].legend()
+
+
+def gram_conditioning(draws: dict[str, str], figure: Figure, rows: Rows, looks: Looks) -> None:
+    figure.set_size_inches(6, 3.6)
+    axes = figure.add_subplot()
+    _series(
+        axes,
+        {f"{name} draws": ev.curve(rows, method, "cond") ** 2 for name, method in draws.items()},
+    )
+    axes.set(yscale="log", ylabel="κ₂(G)")
+    figure.legend(loc="outside right center")
+
+
+def _series(axes: Any, curves: dict[str, Rows]) -> None:
+    for (name, values), (colour, marker) in zip(curves.items(), _SERIES, strict=False):
+        axes.plot(values.index, values, color=colour, marker=marker, fillstyle="none", label=name)
+    axes.set_xlabel("N")
