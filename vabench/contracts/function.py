@@ -10,7 +10,7 @@ import numpy as np
 from vabench.arrays import Array, numeric
 from vabench.contracts.domain import Domain
 from vabench.contracts.plugin import Plugin
-from vabench.errors import InputError
+from vabench.errors import InputError, Unsupported
 
 
 class Function(Plugin):
@@ -47,15 +47,22 @@ def checked_values(function: Callable[[Array], Any], points: Array, name: str) -
 
 def call_on_points(function: Callable[..., Any], points: Array, vectorized: bool = True) -> Array:
     """Call a user's ``f(points)`` or ``f(x, y, ...)``, whichever its signature asks for."""
-    dim, arity = points.shape[1], _arity(function)
-    if arity not in (1, dim):
-        raise InputError(
-            f"The function {getattr(function, '__name__', function)} takes {arity} arguments, but "
-            f"the domain has dimension {dim}. Take one array of points, or one for each variable."
-        )
+    dim = points.shape[1]
+    arity = require_arity(function, dim)
     if vectorized:
         return function(points) if arity == 1 else function(*points.T)
     return np.array([function(*point) if arity == dim else function(point) for point in points])
+
+
+def require_arity(function: Callable[..., Any], dim: int) -> int:
+    """How many arguments a user's function takes, if that suits ``dim`` variables."""
+    arity = _arity(function)
+    if arity not in (1, dim):
+        raise Unsupported(
+            f"the function {getattr(function, '__name__', function)} takes {arity} arguments, but "
+            f"the dimension is {dim}: take one array of points, or one for each variable"
+        )
+    return arity
 
 
 def _arity(function: Callable[..., Any]) -> int:

@@ -40,7 +40,7 @@ def find_layout(
     typical = [r for r in rows if _pattern(r) == usual]
     width = Counter(len(_trimmed(r.cells)) for r in typical).most_common(1)[0][0]
     first = next(r for r in typical if delimiter != WHITESPACE or len(r.cells) == width)
-    table = _Table(width, usual, delimiter)
+    table = _Table(width, usual, delimiter, _has_row_names(typical))
     if header_line is not None:
         return _stated(sample, path, header_line, table, rows[0].line)
 
@@ -70,11 +70,12 @@ def find_layout(
 
 @dataclass(frozen=True)
 class _Table:
-    """The shape of the usual row: its width, and which cells hold values."""
+    """The usual row: its width, which cells hold values, and whether the first names the row."""
 
     width: int
     valued: tuple[int, ...]
     delimiter: str | None
+    has_row_names: bool
 
     def is_partial(self, record: Record) -> bool:
         """Whether it has a value where the data have them, or holds nothing but gaps."""
@@ -96,14 +97,18 @@ class _Table:
         if record.comment and any(map(is_value, cells)):
             return None
         if len(cells) == self.width - 1 > 1 and len(cells) == len(record.cells):
-            # R and pandas write no name at all for the index. Or else the last name is missing.
-            return ["", *cells] if self.delimiter and not record.comment else None
-        fits = len(cells) == self.width or (
-            len(cells) > self.width and self.delimiter != WHITESPACE
-        )
+            # R writes no name at all over its row names.
+            is_header = self.has_row_names and _are_short(cells) and not record.comment
+            return ["", *cells] if is_header else None
+        if self.delimiter == WHITESPACE:
+            return cells if len(cells) == self.width else None
         named = sum(map(bool, cells))
         padded = len(record.cells) >= self.width and named >= len(self.valued) - 1
-        return cells + [""] * (self.width - len(cells)) if named > 1 and (fits or padded) else None
+        return (
+            cells + [""] * (self.width - len(cells))
+            if named > 1 and (len(cells) >= self.width or padded)
+            else None
+        )
 
     @staticmethod
     def _is_numbering(cells: list[str]) -> bool:
@@ -121,7 +126,7 @@ def _refuse_doubt(partial: list[Record], above: list[Record], table: _Table, pat
             )
     if above and table.delimiter != WHITESPACE:
         cells = [cell for cell in above[-1].cells if cell]
-        if len(cells) > 1 and all(len(cell.split()) < 3 for cell in cells):
+        if len(cells) > 1 and _are_short(cells):
             raise InputError(
                 f"{path}, line {above[-1].line}: {len(cells)} names stand over {table.width} "
                 f"columns. Are there decimal commas without quotes? {_HEADER_FLAG}"
@@ -137,6 +142,18 @@ def _stated(sample: list[Record], path: Path, line: int, table: _Table, start: i
     if names is None:
         raise InputError(f"{path}, line {line}, does not name the {table.width} columns below it.")
     return Layout(names, start, line)
+
+
+def _has_row_names(rows: list[Record]) -> bool:
+    """Whether the first cells count the rows from 0 or 1, or are distinct words."""
+    firsts = [row.cells[0] for row in rows]
+    counts = any(firsts == list(map(str, range(k, k + len(rows)))) for k in (0, 1))
+    return counts or (len(set(firsts)) == len(rows) and not any(map(is_value, firsts)))
+
+
+def _are_short(cells: list[str]) -> bool:
+    """Whether they read like names, and not like the parts of a title."""
+    return all(len(cell.split()) < 3 for cell in cells)
 
 
 def _pattern(record: Record) -> tuple[int, ...]:

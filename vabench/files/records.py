@@ -65,8 +65,13 @@ def _split(lines: list[str], delimiter: str, path: Path) -> Iterator[Record]:
         else:
             cells = _quoted_cells(line, (more for _, more in numbered), delimiter, path, number)
         cells = [cell.strip() for cell in cells]
-        if any(cells):
+        if _has_content(cells):
             yield Record(number, cells, bool(mark), line)
+
+
+def _has_content(cells: list[str]) -> bool:
+    """Whether it is more than an empty row or a rule of dashes."""
+    return any(cell.strip("-=") for cell in cells)
 
 
 def _quoted_cells(
@@ -166,5 +171,5 @@ def _rows(sheet: Any) -> Iterator[Record]:
     sheet.reset_dimensions()  # Some writers state a wrong size, which would cut the table short.
     for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
         cells = ["" if value is None else str(value).strip() for value in row]
-        if any(cells):
+        if _has_content(cells):
             yield Record(number, cells, cells[0] != "#" and bool(_COMMENT.match(cells[0])))

@@ -21,7 +21,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     try:
         limits.within(f"The size of {path} in bytes", path.stat().st_size, limit, "Use a part.")
         with path.open("rb") as file:
-            content = file.read(limit + 1)  # A pipe or a device has no size to ask for.
+            # A pipe or a device has no size to ask for, and may never end.
+            content = file.read(-1 if path.is_file() else limit + 1)
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror}. Paths start from the folder {Path.cwd()}."

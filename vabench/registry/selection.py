@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from vabench.arrays import Array
-from vabench.contracts.function import Function, call_on_points
+from vabench.contracts.domain import Domain
+from vabench.contracts.function import Function, call_on_points, require_arity
 from vabench.contracts.plugin import Plugin, option_default, option_fields
 from vabench.errors import InputError, PluginError, describe, did_you_mean
 from vabench.registry.catalogue import KINDS, Registry, check_offer, kind_name
@@ -23,6 +24,9 @@ class InlineFunction(Function):
 
     def __call__(self, points: Array) -> Array:
         return call_on_points(self.function, points)
+
+    def check(self, domain: Domain) -> None:
+        require_arity(self.function, domain.dimension)
 
 
 def items_of(selection: Any) -> list[Any]:

@@ -18,6 +18,7 @@ from vabench.rounding import ROUNDING_LEVEL, SINGULAR_COND
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_MARKERS = 25
 _LARGEST_FACTOR = 1e6
+_PROFILE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -143,12 +144,15 @@ def add_legend(
     figure: Figure, methods: list[str], looks: Looks, columns: int, best: bool = False
 ) -> None:
     handles = [Line2D([], [], **looks(method)) for method in methods]
-    labels = [plain(method, 30) for method in methods]
+    labels = [plain(method, 48) for method in methods]
     if best:
         handles.append(Line2D([], [], color="grey", linewidth=3, alpha=0.5))
         labels.append("best possible")
     place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
-    figure.legend(handles, labels, loc=place, ncols=columns)
+    # About how many inches an entry takes.
+    widest = 0.7 + 0.07 * max(len(line) for text in labels for line in text.split("\n"))
+    fitting = max(1, int(figure.get_figwidth() / widest))
+    figure.legend(handles, labels, loc=place, ncols=min(columns, fitting))
 
 
 def _has_best(problem: ProblemResults) -> bool:
@@ -157,7 +161,7 @@ def _has_best(problem: ProblemResults) -> bool:
 
 def problem_figure(problem: ProblemResults, preview: Any, looks: Looks) -> Figure:
     """All panels of a problem, and its samples. The layout is fixed, since fitting it is slow."""
-    legend = 0.2 + 0.3 * ((len(problem.methods) + 5) // 5)
+    legend = 0.2 + 0.22 * ((len(problem.methods) + 3) // 4)
     height = 5.4 + legend
     figure = Figure(figsize=(12, height))
     margins: Any = {"left": 0.06, "right": 0.99, "top": 0.94, "bottom": (0.4 + legend) / height}
@@ -167,7 +171,7 @@ def problem_figure(problem: ProblemResults, preview: Any, looks: Looks) -> Figur
     for place, panel in enumerate(PANELS):
         draw_panel(figure.add_subplot(grid[divmod(place, 3)]), problem, panel, looks)
     if preview:
-        draw_samples(figure.add_subplot(grid[:, 3]), preview, int(problem.rows.dim.iloc[0]))
+        draw_samples(figure.add_subplot(grid[:, 3]), preview, problem.dim)
     add_legend(figure, problem.methods, looks, 5, _has_best(problem))
     return figure
 
@@ -189,6 +193,9 @@ def profile_ratios(problems: list[ProblemResults], column: str) -> pd.DataFrame:
         value = value.where(np.isfinite(curves.error), np.inf)
         parts.append(curves[["method", "degree"]].assign(problem=number, value=value))
     table = pd.concat(parts)
+    # A method that ran on a few of the problems cannot be set beside those that ran on many.
+    entries = table.groupby("method").method.transform("size")
+    table = table[entries >= _PROFILE_SHARE * entries.max()].copy()
     contest = table.groupby(["problem", "degree"]).value
     table["ratio"] = table.value / (least := contest.transform("min"))
     # A method that ran alone has beaten nobody.

@@ -79,7 +79,7 @@ class Gallery:
                     partial(charts.panel_figure, problem, panel, self._looks),
                 )
             if preview := self._previews.get((problem.domain, problem.sampler)):
-                yield f"{stem}-samples", partial(samples_figure, preview, problem.rows.dim.iloc[0])
+                yield f"{stem}-samples", partial(samples_figure, preview, problem.dim)
 
 
 def embedded(make: Maker) -> str:

@@ -78,7 +78,9 @@ class Looks:
 
 def plain(text: str, width: int = 44) -> str:
     """A label that Matplotlib shows as it is, on at most three lines."""
-    lines = textwrap.wrap(printable(text), width, max_lines=3, placeholder=" …")
+    lines = textwrap.wrap(
+        printable(text), width, max_lines=3, break_on_hyphens=False, placeholder=" …"
+    )
     return "\n".join(lines).replace("$", r"\$")
 
 

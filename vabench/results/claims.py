@@ -16,7 +16,7 @@ def rows_of(experiment: Experiment, frame: pd.DataFrame) -> pd.DataFrame:
 def judge(experiment: Experiment, frame: pd.DataFrame) -> list[dict[str, str]]:
     """A row for each claim. One whose evidence is missing is inconclusive."""
     rows, verdicts = rows_of(experiment, frame), []
-    cut_short = len(frame) < frame.attrs.get("rows", 0)
+    cut_short = rows.empty or len(frame) < frame.attrs.get("rows", 0)
     for claim in experiment.claims:
         try:
             finding = Finding("the run was cut short", None) if cut_short else claim.judge(rows)

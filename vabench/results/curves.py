@@ -36,6 +36,10 @@ class ProblemResults:
         return not self.size_rule
 
     @property
+    def dim(self) -> int:
+        return int(self.rows.dim.iloc[0])
+
+    @property
     def title(self) -> str:
         return f"{self.function} on {self.domain}"
 

@@ -28,7 +28,8 @@ def connected(scheduler: Any) -> Iterator[Any]:
     if isinstance(scheduler, Client):
         yield scheduler
         return
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Faults are reported as ours.
+    for name in "distributed", "distributed.client":  # Their faults are reported as ours.
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings(action="ignore"):  # So are differences of version.
             client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -60,9 +60,7 @@ class BlockBasis(Basis):
         return self.first_width + sum(map(len, self.transforms))
 
     def __call__(self, points: Array) -> Array:
-        U = np.empty(
-            (self.size, len(points)),
-        )
+        U = np.empty((self.size, len(points)), dtype=np.result_type(points, float))
         for rows, chunk in self.chunks(points):
             U[:, rows] = chunk
         return U.T

@@ -14,7 +14,7 @@ import numpy as np
 
 from vabench import Domain, Formula, Function, Unsupported
 from vabench.arrays import Array
-from vabench.contracts.function import call_on_points
+from vabench.contracts.function import call_on_points, require_arity
 from vabench.errors import describe, did_you_mean
 from vabench.file_modules import import_file
 from vabench.formula import coordinates
@@ -85,6 +85,9 @@ class Python(Function):
         if not callable(function):
             raise ValueError(f"{source} has no function {name!r}.{did_you_mean(name, dir(module))}")
         return function
+
+    def check(self, domain: Domain) -> None:
+        require_arity(self._function(), domain.dimension)
 
     def files(self) -> list[Path]:
         source = getattr(self._module(), "__file__", None)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import ProblemMetric, Reference, Shape, Unsupported
+from vabench import Basis, ProblemMetric, Reference, Shape, Unsupported
 from vabench.arrays import EPS, Array, row_chunks
 from vabench.contracts.metric import Columns
 from vabench.contracts.problem import bounding_box
@@ -12,6 +12,7 @@ from vabench.rounding import ROUNDING_LEVEL
 from vabench_plugins.bases import Legendre, block_arnoldi
 
 _NORMING_TRIES = 3
+_NORMING_CANDIDATES = 2000
 # Columns this near to being polynomials change the best error by about that share at most.
 _FAITHFUL = 1e-4
 
@@ -63,12 +64,24 @@ class BestError(ProblemMetric):
         return 3 * 8 * evaluation_points * shape.basis_size
 
 
+def _most_exposed(basis: Basis, Q: Array, points: Array) -> Array:
+    """The basis at the points y where the kernel polynomial K(y, ·) most exceeds its sample values.
+
+    The candidates are the points with the largest K(y, y).
+    """
+    chunks = row_chunks(len(points), Q.shape[1])
+    norms = np.concatenate([np.linalg.norm(basis(points[rows]), axis=1) for rows in chunks])
+    U = basis(points[np.argsort(norms)[-_NORMING_CANDIDATES:]])
+    peaks = [np.abs(Q[rows] @ U.T).max(axis=0) for rows in row_chunks(len(Q), len(U))]
+    return U[np.argsort((U**2).sum(axis=1) / np.max(peaks, axis=0))[-_NORMING_TRIES:]]
+
+
 @dataclass(frozen=True)
 class Norming(ProblemMetric):
     """`norming`: a lower bound on how much larger a polynomial can be than it is on the samples.
 
-    It is the exact largest ratio at the three evaluation points where the samples' Christoffel
-    function is least. The paper's norming inequality says that the ratio is at most 2.
+    It is the exact largest ratio at the three evaluation points that seem most exposed.
+    The paper's norming inequality says that the ratio is at most 2.
     """
 
     name = "norming"
@@ -80,12 +93,9 @@ class Norming(ProblemMetric):
         if np.iscomplexobj(points):
             return {"norming": None}
         basis, Q = block_arnoldi(reference.points, indices)
-        chunks = row_chunks(len(points), len(indices))
-        norms = np.concatenate([np.linalg.norm(basis(points[rows]), axis=1) for rows in chunks])
-        worst = np.argsort(norms)[-_NORMING_TRIES:]
         ratios = [
-            norm * largest_value(Q, row / norm)
-            for row, norm in zip(basis(points[worst]), norms[worst], strict=True)
+            np.linalg.norm(row) * largest_value(Q, row / np.linalg.norm(row))
+            for row in _most_exposed(basis, Q, points)
         ]
         return {"norming": max(1.0, *ratios)}
 

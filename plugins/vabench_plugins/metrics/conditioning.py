@@ -45,7 +45,8 @@ class Conditioning(Metric):
     default = True
 
     def measure(self, observation: Observation) -> Columns:
-        G, cond = gram(observation), None
+        with np.errstate(over="ignore", invalid="ignore"):  # Then it is done again, scaled.
+            G, cond = gram(observation), None
         squares = G.diagonal().real
         if ((squares > 1 / _SAFE_SQUARES) & (squares < _SAFE_SQUARES)).all():
             least, greatest = np.linalg.eigvalsh(G)[[0, -1]]

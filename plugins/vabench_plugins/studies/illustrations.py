@@ -8,7 +8,6 @@ import numpy as np
 
 import vabench
 from vabench.arrays import Array
-from vabench_plugins.bases import Legendre, arnoldi, qr_of_monomials
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
 
@@ -83,23 +82,6 @@ def error_surfaces(figure: Figure, rows: Rows, looks: Looks) -> None:
         vmin=-limit,
         vmax=limit,
     )
-
-
-def thirtieth_function(figure: Figure, rows: Rows, looks: Looks) -> None:
-    points, indices = np.linspace(-5, 10, 900)[:, None], np.arange(30)[:, None]
-    legendre = Legendre(indices, points[0], points[-1])(points)[:, -1]
-    builders: Any = {"va-weight": arnoldi, "qr-weight": qr_of_monomials}
-    for axes, (method, build) in zip(
-        figure.subplots(1, 2, sharey=True), builders.items(), strict=True
-    ):
-        column = build(points, indices)[1][:, -1]
-        column = column * np.sign(column @ legendre)
-        axes.plot(points, legendre, color="grey", linewidth=3, alpha=0.5, label="Legendre")
-        axes.plot(points, column, color=looks(method)["color"], linewidth=1.2, label=method)
-        axes.set(
-            xlabel="x", title=f"RMS difference {np.sqrt(np.mean((column - legendre) ** 2)):.2g}"
-        )
-        axes.legend(ncols=2, loc="upper center")
 
 
 def selected_points(figure: Figure, rows: Rows, looks: Looks) -> None:

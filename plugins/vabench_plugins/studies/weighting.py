@@ -237,11 +237,6 @@ EXPERIMENTS = [
         ],
         illustrations=[
             Illustration(
-                "The 30th basis function from 900 equispaced points on [-5, 10], beside the "
-                "scaled Legendre polynomial.",
-                illustrations.thirtieth_function,
-            ),
-            Illustration(
                 "The points that VA+Weight selects for N = 210, out of 20,000 random ones. "
                 "The domains are ours.",
                 illustrations.selected_points,

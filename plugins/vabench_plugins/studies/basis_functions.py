@@ -1,0 +1,111 @@
+"""The paper's section 5: whether the basis functions of V+A and of QR resemble Legendre's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import vabench
+from vabench.arrays import Array
+from vabench.contracts.metric import Columns
+from vabench.study.experiment import Claim, Experiment, Finding, Illustration
+from vabench_plugins.bases import Legendre
+from vabench_plugins.studies import evidence as ev
+from vabench_plugins.studies.evidence import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vabench.report.style import Looks
+
+_METHODS = ["va-weight", "qr-weight"]
+_SIZES = [30, 50]
+
+
+def _last_functions(fit: vabench.Fit, points: Array) -> tuple[Array, Array]:
+    """The last basis function at the points, and the Legendre polynomial, with the same sign."""
+    degree = np.array([[len(fit.coefficients) - 1]])
+    legendre = Legendre(degree, points.min(axis=0), points.max(axis=0))(points)[:, 0]
+    last = fit.basis(points)[:, -1]
+    return last * np.sign(last @ legendre), legendre
+
+
+@dataclass(frozen=True)
+class LegendreGap(vabench.Metric):
+    """The RMS difference at the samples between the last basis function and Legendre's."""
+
+    name = "legendre-gap"
+
+    def measure(self, observation: vabench.Observation) -> Columns:
+        last, legendre = _last_functions(observation.fit, observation.reference.points)
+        return {"legendre_gap": np.sqrt(np.mean((last - legendre) ** 2))}
+
+
+def _overlaps(rows: Rows) -> Finding:
+    gap = ev.curve(rows, "va-weight", "legendre_gap", basis_size=30).iloc[0]
+    return Finding(f"RMS difference {gap:.2f}", bool(gap <= 0.25))
+
+
+def _qr_departs(size: int, rows: Rows) -> Finding:
+    va, qr = (ev.curve(rows, m, "legendre_gap", basis_size=size).iloc[0] for m in _METHODS)
+    return Finding(f"RMS difference {qr:.2f}, against {va:.2f} for V+A", bool(qr >= 2 * va))
+
+
+def _draw(figure: Figure, rows: Rows, looks: Looks) -> None:
+    figure.set_size_inches(11, 5.6)
+    for line, size in zip(figure.subplots(2, 2, sharey=True), _SIZES, strict=True):
+        points = np.linspace(-5, 10, size**2)[:, None]
+        for axes, method in zip(line, _METHODS, strict=True):
+            last, legendre = _last_functions(vabench.fit(points, points, size - 1, method), points)
+            axes.plot(points, legendre, color="grey", linewidth=3, alpha=0.5, label="Legendre")
+            axes.plot(points, last, color=looks(method)["color"], linewidth=1, label=method)
+            axes.set(xlabel="x", title=f"the {size}th function", ylim=(-8, 8))
+            axes.legend(ncols=2, loc="upper center")
+
+
+_SWEEPS = [
+    vabench.Sweep(
+        methods=_METHODS,
+        domains="interval(-5, 10)",
+        functions="expr('sin(4*x)')",
+        samplers="equispaced",
+        degrees=[size - 1 for size in _SIZES],
+        metrics=LegendreGap,
+    )
+]
+_DEPARTS = "Its RMS difference from the Legendre polynomial is twice V+A's or more."
+
+EXPERIMENTS = [
+    Experiment(
+        "basis-functions",
+        _SWEEPS,
+        "The 30th basis function of VA+Weight and of QR+Weight on [-5, 10], beside Legendre's.",
+        full=_SWEEPS,
+        reduced="the paper's.",
+        reconstructed="The 50th function is our addition.",
+        claims=[
+            Claim(
+                "V+A's 30th basis function follows Legendre's",
+                "they overlap",
+                "Both have RMS 1, and their RMS difference at the 900 samples is at most 0.25.",
+                _overlaps,
+            ),
+            Claim(
+                "QR's 30th basis function does not",
+                "it does not",
+                _DEPARTS,
+                partial(_qr_departs, 30),
+            ),
+            Claim(
+                "QR's 50th basis function does not",
+                "not in the paper",
+                _DEPARTS,
+                partial(_qr_departs, 50),
+            ),
+        ],
+        illustrations=[Illustration("The last basis function, from N² equispaced points.", _draw)],
+    )
+]
