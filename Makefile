@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-slow lint clean
+.PHONY: run test test-slow lint bench clean
 
 run: $(VENV)/.installed
 	$(BIN)/vabench run --methods all
@@ -17,6 +17,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: $(VENV)/.installed
+	$(BIN)/python benchmarks/block_targets.py
+	$(BIN)/python benchmarks/runner_targets.py
 
 clean:
 	rm -rf $(VENV) .asv .mypy_cache .pytest_cache .ruff_cache

@@ -1,0 +1,54 @@
+import os
+import shutil
+from pathlib import Path
+
+# Before NumPy loads: two test processes with two BLAS threads each would fight over the cores.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("VABENCH_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("VABENCH_REFERENCE_DATA does not name the NIST and Natural Earth files")
+    return Path(folder)
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a vabench command in this process, and gives its exit code and all that it printed."""
+    from vabench.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return ended.value.code, printed.out + printed.err
+
+    return run
+
+
+@pytest.fixture
+def page():
+    """A Chromium page, with its console errors and its requests in `errors` and `requests`."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        tab = browser.new_page(viewport={"width": 1280, "height": 900})
+        tab.errors, tab.requests = [], []
+        tab.on("console", lambda line: line.type == "error" and tab.errors.append(line.text))
+        tab.on("pageerror", lambda error: tab.errors.append(str(error)))
+        tab.on("request", lambda request: tab.requests.append(request.url))
+        yield tab
+        browser.close()

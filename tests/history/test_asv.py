@@ -1,0 +1,94 @@
+"""Real asv, with its own environment, in a scratch copy of the repository."""
+
+import json
+import re
+import shutil
+import threading
+from pathlib import Path
+
+import pytest
+from driving import COMMIT, scratch_repository, shell
+
+import vabench
+from vabench.history.driver import dashboard_server
+
+pytestmark = pytest.mark.slow
+
+VA = "plugins/vabench_plugins/methods/va.py"
+METHODS = "plugins/vabench_plugins/methods/__init__.py"
+SCRIPTS = (
+    "jquery@3.3.1 jquery.flot@0.8.3 flot-orderbars@1.0.0 stupid-table-plugin "
+    "blueimp-md5@2.19.0 bootstrap@3.1.1"
+)
+
+
+def offline_copy(html):
+    """The dashboard, with its scripts from npm in place of the CDNs."""
+    copy = Path(shutil.copytree(html, "offline"))
+    shell(
+        f"cd offline && echo '{{}}' > package.json && npm install --silent --ignore-scripts "
+        f"{SCRIPTS}"
+    )
+
+    def local(match):
+        name = match[2].rpartition("/")[2].replace("-3.3.1", "")
+        found = [
+            *copy.glob(f"node_modules/**/{name}"),
+            *copy.glob(f"node_modules/**/{name.replace('.min', '')}"),
+        ]
+        return f'{match[1]}="{min(found, key=lambda path: len(path.parts)).relative_to(copy)}"'
+
+    index = re.sub(
+        r'(src|href)="(https://[^"]+\.(?:js|css))"', local, (copy / "index.html").read_text()
+    )
+    (copy / "index.html").write_text(re.sub(r' integrity="[^"]*"', "", index))
+    return copy
+
+
+def test_gates_and_dashboard(page):
+    clone = scratch_repository(Path("clone").resolve())
+
+    def run(script, code=0):
+        return shell(f"cd '{clone}' && {script}", code=code, HOME=str(clone.parent))
+
+    def commit(file, old, new):
+        text = (clone / file).read_text()
+        assert old in text
+        (clone / file).write_text(text.replace(old, new))
+        run(f"{COMMIT} -am change")
+
+    # The first commit lacks the first method, which moves all the others up by one.
+    commit(METHODS, "return [Vandermonde, ", "return [")
+    commit(METHODS, "return [", "return [Vandermonde, ")
+    commit(VA, "# A full solve", "# One full solve")
+    assert "Dashboard: " in run("vabench history --bench Quality")
+    assert "Benchmarking" not in run("vabench history --bench Quality")
+
+    results = [
+        json.loads(path.read_text()) for path in clone.glob(".asv/results/*/*-virtualenv*.json")
+    ]
+    errors = [result["results"]["methods.Quality.track_error"][0] for result in results]
+    assert len(errors) == 3
+    assert len({tuple(values[3:]) for values in errors}) == 1
+    assert sum(values[0] != values[0] for values in errors) == 1  # NaN: skipped.
+
+    with dashboard_server(offline_copy(clone / ".asv" / "html"), 0) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        graph = "#methods.Quality.track_error?p-problem=%272D%20ellipse%27&y-axis-scale=log"
+        page.goto(f"http://127.0.0.1:{server.server_port}/{graph}")
+        series = "$('#main-graph').data('plot')?.getData()"
+        page.wait_for_function(f"{series}?.length > 0")
+        lines = page.evaluate(f"{series}.map(s => [s.label, s.data.filter(p => p[1] > 0).length])")
+        page.screenshot(path="dashboard.png")
+        server.shutdown()
+    for method in vabench.names("method"):
+        (count,) = (count for label, count in lines if f"'{method}'" in label)
+        assert count == (2 if method == "vandermonde" else 3)
+
+    gate = "asv continuous --bench Quality HEAD~1 HEAD"
+    assert "NOT SIGNIFICANTLY CHANGED" in run(gate)
+    commit(VA, "w * problem.values()", "w * problem.values().astype('float32')")
+    assert re.search(r"\+ .*track_error\('va', '1D", run(gate, code=1))
+    run("git reset -q --hard HEAD~1")
+    commit(VA, "w = problem.weights", "w = problem.misspelt")
+    assert "AttributeError" in run(f"{gate} --show-stderr", code=2)

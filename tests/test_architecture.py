@@ -1,0 +1,62 @@
+import ast
+import doctest
+import importlib
+import subprocess
+import sys
+
+import pytest
+from driving import ROOT
+
+import vabench
+
+
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+
+
+def test_the_framework_never_imports_the_built_ins():
+    sources = list((ROOT / "vabench").rglob("*.py"))
+    assert len(sources) > 50
+    assert not [p for p in sources for name in imported_by(p) if name.startswith("vabench_plugins")]
+
+
+def test_help_loads_nothing_heavy():
+    script = (
+        "import sys, vabench.cli; print(*sorted({'numpy', 'pandas', 'rich'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+def test_the_asv_suite_uses_the_public_api_alone():
+    for name in "vabench/history/suite.py", "benchmarks/methods.py", "benchmarks/runner.py":
+        assert not [
+            module
+            for module in imported_by(ROOT / name)
+            if module.startswith(("vabench.", "vabench_"))
+        ]
+        nodes = ast.walk(ast.parse((ROOT / name).read_text()))
+        used = {
+            n.attr
+            for n in nodes
+            if isinstance(n, ast.Attribute) and getattr(n.value, "id", "") == "vabench"
+        }
+        assert used <= set(vabench.__all__)
+
+
+@pytest.mark.parametrize("name", vabench.__all__)
+def test_every_public_name_exists(name):
+    assert callable(getattr(vabench, name))
+
+
+@pytest.mark.parametrize(
+    "module",
+    ["vabench.fitting", "vabench_plugins.bases.arnoldi", "vabench_plugins.solvers.householder"],
+)
+def test_docstring_examples(module):
+    result = doctest.testmod(importlib.import_module(module))
+    assert result.attempted
+    assert not result.failed

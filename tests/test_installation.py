@@ -1,0 +1,51 @@
+"""vabench as a user gets it: in a clean environment, far from the checkout."""
+
+import sys
+from pathlib import Path
+
+import pytest
+from driving import COMMIT, ROOT, follow_page, one_line, scratch_repository, shell
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def clean_bin():
+    shell(f"'{sys.executable}' -m venv clean")
+    return Path("clean/bin").resolve()
+
+
+def test_plugin_packages_beside_the_built_wheel(clean_bin):
+    def run(script):
+        return one_line(shell(script, clean_bin, HOME=str(Path.cwd())))
+
+    shell(f"pip wheel -q --no-deps -w dist '{ROOT}' && pip install -q dist/*.whl pytest", clean_bin)
+    kinds = ["method", "domain", "sampler", "function"]
+    for kind in kinds:
+        run(f"vabench new {kind} own-{kind}")
+    shell("pip install -q " + " ".join(f"./own-{kind}" for kind in kinds), clean_bin)
+    for kind in kinds:
+        assert f"[vabench-own-{kind} 0.1.0]" in run(f"vabench list {kind}s")
+        assert "conforms" in run(f"vabench check own-{kind}")
+        assert "1 passed" in run(f"pytest -q own-{kind}")
+    axes = " ".join(f"--{kind}s own-{kind}" for kind in kinds)
+    assert "3 cases: 3 ok" in run(f"vabench run {axes} --degrees 2:6:2")
+    assert Path("vabench-results/report.html").exists()
+
+    shell(f"pip install -q '{ROOT}/examples/vabench-sketch'", clean_bin)
+    assert "passed" in run(f"pytest -q -p no:cacheprovider '{ROOT}/examples/vabench-sketch'")
+    assert "* sketch" in run("vabench run --methods sketch,va --domains ellipse --degrees 8")
+
+    shell(f"cd own-method && git init -q && git add . && {COMMIT} -m first")
+    printed = shell(
+        "cd own-method && vabench history --bench track_error", clean_bin, HOME=str(Path.cwd())
+    )
+    assert "own-method/.asv/html/index.html" in printed
+    assert "'own-method'" in Path("own-method/.asv/html/index.json").read_text()
+
+
+def test_the_guide_from_an_empty_folder_after_an_install_from_git(clean_bin):
+    source = scratch_repository(Path("source").resolve())
+    shell(f"pip install -q 'git+file://{source}'", clean_bin)
+    printed = follow_page(ROOT / "docs" / "plugins.md", clean_bin, marks=("run", "install"))
+    assert "my-method conforms" in printed

@@ -1,0 +1,21 @@
+from pathlib import Path
+
+import pytest
+from driving import shell
+
+
+@pytest.mark.parametrize("kind", ["method", "domain", "sampler", "function"])
+def test_a_new_plugin_conforms_and_is_tidy(command, kind):
+    assert command("new", kind, "my-idea")[0] == 0
+    assert command("check", "my-idea", "--plugin", "my-idea/vabench_my_idea/__init__.py")[0] == 0
+    shell("ruff check --isolated --select E,F my-idea --line-length 100")
+    shell("ruff format --isolated --check --line-length 100 my-idea")
+
+
+@pytest.mark.parametrize("name", ["taken", "va", "all", "plugins", "../up", "2fast", "a b", "a-"])
+def test_nothing_is_overwritten_or_misnamed(command, name):
+    Path("taken").mkdir()
+    Path("taken/README.md").write_text("mine")
+    assert command("new", "method", name)[0] == 2
+    assert [str(path) for path in Path().rglob("*")] == ["taken", "taken/README.md"]
+    assert Path("taken/README.md").read_text() == "mine"
