@@ -13,7 +13,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     [
         ("plugins.md", ["chebyshev-box conforms", "edge-weighted conforms", "* chebyshev-box"]),
         ("your-problem.md", ["Recommended: ", "at degree 3", "round trip: True", "saved: True"]),
-        ("methods.md", ["GMRES bound: 1.6e-06"]),
+        ("methods.md", ["GMRES bound: 4.8e-06", "does better than 4.8e-06"]),
         ("running.md", ["cases. The largest needs"]),
     ],
 )

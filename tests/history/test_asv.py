@@ -61,8 +61,8 @@ def test_gates_and_dashboard(page):
     commit(METHODS, "return [Vandermonde, ", "return [")
     commit(METHODS, "return [", "return [Vandermonde, ")
     commit(VA, "# A full solve", "# One full solve")
-    assert "Dashboard: " in run("vabench history --bench Quality")
-    assert "Benchmarking" not in run("vabench history --bench Quality")
+    assert "Dashboard: " in run("vabench history --bench track_error")
+    assert "Benchmarking" not in run("vabench history --bench track_error")
 
     results = [
         json.loads(path.read_text()) for path in clone.glob(".asv/results/*/*-virtualenv*.json")
@@ -75,6 +75,7 @@ def test_gates_and_dashboard(page):
     with dashboard_server(offline_copy(clone / ".asv" / "html"), 0) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         graph = "#methods.Quality.track_error?p-problem=%272D%20ellipse%27&y-axis-scale=log"
+        graph += "".join(f"&p-method=%27{method}%27" for method in vabench.names("method"))
         page.goto(f"http://127.0.0.1:{server.server_port}/{graph}")
         series = "$('#main-graph').data('plot')?.getData()"
         page.wait_for_function(f"{series}?.length > 0")
@@ -82,11 +83,11 @@ def test_gates_and_dashboard(page):
         page.screenshot(path="dashboard.png")
         server.shutdown()
     for method in vabench.names("method"):
-        (count,) = (count for label, count in lines if f"'{method}'" in label)
+        (count,) = (count for label, count in lines if f"method-{method};" in label)
         assert count == (2 if method == "vandermonde" else 3)
 
-    gate = "asv continuous --bench Quality HEAD~1 HEAD"
-    assert "NOT SIGNIFICANTLY CHANGED" in run(gate)
+    assert "NOT SIGNIFICANTLY CHANGED" in run("asv continuous --bench Quality HEAD~1 HEAD")
+    gate = "asv continuous --bench track_error HEAD~1 HEAD"
     commit(VA, "w * problem.values()", "w * problem.values().astype('float32')")
     assert re.search(r"\+ .*track_error\('va', '1D", run(gate, code=1))
     run("git reset -q --hard HEAD~1")

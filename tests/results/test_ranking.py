@@ -58,6 +58,11 @@ def test_on_data_folds_are_pooled_and_the_simplest_good_degree_is_recommended():
     assert ranking.recommendation(found).degree == 2
 
 
+def test_a_method_that_drops_measurements_is_not_recommended_for_its_luck():
+    rows = [{"method": "lucky", "rms_error": 0.5, "evaluations": 30}, {"rms_error": 1}]
+    assert ranking.recommendation(problems_of(stored("out", rows, size_rule=""))[0]).method == "va"
+
+
 def test_profile_ratios():
     ratios = profile_ratios(
         [problem({"a": [1e-15], "b": [1e-14], "c": [1e-10], "d": [None]})], "error"

@@ -28,7 +28,7 @@ class _Display:
         self._done, self._total = reused, total
         if sys.stderr.isatty() and reused < total:
             self.bar = bars.Progress(
-                bars.BarColumn(bar_width=30),
+                bars.BarColumn(bar_width=20),
                 bars.MofNCompleteColumn(),
                 bars.TimeElapsedColumn(),
                 bars.TextColumn("{task.description}", markup=False),
@@ -46,7 +46,7 @@ class _Display:
         case = printable(f"{row['method'] or 'problem metrics'} on {row['domain']}")
         if self.bar is not None:
             text = f"{self._failed} failed; " * (self._failed > 0) + case
-            self.bar.update(self.bar.task_ids[0], completed=self._done, description=text[:45])
+            self.bar.update(self.bar.task_ids[0], completed=self._done, description=text[:40])
             return
         due = time.monotonic() > self._printed_at + 1 or self._done == self._total
         if failed or due or self._total <= _EVERY_ROW_UP_TO:

@@ -68,12 +68,9 @@ def print_closing(frame: pd.DataFrame, out: str, report: bool) -> ExitCode:
     say_path("Rows", Path(out) / "results.csv")
     if report:
         say_path("Report", Path(out) / "report.html")
-    if len(bad) == len(frame) and (bad.status == "failed").all() and bad.evaluations.isna().all():
-        # A fault that was explained without a traceback is one of the input.
-        explained = (
-            bad.traceback.isna() & bad.samples.isna() & ~bad.message.str.startswith("the worker")
-        )
-        return ExitCode.BAD_INPUT if explained.all() else ExitCode.FAILED
+    # A problem that could not even be made, for a reason that needs no traceback, is bad input.
+    if ((frame.status == "failed") & frame.samples.isna() & frame.traceback.isna()).all():
+        return ExitCode.BAD_INPUT
     return ExitCode.FAILED if len(bad) else ExitCode.OK
 
 

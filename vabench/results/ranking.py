@@ -106,14 +106,16 @@ def recommendation(problem: ProblemResults) -> Any:
     points = _answered(problem)
     if not points:
         return None
+    # A method that drops measurements and still seems better does so by the luck of the folds.
+    most = {
+        point.degree: point.evaluations for point in sorted(points, key=lambda p: p.evaluations)
+    }
+    points = [point for point in points if point.evaluations == most[point.degree]]
     best = min(points, key=lambda point: point.error)
     enough = [p for p in points if p.error <= max(best.error_high, problem.rounding)]
     simplest = [point for point in enough if point.degree == enough[0].degree]
-    # A method that drops measurements and still seems better does so by the luck of the folds.
-    most = max(point.evaluations for point in simplest)
-    thorough = [point for point in simplest if point.evaluations == most]
-    least = max(min(point.error for point in thorough), problem.rounding)
-    equals = [point for point in thorough if point.error <= _SAME_ERROR * least]
+    least = max(min(point.error for point in simplest), problem.rounding)
+    equals = [point for point in simplest if point.error <= _SAME_ERROR * least]
     return min(equals, key=lambda p: (p.cond > _TRUSTED_COND, p.cond > 1.01, p.fit_seconds))
 
 

@@ -82,8 +82,9 @@ def run_on_cluster(client: Any, setup: Setup, jobs: list[Job]) -> Results:
             future = _next_ended(client, ended)
             try:
                 outcome = future.result()
-            except KilledWorker:
-                outcome = Outcome({"status": "failed", "message": "its Dask workers kept dying"})
+            except KilledWorker as error:
+                row = {"status": "failed", "message": "its Dask workers kept dying"}
+                outcome = Outcome(row | {"traceback": str(error)})
             except Exception as error:
                 raise _lost(describe(error)) from None
             yield flying.pop(future), outcome

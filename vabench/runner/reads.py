@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 import sysconfig
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
@@ -58,7 +59,9 @@ class ReadLog:
             reader, path = self._new.pop()
             files = self._known.setdefault(reader.removeprefix(self._root), {})
             name = path.removeprefix(self._root)
-            if name not in files and (os.path.isfile(path) or not os.path.exists(path)):
+            # An absent file may appear later and matter, unless it was a plugin's own scratch.
+            awaited = not os.path.exists(path) and not path.startswith(tempfile.gettempdir())
+            if name not in files and (os.path.isfile(path) or awaited):
                 files[name] = found[path] = found.get(path) or file_digest(path)
         return {reader: files for reader, files in self._known.items() if files}
 

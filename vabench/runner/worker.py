@@ -52,6 +52,7 @@ class Worker:
         self._printed, printer = os.pipe()
         os.set_blocking(self._printed, False)
         variables = dict.fromkeys(_THREAD_VARIABLES, str(setup.settings.threads))
+        variables["VABENCH_OUTER_PYTHONPATH"] = os.environ.get("PYTHONPATH", "")
         variables["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-u", "-m", "vabench.runner.child", str(theirs.fileno())],
@@ -177,4 +178,5 @@ class Worker:
             cause = f"was killed by {names.get(-code, f'signal {-code}')}"
             cause += ", perhaps because the machine ran out of memory" * (-code == signal.SIGKILL)
         row = {"status": "failed", "message": f"the worker {cause}"}
-        return Outcome(row | {"traceback": self._take_output()}, self._environment)
+        last_words = self._take_output() or "The process ended without a word."
+        return Outcome(row | {"traceback": last_words}, self._environment)

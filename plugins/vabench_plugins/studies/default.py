@@ -23,8 +23,8 @@ DEFAULT = Study(
         Sweep(
             domains="ellipse",
             functions="sin-quadratic",
-            degrees="2:38:6",
-            samples="min(N^2*log(N), 10000)",
+            degrees="6:38:8",
+            samples="min(N^2*log(N), 8000)",
         ),
         Sweep(
             domains="l-shape",
@@ -37,7 +37,7 @@ DEFAULT = Study(
             domains="halfspace(dim=3)",
             functions="sin-norm",
             degrees="2:10:2",
-            samples="min(N^2*log(N), 10000)",
+            samples="min(N^2*log(N), 6000)",
             trials=3,
         ),
     ],
