@@ -42,6 +42,14 @@ def require_finite(array: Array, name: str) -> None:
         raise InputError(f"{name} must be finite, but row {row} is {array[row]}. Remove that row.")
 
 
+def count_distinct(array: Array, enough: int) -> int:
+    """The number of distinct rows, or any number from ``enough`` up if there are that many."""
+    for rows in array[: 4 * enough], array:  # A short prefix usually settles it.
+        if (count := len(np.unique(rows, axis=0 if array.ndim > 1 else None))) >= enough:
+            break
+    return count
+
+
 def read_only_copy(array: Array) -> Array:
     """A copy of ``array`` that refuses writes."""
     copy = np.array(array)

@@ -1,4 +1,5 @@
 import csv
+import math
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +24,7 @@ def test_every_claim_is_inconclusive_without_rows(experiment):
     assert {claim["verdict"] for claim in found} == {"inconclusive"}
 
 
+@pytest.mark.slow
 def test_verdicts_follow_the_rows(command):
     flags = "--repeats", 1, "--no-report", "--methods", "+bad", "--plugin", MISBEHAVING
     code, printed = command("reproduce", "univariate", *flags)
@@ -43,7 +45,7 @@ def test_verdicts_follow_the_rows(command):
 def test_full_size_says_what_it_needs(command):
     code, printed = command("reproduce", "ellipse", "--full", "--dry-run", "--memory", "4G")
     assert code == 0
-    assert "2,261,705" in printed or "2,261,7" in printed
+    assert f"{math.ceil(595**2 * math.log(595)):,}" in printed
     assert "would be refused" in one_line(printed)
     assert "core-hours" in printed
     assert not Path("vabench-reproduce").exists()

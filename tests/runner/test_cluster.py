@@ -17,6 +17,8 @@ from driving import MISBEHAVING, VABENCH, is_gone, run_small, stored_rows, wait_
 import vabench
 from vabench.runner import cluster, execution
 
+pytestmark = pytest.mark.slow
+
 NUMBERS = ["method", "degree", "trial", "status", "max_error", "cond"]
 DASK = [sys.executable, "-m", "dask"]
 
@@ -79,7 +81,7 @@ def test_results_agree_when_a_worker_is_killed_mid_run(scheduler):
         "plugin": MISBEHAVING,
         "domains": "ellipse",
         "degrees": "2:4",
-        "trials": 4,
+        "trials": 8,
     }
     arguments = [f"--{name}={value}" for name, value in flags.items()]
     arguments += ["--samples=40", "--repeats=1", "--no-report", "--scheduler", scheduler.address]
@@ -89,7 +91,7 @@ def test_results_agree_when_a_worker_is_killed_mid_run(scheduler):
             wait_until(lambda: stored_rows() >= 3 and len(doomed.children(recursive=True)) > 3)
             descendants = doomed.children(recursive=True)
             kill(doomed)
-            assert stored_rows() < 24
+            assert stored_rows() < 48
         assert run.returncode == 0
         wait_until(lambda: all(is_gone(each.pid) for each in descendants))
     local = run_small(**flags, jobs=2, out="local")

@@ -62,6 +62,13 @@ def test_1_results_depend_on_neither_the_company_nor_the_order_nor_the_workers()
     assert same[NUMBERS].to_numpy().tolist() == alone[NUMBERS].to_numpy().tolist()
 
 
+def test_1_points_that_cannot_determine_the_space_are_skipped_for_every_method():
+    flags = {"domains": "box(dim=4)", "samplers": "equispaced", "samples": 81, "degrees": [2, 3]}
+    frame = run_small(methods="va,frame", **flags)
+    assert frame.status.tolist() == ["ok", "ok", "skipped", "skipped"]
+    assert frame.message[3] == "degree 3 needs 4 values of variable 1, and it takes 3"
+
+
 def test_2_evaluation_points_are_dense():
     assert [evaluation_count(samples) for samples in (5, 20_000, 10**7)] == [FLOOR, 60_000, CAP]
 

@@ -93,14 +93,14 @@ def test_another_case_is_not_reused(change):
 
 
 def test_only_settled_rows_are_reused():
-    flags = {"methods": "bad(flickers),bad(dawdles),bad(megabytes=500),va", "plugin": MISBEHAVING}
+    flags = {"methods": "bad(flickers),bad(waits),bad(megabytes=500),va", "plugin": MISBEHAVING}
     Path("closed").touch()
-    first = run_small(**flags, timeout=0.39, memory="300M")
-    assert first.status.tolist()[:3] == ["failed", "timeout", "memory"]
+    first = run_small(**flags, degrees=2, timeout=4, memory="300M")
+    assert first.status.tolist() == ["failed", "timeout", "memory", "ok"]
     Path("closed").unlink()
-    second = run_small(**flags)
+    second = run_small(**flags, degrees=2)
     assert set(second.status) == {"ok"}
-    assert second.reused.tolist() == [False, False, False, first.status[3] == "ok"]
+    assert second.reused.tolist() == [False, False, False, True]
 
 
 def test_a_change_of_library_is_not_reused(monkeypatch):

@@ -50,6 +50,9 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     except (InputError, Unsupported, Breakdown) as error:
         _complain("Error", error)
         code = ExitCode.BAD_INPUT
+    except OSError as error:  # Such as no room for temporary files, or too many processes.
+        _complain("Error", f"{error}. Stored rows are safe: mend that, and run the command again.")
+        code = ExitCode.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         click.echo(
             "Interrupted. What had finished is kept; the same command does the rest.", err=True

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import limits
-from vabench.arrays import Array, read_only_copy
+from vabench.arrays import Array, count_distinct, read_only_copy
 from vabench.contracts.plugin import Plugin
 from vabench.errors import PluginError
 
@@ -29,6 +29,16 @@ class Space(Plugin):
     def size(self, dim: int, degree: int) -> int:
         """N. Override it with a formula, so that a huge space is refused and never listed."""
         return len(self.indices(dim, degree))
+
+
+def too_few_levels(points: Array, indices: Array) -> str | None:
+    """Why the points cannot determine the space, if some variable takes too few values."""
+    for axis, (x, power) in enumerate(zip(points.T, indices.max(axis=0), strict=True), start=1):
+        if (levels := count_distinct(x, power + 1)) <= power:
+            return (
+                f"degree {power} needs {power + 1} values of variable {axis}, and it takes {levels}"
+            )
+    return None
 
 
 def checked_size(space: Space, dim: int, degree: int) -> int:

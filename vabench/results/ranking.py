@@ -87,9 +87,11 @@ def bargains(problem: ProblemResults) -> list[Bargain]:
         return []
     least = max(min(point.error for point in points), problem.rounding)
     targets = [target for target in _TARGETS if target >= least]
-    if problem.on_data or not targets:
-        unit = 10.0 ** math.floor(math.log10(least))
+    unit = 10.0 ** math.floor(math.log10(least))
+    if problem.on_data:  # Noise sets a floor, and a decade above it would be a poor fit.
         targets = [math.ceil(1.1 * least / unit) * unit]
+    elif not targets:
+        targets = [10 * unit]
     found = []
     for target in targets:
         enough = [point for point in points if point.error <= target]

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from vabench.arrays import Array, Box
+from vabench.arrays import Array, Box, count_distinct
 from vabench.contracts.domain import as_variables
 from vabench.contracts.function import checked_values
 from vabench.contracts.metric import Reference
 from vabench.contracts.problem import Problem, bounding_box
 from vabench.contracts.sampler import checked_sample
-from vabench.contracts.space import IndexSet, index_set
+from vabench.contracts.space import IndexSet, index_set, too_few_levels
 from vabench.errors import Unsupported
 from vabench.runner.evaluation_points import EvaluationPoints, evaluation_count
 from vabench.seeds import stream
@@ -83,10 +83,9 @@ class Workshop:
         domain, function = self._part("domain", s.domain), self._part("function", s.function)
         rng = stream(s.seed, "samples", s.domain, s.sampler, s.samples, s.trial)
         samples = checked_sample(self._part("sampler", s.sampler), domain, s.samples, rng)
-        if len(samples) < s.basis_size:
-            raise Unsupported(too_few_samples(len(samples), s.basis_size, s.degree))
-        dense = self._evaluation_points(s.domain, evaluation_count(s.samples), s.seed)
         points = as_variables(domain, samples)
+        _require_spread(points, space)
+        dense = self._evaluation_points(s.domain, evaluation_count(s.samples), s.seed)
         others = as_variables(domain, dense.apart_from(samples))
         lower, upper = as_variables(domain, np.array(domain.bounds()))
         values, truth = (checked_values(function, x, s.function) for x in (points, others))
@@ -104,15 +103,15 @@ class Workshop:
 
 
 def _require_spread(points: Array, space: IndexSet) -> None:
-    """Raise ``Unsupported`` if repeated inputs leave too few distinct ones for the degree."""
-    for axis, x in enumerate(points.T, start=1):
-        if (levels := len(np.unique(x))) <= space.indices[:, axis - 1].max():
-            raise Unsupported(f"input {axis} has {levels} distinct values, too few for this degree")
+    """Raise ``Unsupported`` if no method could determine the space from these points.
+
+    That is the problem's fault, and some methods would answer with a wrong fit and no complaint.
+    """
     size = len(space.indices)
-    for rows in points[: 4 * size], points:  # A short prefix usually settles it.
-        if (distinct := len(np.unique(rows, axis=0))) >= size:
-            return
-    raise Unsupported(too_few_samples(distinct, size, space.degree) + " distinct ones")
+    if (distinct := count_distinct(points, size)) < size:
+        raise Unsupported(too_few_samples(distinct, size, space.degree) + " distinct ones")
+    if shortage := too_few_levels(points, space.indices):
+        raise Unsupported(shortage)
 
 
 def _thinned(points: Array) -> list[list[float]]:

@@ -7,6 +7,7 @@ import numpy as np
 from vabench import Breakdown
 from vabench.arrays import EPS, Array
 from vabench.contracts.problem import bounding_box
+from vabench.contracts.space import too_few_levels
 
 # A new column that loses this much of its length to the earlier ones is rounding noise.
 _CANCELLATION = 1e-12
@@ -31,12 +32,8 @@ def normalize(points: Array, indices: Array, weights: Array | None) -> Normaliza
     used = points if weights.all() else points[weights != 0]
     if len(used) < len(indices):
         raise Breakdown(f"{len(used)} points cannot determine {len(indices)} coefficients")
-    for axis, (x, power) in enumerate(zip(used.T, indices.max(axis=0), strict=True), start=1):
-        # Rounding hides this case from Arnoldi at high degree. A short prefix usually settles it.
-        if len(np.unique(x[: 4 * power + 4])) <= power and (levels := len(np.unique(x))) <= power:
-            raise Breakdown(
-                f"variable {axis} takes only {levels} distinct values, too few for degree {power}"
-            )
+    if shortage := too_few_levels(used, indices):  # At high degree, rounding hides it from Arnoldi.
+        raise Breakdown(shortage)
     lower, upper = bounding_box(used)
     half = (upper - lower) / 2
     centre, scale = lower + half, np.where(half != 0, np.abs(half), 1.0)
