@@ -159,7 +159,7 @@ def test_a_change_to_source_kernel_or_file_is_not_reused():
     assert run() == (16, [False, False])
 
 
-def test_a_script_with_no_main_guard_resumes_until_its_class_changes():
+def test_a_script_with_no_main_guard_resumes_until_its_class_or_its_file_changes():
     script = (
         "import dataclasses, vabench\n"
         "FACTOR = 1.0\n"
@@ -168,15 +168,16 @@ def test_a_script_with_no_main_guard_resumes_until_its_class_changes():
         "    name = 'own'\n"
         "    def fit(self, problem):\n"
         "        fit = vabench.create('method', 'va').fit(problem)\n"
-        "        return vabench.Fit(fit.basis, FACTOR * fit.coefficients)\n"
+        "        return vabench.Fit(fit.basis, FACTOR * fit.coefficients * int(open('k').read()))\n"
         "frame = vabench.run(methods=[Own], functions=lambda x: x, degrees=2, no_report=True)\n"
         "print(frame.reused[0], round(frame.max_error[0], 9))\n"
     )
     printed = []
-    for text in script, script, script.replace("1.0", "3.0"):
-        Path("script.py").write_text(text)
+    for factor, k in ("1.0", "1"), ("1.0", "1"), ("3.0", "1"), ("3.0", "2"):
+        Path("script.py").write_text(script.replace("1.0", factor))
+        Path("k").write_text(k)
         printed.append(shell("python script.py").strip())
-    assert printed == ["False 0.0", "True 0.0", "False 2.0"]
+    assert printed == ["False 0.0", "True 0.0", "False 2.0", "False 5.0"]
 
 
 def test_a_full_disk_ends_in_a_message_and_loses_no_row(command):

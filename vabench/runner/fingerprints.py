@@ -20,9 +20,12 @@ from vabench.study.cases import Case, PartKey
 
 @dataclass(frozen=True)
 class _Print:
+    """A part's digest, its files of code and of input, and whether its code travels as a pickle."""
+
     digest: str
     code: frozenset[str]
     inputs: frozenset[Path]
+    by_value: bool
 
 
 class Fingerprints:
@@ -59,12 +62,12 @@ class Fingerprints:
 
     def reads_of(self, case: Case, reads: dict[str, dict[str, str]]) -> dict[str, str]:
         """Of all that a worker has read, what this case's plugins read without declaring it."""
-        codes = [self._prints[key].code for key in case.part_keys()]
-        # Code from a notebook has no file, so it answers for all that was read.
+        prints = [self._prints[key] for key in case.part_keys()]
+        # Pickled code has lost the name of its file, so it answers for all that was read.
         return {
             path: digest
             for reader, files in reads.items()
-            if any(reader in code or not code for code in codes)
+            if any(each.by_value or reader in each.code for each in prints)
             for path, digest in files.items()
             if path not in self._inputs
         }
@@ -74,7 +77,7 @@ class Fingerprints:
 
     def _print(self, part: Any, pickled: bytes) -> _Print:
         if not isinstance(part, Plugin):
-            return _Print(part.digest(), frozenset(["<data>"]), frozenset())
+            return _Print(part.digest(), frozenset(), frozenset(), by_value=False)
         inputs = frozenset(path.resolve() for path in map(Path, part.files()))
         sources = follow(frozenset(path for path in inputs if path.suffix == ".py"))
         classes, plain = _classes(part)
@@ -92,9 +95,7 @@ class Fingerprints:
             sorted(map(self._file_digest, inputs)),
             _without_class_ids(pickled) if by_value else None,
         )
-        script = getattr(sys.modules["__main__"], "__file__", None)
-        code = frozenset(map(str, sources.files)) if script or not by_value else frozenset()
-        return _Print(digest, code | ({script} if by_value and script else set()), inputs)
+        return _Print(digest, frozenset(map(str, sources.files)), inputs, by_value)
 
 
 def _classes(plugin: Plugin) -> tuple[set[type], bool]:
