@@ -44,10 +44,10 @@ def require_finite(array: Array, name: str) -> None:
 
 def count_distinct(array: Array, enough: int) -> int:
     """The number of distinct rows, or any number from ``enough`` up if there are that many."""
-    for rows in array[: 4 * enough], array:  # A short prefix usually settles it.
-        if (count := len(np.unique(rows, axis=0 if array.ndim > 1 else None))) >= enough:
-            break
-    return count
+    table = array if array.ndim > 1 else array[:, None]
+    # The start of the first column usually settles it.
+    count = len(set(table[: 4 * enough, 0].tolist()))
+    return count if count >= enough else len(np.unique(table, axis=0))
 
 
 def read_only_copy(array: Array) -> Array:

@@ -85,9 +85,7 @@ def test_2_evaluation_points_are_dense():
 )
 def test_2_evaluation_points_reach_the_boundary(domain, peak, height):
     region = vabench.create("domain", domain)
-    points = EvaluationPoints.of(region, FLOOR, np.random.default_rng(0)).apart_from(
-        np.empty((0, region.dimension))
-    )
+    points = EvaluationPoints.of(region, FLOOR, np.random.default_rng(0)).points
     assert region.contains(points).all()
     assert vabench.Formula(peak).at(points).max() == pytest.approx(height, abs=1e-4)
 
@@ -96,7 +94,8 @@ def test_2_evaluation_points_reach_the_boundary(domain, peak, height):
 def test_2_evaluation_points_are_not_the_samples(domain):
     region, rng = vabench.create("domain", domain), np.random.default_rng(0)
     samples = vabench.create("sampler", "equispaced").sample(region, 341, rng)
-    points = EvaluationPoints.of(region, FLOOR, rng).apart_from(samples)
+    dense = EvaluationPoints.of(region, FLOOR, rng)
+    points = dense.points[dense.apart_from(samples)]
     assert not set(map(tuple, points)) & set(map(tuple, samples))
     assert points.min() < -1 + 1e-9
 

@@ -27,7 +27,7 @@ def stuck_run():
         [*VABENCH, *GATED], stderr=subprocess.PIPE, text=True, process_group=0
     ) as run:
         try:
-            wait_until(Path("pids").exists)
+            wait_until(lambda: Path("pids").exists() and stored_rows() == 4)
             yield run, [int(pid) for pid in Path("pids").read_text().split()]
         finally:
             run.kill()

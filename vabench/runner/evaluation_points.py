@@ -1,6 +1,7 @@
 """Where errors are measured: densely, and right up to the boundary."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,14 +42,18 @@ class EvaluationPoints:
             np.vstack([edge, domain.corners().reshape(-1, len(lower)), _within(domain, centre)]),
         )
 
-    def apart_from(self, samples: Array) -> Array:
-        """All the points, less the landmarks that are samples; points near those remain."""
+    @cached_property
+    def points(self) -> Array:
+        return np.vstack([self.scattered, self.landmarks])
+
+    def apart_from(self, samples: Array) -> Array | slice:
+        """Selects all the points but the landmarks that are samples; points near those remain."""
         suspects = samples[np.isin(samples[:, 0], self.landmarks[:, 0])]
         taken = set(map(tuple, suspects.tolist()))
-        fresh = self.landmarks
-        if taken:
-            fresh = fresh[[point not in taken for point in map(tuple, fresh.tolist())]]
-        return np.vstack([self.scattered, fresh])
+        if not taken:
+            return slice(None)
+        fresh = [point not in taken for point in map(tuple, self.landmarks.tolist())]
+        return np.concatenate([np.ones(len(self.scattered), dtype=bool), fresh])
 
 
 def _within(domain: Domain, points: Array) -> Array:

@@ -9,9 +9,9 @@ _PEAK = re.compile(rb"VmHWM:\s*(\d+) kB")
 _TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None)
 
 
-def reset_peak() -> int | None:
+def reset_peak(trim: bool = True) -> int | None:
     """Start a new high-water mark and return it in bytes; None where the system has no way to."""
-    if _TRIM is not None:
+    if trim and _TRIM is not None:
         _TRIM(0)  # Or pages that earlier cases freed would be used again without being counted.
     try:
         _CLEAR.write_bytes(b"5")

@@ -23,8 +23,9 @@ def run_locally(setup: Setup, jobs: list[Job]) -> Results:
     queue = deque(jobs)
     idle: list[Worker] = []
     busy: dict[Worker, Job] = {}
+    ended: list[tuple[Job, Outcome]] = []
     try:
-        while queue or busy:
+        while queue or busy or ended:
             while queue and len(busy) < setup.settings.jobs:
                 job = _next_job(queue, list(busy.values()), setup.settings.memory)
                 if job is None:
@@ -32,12 +33,15 @@ def run_locally(setup: Setup, jobs: list[Job]) -> Results:
                 worker = idle.pop() if idle else Worker(setup)
                 busy[worker] = job
                 worker.submit(job)
-            wait([handle for worker in busy for handle in worker.handles()], POLL_SECONDS)
+            yield from ended  # Only now, so that the workers go on while rows are stored.
+            ended = []
+            if busy:
+                wait([handle for worker in busy for handle in worker.handles()], POLL_SECONDS)
             for worker in list(busy):
                 if (outcome := worker.poll()) is not None:
+                    ended.append((busy.pop(worker), outcome))
                     if worker.alive:
                         idle.append(worker)
-                    yield busy.pop(worker), outcome
     finally:
         for worker in [*idle, *busy]:
             worker.close()

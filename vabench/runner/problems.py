@@ -54,6 +54,7 @@ class Workshop:
         self._part = part
         self._last: Prepared | None = None
         self._evaluation_points = lru_cache(maxsize=4)(self._make_evaluation_points)
+        self._truth = lru_cache(maxsize=2)(self._make_truth)
         self._indices = lru_cache(maxsize=64)(self._make_indices)
 
     def prepare(self, setting: Setting) -> Prepared:
@@ -79,16 +80,22 @@ class Workshop:
         rng = stream(seed, "evaluation", domain, count)
         return EvaluationPoints.of(self._part("domain", domain), count, rng)
 
+    def _make_truth(self, function: str, domain: str, count: int, seed: int) -> tuple[Array, Array]:
+        dense = self._evaluation_points(domain, count, seed).points
+        variables = as_variables(self._part("domain", domain), dense)
+        return variables, checked_values(self._part("function", function), variables, function)
+
     def _sampled(self, s: Setting, space: IndexSet) -> Prepared:
         domain, function = self._part("domain", s.domain), self._part("function", s.function)
         rng = stream(s.seed, "samples", s.domain, s.sampler, s.samples, s.trial)
         samples = checked_sample(self._part("sampler", s.sampler), domain, s.samples, rng)
         points = as_variables(domain, samples)
         _require_spread(points, space)
-        dense = self._evaluation_points(s.domain, evaluation_count(s.samples), s.seed)
-        others = as_variables(domain, dense.apart_from(samples))
+        values = checked_values(function, points, s.function)
+        dense = s.domain, evaluation_count(s.samples), s.seed
+        fresh = self._evaluation_points(*dense).apart_from(samples)
+        others, truth = (array[fresh] for array in self._truth(s.function, *dense))
         lower, upper = as_variables(domain, np.array(domain.bounds()))
-        values, truth = (checked_values(function, x, s.function) for x in (points, others))
         return Prepared(s, Reference(space, points, values, others, truth), (lower, upper))
 
     def _fold(self, s: Setting, space: IndexSet) -> Prepared:

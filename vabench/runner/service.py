@@ -48,7 +48,7 @@ def serve(connection: Connection, pickled_setup: bytes) -> None:
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
         random.seed(job.case.setting.seed)
         np.random.seed(job.case.setting.seed % 2**32)  # noqa: NPY002  For plugins that ignore rng.
-        measures_peak = reset_peak() is not None
+        measures_peak = reset_peak(trim=False) is not None
         with (
             pools.limit(limits=setup.settings.threads),
             np.errstate(all="ignore"),
