@@ -4,7 +4,9 @@ import pytest
 from driving import run_small
 from fixtures.made_rows import stored
 
+from vabench.report.charts import problem_figure
 from vabench.report.style import Looks
+from vabench.results.curves import problems_of
 
 MARKUP = "</script><img src=x onerror='window.ran=1'><b>$\\frac{</b>"
 
@@ -101,6 +103,13 @@ def test_each_domain_is_pictured_with_its_samples(command, domain):
     assert command("report", "out", "--figures", "svg")[0] == 0
     (picture,) = Path("out/figures").glob("*-samples.svg")
     assert "40 samples" in picture.read_text()
+
+
+def test_rounding_noise_in_a_condition_number_is_not_magnified():
+    rows = [{"degree": n, "basis_size": n, "cond": 1 + n * 1e-15} for n in (1, 2, 3)]
+    (problem,) = problems_of(stored("out", rows))
+    low, high = problem_figure(problem, None, Looks(["va"])).axes[1].get_ylim()
+    assert low < 1 < 10 < high
 
 
 def test_an_empty_run_has_a_report(command):

@@ -52,14 +52,10 @@ def log_axis(axes: Axes, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     low, high = np.log10(getattr(axes, f"get_{which}lim")())
     if high - low < 2:
-        axes.set(
-            **{
-                f"{which}lim": (
-                    10 ** min(low, np.floor(low + 0.1)),
-                    10 ** max(high, np.ceil(high - 0.1)),
-                )
-            }
-        )
+        # At least one decade, or a condition number of 1 + ε would seem to vary wildly.
+        first = np.floor(low + 0.1)
+        last = max(np.ceil(high - 0.1), first + 1)
+        axes.set(**{f"{which}lim": (10 ** min(low, first - 0.05), 10 ** max(high, last + 0.05))})
     axis = getattr(axes, f"{which}axis")
     axis.set_major_locator(LogLocator(numticks=7))
     axis.set_minor_locator(NullLocator())
@@ -114,7 +110,7 @@ def _shade(axes: Axes, panel: Panel, problem: ProblemResults) -> None:
     if panel.name == "error":
         best = problem.curves.groupby("basis_size").best_error.median().dropna()
         if len(best) and not problem.on_data:
-            axes.plot(best.index, best, color="grey", linewidth=3, alpha=0.5, zorder=1)
+            axes.plot(best.index, best, "_-", color="grey", linewidth=3, mew=3, alpha=0.5, zorder=1)
     bottom, top = axes.get_ylim()
     if panel.y == "error" and bottom < problem.rounding:
         axes.axhspan(bottom, min(problem.rounding, top), color="#f0f0f0", zorder=0)
@@ -161,7 +157,7 @@ def _has_best(problem: ProblemResults) -> bool:
 
 def problem_figure(problem: ProblemResults, preview: Any, looks: Looks) -> Figure:
     """All panels of a problem, and its samples. The layout is fixed, since fitting it is slow."""
-    legend = 0.2 + 0.22 * ((len(problem.methods) + 3) // 4)
+    legend = 0.2 + 0.22 * ((len(problem.methods) + 3) // 3)
     height = 5.4 + legend
     figure = Figure(figsize=(12, height))
     margins: Any = {"left": 0.06, "right": 0.99, "top": 0.94, "bottom": (0.4 + legend) / height}

@@ -17,7 +17,7 @@ from vabench.results.claims import rows_of
 from vabench.results.curves import problems_of
 from vabench.study.experiment import Experiment, Illustration, NoEvidence
 
-MOST_PROBLEMS = 60  # Each takes half a second to draw and 100 kB of the page.
+MOST_PROBLEMS = 60  # Each takes half a second to draw and 150 kB of the page.
 
 Maker = Callable[[], Figure]
 

@@ -42,11 +42,11 @@ def draw_points(axes: Axes, points: ArrayLike, outline: ArrayLike, size: Any = 3
 
 
 def draw_samples(axes: Axes, preview: dict[str, Any], dim: int) -> None:
-    """The picture that a worker took of one of a problem's sample sets."""
+    """The picture that a worker took of one draw by this sampler on this domain."""
     shown, count = len(preview["samples"]), preview["count"]
     draw_points(axes, preview["samples"], preview["outline"] if dim <= 2 else [])
     title = f"{count:,} samples" if shown == count else f"{shown:,} of {count:,} samples"
-    axes.set_title(title + ",\nfirst two coordinates" * (dim > 2))
+    axes.set_title("for example,\n" + title + ",\nfirst two coordinates" * (dim > 2))
 
 
 def samples_figure(preview: dict[str, Any], dim: int) -> Figure:
