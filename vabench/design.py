@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vabench.contracts.domain import as_variables
+from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.fit import checked_fit
 from vabench.contracts.method import Shape, require_support
 from vabench.contracts.problem import Problem
@@ -55,9 +55,8 @@ def points(
     candidates = checked_sample(sampler, domain, M, rng)
     if len(candidates) < N:
         raise InputError(f"{too_few_samples(len(candidates), N, degree)}. Raise --samples.")
-    lower, upper = as_variables(domain, np.array(domain.bounds()))
     variables = as_variables(domain, candidates)
-    problem = Problem(variables, np.zeros(len(candidates)), indices, (lower, upper), rng=rng)
+    problem = Problem(variables, np.zeros(len(candidates)), indices, variable_box(domain), rng=rng)
     require_support(method, problem)
     fit = checked_fit(method.fit(problem), problem, method.name)
     if fit.rows is None:

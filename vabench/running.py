@@ -16,8 +16,8 @@ from vabench.results import store as stores
 from vabench.results.export import to_csv
 from vabench.results.frames import frame_of
 from vabench.runner import cluster
-from vabench.runner.execution import Execution, Progress
-from vabench.runner.memory import default_budget, estimate, refusal
+from vabench.runner.execution import Execution, Progress, unstarted_row
+from vabench.runner.memory import default_budget, estimate
 from vabench.runner.messages import Settings
 from vabench.runner.pool import available_cores
 from vabench.study.axes import parse_memory, whole_number
@@ -148,11 +148,8 @@ def _planned(plan: Plan, settings: Settings, notes: list[str]) -> pd.DataFrame:
     rows = []
     for slot in plan.slots:
         needed = estimate(slot.case, plan.parts)
-        fate: dict[str, Any] = {"status": "planned", "message": None}
-        if reason := plan.skipped.get(slot.case.setting):
-            fate = {"status": "skipped", "message": reason}
-        elif 0 < settings.memory < needed:
-            fate = refusal(needed, settings.memory)
+        unstarted = unstarted_row(plan, slot.case, needed, settings.memory)
+        fate = unstarted or {"status": "planned", "message": None}
         labels = {"study": slot.study, "size_rule": slot.size_rule}
         rows.append(slot.case.columns() | labels | {"estimated_mb": needed / 2**20} | fate)
     frame = pd.DataFrame(rows)

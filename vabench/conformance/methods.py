@@ -16,7 +16,7 @@ from vabench.conformance.rules import (
     require_any_batch,
     require_untouched,
 )
-from vabench.contracts.domain import as_variables
+from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.fit import Fit, checked_fit
 from vabench.contracts.method import Method, require_support
 from vabench.contracts.problem import Problem
@@ -84,11 +84,10 @@ def _trials() -> list[_Trial]:
     rng, trials = np.random.default_rng(0), []
     for name, space, degree in _PROBLEMS:
         domain = create("domain", name)
-        lower, upper = as_variables(domain, np.array(domain.bounds()))
         points, fresh = (as_variables(domain, domain.sample(k, rng)) for k in (_SAMPLES, 150))
         indices = index_set(create("space", space), domain.dimension, degree)
         title = f"On {name}, in the space {space} of degree {degree}"
-        trials.append(_Trial(title, indices, (lower, upper), points, fresh))
+        trials.append(_Trial(title, indices, variable_box(domain), points, fresh))
     return trials
 
 

@@ -63,3 +63,9 @@ class Domain(Plugin):
 def as_variables(domain: Domain, points: Array) -> Array:
     """Coordinates as a polynomial's variables: unchanged, or x + iy on a complex domain."""
     return points[:, :1] + 1j * points[:, 1:] if domain.is_complex else points
+
+
+def variable_box(domain: Domain) -> Box:
+    """The domain's box in those variables: what a method sees as ``problem.box``."""
+    lower, upper = as_variables(domain, np.array(domain.bounds()))
+    return lower, upper

@@ -84,10 +84,8 @@ class Execution:
 
         budget, runnable = self._setup.settings.memory, []
         for case in [case for case in keys if case not in reused]:
-            if reason := self._plan.skipped.get(case.setting):
-                commit(case, Outcome({"status": "skipped", "message": reason}))
-            elif 0 < budget < self._needs[case]:
-                commit(case, Outcome(memory.refusal(self._needs[case], budget)))
+            if row := unstarted_row(self._plan, case, self._needs[case], budget):
+                commit(case, Outcome(row))
             else:
                 runnable.append(case)
         jobs = self._jobs(runnable)
@@ -153,6 +151,13 @@ class Execution:
         if message not in self._warned:
             self._warned.add(message)
             warnings.warn(message, VabenchWarning, stacklevel=2)
+
+
+def unstarted_row(plan: Plan, case: Case, needed: int, budget: int) -> dict[str, Any] | None:
+    """The status and message of a case that will not be started; None for one that will."""
+    if reason := plan.skipped.get(case.setting):
+        return {"status": "skipped", "message": reason}
+    return memory.refusal(needed, budget) if 0 < budget < needed else None
 
 
 def _pictured(settings: Iterable[Setting]) -> set[Setting]:

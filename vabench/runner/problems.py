@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vabench.arrays import Array, Box, count_distinct
-from vabench.contracts.domain import as_variables
+from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.function import checked_values
 from vabench.contracts.metric import Reference
 from vabench.contracts.problem import Problem, bounding_box
@@ -95,8 +95,7 @@ class Workshop:
         dense = s.domain, evaluation_count(s.samples), s.seed
         fresh = self._evaluation_points(*dense).apart_from(samples)
         others, truth = (array[fresh] for array in self._truth(s.function, *dense))
-        lower, upper = as_variables(domain, np.array(domain.bounds()))
-        return Prepared(s, Reference(space, points, values, others, truth), (lower, upper))
+        return Prepared(s, Reference(space, points, values, others, truth), variable_box(domain))
 
     def _fold(self, s: Setting, space: IndexSet) -> Prepared:
         data = self._part("domain", s.domain)

@@ -51,17 +51,6 @@ def _rivals(samples: str, trials: int) -> list[Sweep]:
     ]
 
 
-def _as_accurate(method: str, rows: Rows) -> Finding:
-    ratios = []
-    for function in rows.function.unique():
-        noise = ev.rounding(rows, "va", function=function)
-        theirs, va = (
-            ev.curve(rows, m, function=function).clip(lower=noise) for m in (method, "va")
-        )
-        ratios += list(theirs / va)
-    return Finding(f"{ev.span(ratios, '.2f')} times V+A's error", bool(max(ratios) <= 3))
-
-
 def _faster(rows: Rows) -> Finding:
     va, block = (ev.curve(rows, m, "fit_seconds", domain="ellipse") for m in ("va", "va-block"))
     ratio = va.iloc[-1] / block.iloc[-1]
@@ -109,7 +98,7 @@ EXPERIMENTS = [
                 "va-block is as accurate as V+A",
                 _OURS,
                 _ACCURATE,
-                partial(_as_accurate, "va-block"),
+                partial(ev.as_accurate_as_va, "va-block", 3),
             ),
             Claim(
                 "va-block is much faster than V+A",
@@ -121,7 +110,7 @@ EXPERIMENTS = [
                 "The frame approximation is as accurate as V+A",
                 "left open",
                 _ACCURATE,
-                partial(_as_accurate, "frame"),
+                partial(ev.as_accurate_as_va, "frame", 3),
             ),
         ],
     ),

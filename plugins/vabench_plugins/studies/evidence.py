@@ -55,6 +55,16 @@ def reaches_rounding(rows: Rows, method: str, **where: Any) -> Finding:
     return Finding(f"{errors.min():.1e} at N = {errors.idxmin()}", bool(holds))
 
 
+def as_accurate_as_va(method: str, factor: float, rows: Rows) -> Finding:
+    """Whether its error is at most ``factor`` times V+A's in every case, above rounding level."""
+    ratios = []
+    for _, problem in rows.groupby(["domain", "function"], sort=False):
+        noise = rounding(problem, "va")
+        theirs, va = (curve(problem, each).clip(lower=noise) for each in (method, "va"))
+        ratios += list(theirs / va)
+    return Finding(f"{span(ratios, '.2f')} times V+A's error", bool(max(ratios) <= factor))
+
+
 def slope(x: Sequence[float], y: Sequence[float]) -> float:
     """The exponent of the power law that fits best."""
     if len(x) < 3 or not np.isfinite(y).all():

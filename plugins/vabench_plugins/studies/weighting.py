@@ -95,17 +95,6 @@ def _beats_qr(where: dict[str, Any], rows: Rows) -> Finding:
     return Finding(f"least errors {va:.1e} and {qr:.1e}", holds)
 
 
-def _matches_unweighted(rows: Rows) -> Finding:
-    ratios = []
-    for domain in rows.domain.unique():
-        noise = ev.rounding(rows, "va", domain=domain)
-        weighted, plain = (
-            ev.curve(rows, m, domain=domain).clip(lower=noise) for m in ("va-weight", "va")
-        )
-        ratios += list(weighted / plain)
-    return Finding(f"{ev.span(ratios, '.2f')} times V+A's error", bool(max(ratios) <= 5))
-
-
 def _both_conditioned(rows: Rows) -> Finding:
     cond = [ev.curve(rows, method, "cond", dim=1).max() for method in ("va-weight", "qr-weight")]
     return Finding(f"κ at most {cond[0]:.1f} and {cond[1]:.1f}", bool(max(cond) <= 100))
@@ -232,7 +221,7 @@ EXPERIMENTS = [
                 "VA+Weight matches unweighted V+A",
                 "matches",
                 "Its median error is at most 5 times V+A's in every case, above rounding level.",
-                _matches_unweighted,
+                partial(ev.as_accurate_as_va, "va-weight", 5),
             ),
         ],
         illustrations=[
