@@ -99,19 +99,20 @@ def test_a_large_fit_never_holds_all_of_q(domain, space, degree):
     np.testing.assert_allclose(fit(points), np.exp(points[:, 0] / 4), atol=1e-13)
 
 
-def test_refinement_mends_a_loss_of_orthogonality(monkeypatch):
+@pytest.mark.parametrize("seed", range(10))
+def test_refinement_mends_a_loss_of_orthogonality(monkeypatch, seed):
     monkeypatch.setattr(block, "KEPT_ENTRIES", 0)
-    points = np.linspace(-1, 1, 100)[:, None]
-    values = np.random.default_rng(0).standard_normal(100)
-    exact = vabench.fit(points, values, 68, "va")
+    rng = np.random.default_rng(seed)
+    points = np.nextafter(np.linspace(-1, 1, 100), rng.choice([-2, 2], 100))[:, None]
+    exact = vabench.fit(points, rng.standard_normal(100), 67, "va")
     in_space = exact.matrix @ exact.coefficients
-    refined = vabench.fit(points, in_space, 68)
+    refined = vabench.fit(points, in_space, 67, "va-block")
     monkeypatch.setattr(block, "_refined", lambda found, *_: found.coefficients)
-    rough = vabench.fit(points, in_space, 68)
+    rough = vabench.fit(points, in_space, 67, "va-block")
     assert refined.info["recurrence"] == "short"
-    middle = slice(30, 70)
-    errors = [np.abs(fit(points) - in_space)[middle].max() for fit in (refined, rough)]
-    assert errors[0] < 0.1 * errors[1]
+    # The loss shows at the ends. In the middle, the rough fit's error is a matter of chance.
+    errors = [np.abs(fit(points) - in_space).max() for fit in (refined, rough)]
+    assert errors[0] < 1e-13 < 1e-9 < errors[1]
 
 
 def test_a_thin_slanted_strip_is_not_degenerate():

@@ -138,13 +138,17 @@ def _refined(
     coefficients = found.coefficients
     error = np.linalg.norm(found.losses * coefficients)
     size = np.linalg.norm(targets) / np.sqrt(len(points))
-    harmless = max(8 * EPS * size, _RESIDUAL_SHARE * found.residual)
-    while error > harmless:
-        correction = np.zeros_like(coefficients)
+    residual = found.residual
+    while error > max(8 * EPS * size, _RESIDUAL_SHARE * residual):
+        correction, square = np.zeros_like(coefficients), 0.0
         for rows, U in basis.chunks(points):
             w = weights[rows]
-            correction += ((targets[:, rows] - w * (coefficients @ U)) * w) @ U.T / len(points)
+            left = targets[:, rows] - w * (coefficients @ U)
+            correction += (left * w) @ U.T / len(points)
+            square += np.vdot(left, left) / len(points)
         coefficients = coefficients + correction
+        # The first residual may be mostly the very error that is being removed.
+        residual = np.sqrt(square) - np.linalg.norm(correction)
         # Each round shrinks the error by the norm of the loss.
         error *= min(0.1, float(np.linalg.norm(found.losses)))
     return coefficients
