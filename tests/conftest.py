@@ -7,6 +7,14 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest
 
+SLOW_SECONDS = 1500
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.timeout(SLOW_SECONDS))
+
 
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):

@@ -24,7 +24,12 @@ def stuck_run():
     """A run that has finished four cases, and hangs in the fifth. Gives it and its descendants."""
     Path("closed").touch()
     with subprocess.Popen(
-        [*VABENCH, *GATED], stderr=subprocess.PIPE, text=True, process_group=0
+        [*VABENCH, *GATED],
+        stderr=subprocess.PIPE,
+        text=True,
+        process_group=0,
+        # A shell starts background jobs with SIGINT ignored, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         try:
             wait_until(lambda: Path("pids").exists() and stored_rows() == 4)
