@@ -17,13 +17,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/block_targets.py
 	$(BIN)/python benchmarks/runner_targets.py
 
 clean:
-	rm -rf $(VENV) .asv .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) .asv .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -102,8 +102,8 @@ def _columns():
         rows = vabench.run(domains="interval", methods="all", metrics="all", out=out, **flags)
         yield from (f"column {name}" for name in rows)
         yield from (f"compare column {name}" for name in vabench.compare(out, out))
-        claims = vabench.reproduce("univariate", out=out, **flags).attrs["claims"]
-        yield from (f"claim column {name}" for name in claims[0])
+        rows = vabench.reproduce("univariate", methods="frame", out=out, **flags)
+        yield from (f"claim column {name}" for name in rows.attrs["claims"][0])
     yield from (f"points column {name}" for name in vabench.points("ball", 2, samples=100))
 
 

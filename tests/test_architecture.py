@@ -54,7 +54,7 @@ def test_every_public_name_exists(name):
 
 @pytest.mark.parametrize(
     "module",
-    ["vabench.fitting", "vabench_plugins.bases.arnoldi", "vabench_plugins.solvers.householder"],
+    ["vabench.api.fit", "vabench_plugins.bases.arnoldi", "vabench_plugins.solvers.householder"],
 )
 def test_docstring_examples(module):
     result = doctest.testmod(importlib.import_module(module))

@@ -4,6 +4,7 @@ import pytest
 from driving import ROOT, follow_page
 
 import vabench
+from vabench import toolkit
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,3 +39,8 @@ def test_links_lead_somewhere(page):
 def test_every_built_in_is_documented(kind):
     text = "".join(page.read_text() for page in PAGES)
     assert [name for name in vabench.names(kind) if not re.search(f"`{name}[`(]", text)] == []
+
+
+def test_every_name_of_the_toolkit_is_documented():
+    text = (ROOT / "docs" / "toolkit.md").read_text()
+    assert [name for name in toolkit.__all__ if not re.search(f"`{name}[`(]", text)] == []

@@ -6,53 +6,53 @@ Names are imported on first use, so that ``vabench --help`` does not wait for Nu
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from vabench.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from vabench.contracts.basis import Basis
+    from vabench.api.fit import fit
+    from vabench.api.load_fit import load_fit
+    from vabench.api.points import points
+    from vabench.api.reproduce import reproduce
+    from vabench.api.run import run
+    from vabench.base.errors import Breakdown, InputError, Unsupported
+    from vabench.base.formula import Formula
     from vabench.contracts.domain import Domain
-    from vabench.contracts.fit import Fit
     from vabench.contracts.function import Function
+    from vabench.contracts.hookspecs import hookimpl
     from vabench.contracts.method import Method, Shape
     from vabench.contracts.metric import Metric, Observation, ProblemMetric, Reference
     from vabench.contracts.problem import Problem
     from vabench.contracts.sampler import Sampler
     from vabench.contracts.space import IndexSet, Space
-    from vabench.design import points
-    from vabench.errors import Breakdown, InputError, Unsupported
-    from vabench.fitting import fit
-    from vabench.formula import Formula
-    from vabench.hookspecs import hookimpl
+    from vabench.contracts.study import Study, Sweep
+    from vabench.fits.basis import Basis
+    from vabench.fits.fit import Fit
     from vabench.registry import create, names
-    from vabench.reproduction import reproduce
     from vabench.results.comparison import compare
     from vabench.results.frames import load
-    from vabench.running import run
-    from vabench.saved_fit import load_fit
-    from vabench.study.model import Study, Sweep
 
 _HOMES = {
-    "contracts.basis": ["Basis"],
+    "api.fit": ["fit"],
+    "api.load_fit": ["load_fit"],
+    "api.points": ["points"],
+    "api.reproduce": ["reproduce"],
+    "api.run": ["run"],
+    "base.errors": ["Breakdown", "InputError", "Unsupported"],
+    "base.formula": ["Formula"],
     "contracts.domain": ["Domain"],
-    "contracts.fit": ["Fit"],
     "contracts.function": ["Function"],
+    "contracts.hookspecs": ["hookimpl"],
     "contracts.method": ["Method", "Shape"],
     "contracts.metric": ["Metric", "Observation", "ProblemMetric", "Reference"],
     "contracts.problem": ["Problem"],
     "contracts.sampler": ["Sampler"],
     "contracts.space": ["IndexSet", "Space"],
-    "design": ["points"],
-    "errors": ["Breakdown", "InputError", "Unsupported"],
-    "fitting": ["fit"],
-    "formula": ["Formula"],
-    "hookspecs": ["hookimpl"],
+    "contracts.study": ["Study", "Sweep"],
+    "fits.basis": ["Basis"],
+    "fits.fit": ["Fit"],
     "registry": ["create", "names"],
-    "reproduction": ["reproduce"],
     "results.comparison": ["compare"],
     "results.frames": ["load"],
-    "running": ["run"],
-    "saved_fit": ["load_fit"],
-    "study.model": ["Study", "Sweep"],
 }
 
 __all__ = [

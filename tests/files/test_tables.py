@@ -8,8 +8,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from vabench import InputError, limits
-from vabench.files.table import Dialect
+from vabench import InputError
+from vabench.base import limits
+from vabench.files.dialect import Dialect
+from vabench.study.data_source import DataSource
 from vabench.study.dataset import load_dataset
 
 
@@ -17,11 +19,13 @@ def load(content, inputs=None, target=None, weights=None, drop=False, **dialect)
     if isinstance(content, str | bytes):
         Path("data.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
     data = load_dataset(
-        "data.txt" if isinstance(content, str | bytes) else content,
-        inputs,
-        target,
-        weights,
-        drop,
+        DataSource(
+            "data.txt" if isinstance(content, str | bytes) else content,
+            inputs,
+            target,
+            weights,
+            drop,
+        ),
         Dialect(**dialect),
     )
     return np.column_stack([data.points, data.values])

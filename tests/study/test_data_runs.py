@@ -4,7 +4,8 @@ import pytest
 from driving import one_line
 
 import vabench
-from vabench.files.table import Dialect
+from vabench.files.dialect import Dialect
+from vabench.study.data_source import DataSource
 from vabench.study.dataset import load_dataset
 
 QUICK = {"no_report": True, "repeats": 1, "jobs": 1}
@@ -22,7 +23,7 @@ def cubic():
 def test_cross_validation_agrees_with_polyfit(cubic):
     flags = {"inputs": ["a"], "target": "c", "weights": "w", "degrees": 3, "trials": 4, "seed": 5}
     frame = vabench.run(data=cubic, methods="va,vandermonde,va-block", **flags, **QUICK)
-    data = load_dataset(cubic, "a", "c", "w", False, Dialect())
+    data = load_dataset(DataSource(cubic, "a", "c", "w"), Dialect())
     folds = [data.held_out(fold, 4, 5) for fold in range(4)]
     assert (np.sum(folds, axis=0) == 1).all()
     for fold, held in enumerate(folds):
@@ -79,7 +80,7 @@ def test_dates_and_map_coordinates_lose_no_accuracy():
 @pytest.mark.parametrize("name", ["Filip", "Pontius", *(f"Wampler{k}" for k in range(1, 6))])
 def test_nist_files_run_as_they_are(command, reference_data, name):
     path = reference_data / f"{name}.dat"
-    data = load_dataset(path, "x", "y", None, False, Dialect())
+    data = load_dataset(DataSource(path, "x", "y"), Dialect())
     np.testing.assert_array_equal(
         np.column_stack([data.values, data.points]), np.loadtxt(path, skiprows=60)
     )

@@ -6,7 +6,8 @@ from typing import Any, NoReturn
 
 import click
 
-from vabench import __version__
+from vabench.base.errors import Breakdown, InputError, Unsupported, VabenchWarning
+from vabench.base.version import __version__
 from vabench.cli import (
     check,
     compare,
@@ -20,7 +21,6 @@ from vabench.cli import (
     run,
 )
 from vabench.cli.exit_codes import ExitCode
-from vabench.errors import Breakdown, InputError, Unsupported, VabenchWarning
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -14,8 +14,8 @@ import click
 @click.option("--run", type=int, help="The run's number, from 1. [default: the latest]")
 def command(folder: str, kind: str, out: str | None, run: int | None) -> None:
     """Write the rows of a run as CSV, JSON, Parquet or LaTeX."""
-    from vabench.errors import InputError
-    from vabench.files.writing import write_file
+    from vabench.base.errors import InputError
+    from vabench.base.writing import write_file
     from vabench.results.export import FORMATS
     from vabench.results.frames import load
     from vabench.results.store import FILE_NAME

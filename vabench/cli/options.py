@@ -1,10 +1,15 @@
 """The flags that several commands share."""
 
+import dataclasses
 import shlex
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
+
+from vabench.base.flags import Flag, defaults, spelled
+from vabench.contracts.study import Sweep
+from vabench.runner.options import RunOptions
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -20,40 +25,38 @@ def axis(flag: str, text: str) -> Callable[[Command], Command]:
     return click.option(flag, multiple=True, callback=_joined, metavar="LIST", help=text)
 
 
-def stack(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def flags_of(group: Any, *only: str, **new_defaults: Any) -> Callable[[Command], Command]:
+    """The options that a dataclass declares with ``flag``: all of them, or ``only`` these."""
+
     def apply(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
+        for field in reversed(dataclasses.fields(group)):
+            if "flag" in field.metadata and (field.name in only or not only):
+                default = new_defaults.get(field.name, field.default)
+                command = _option(field.name, field.metadata["flag"], default)(command)
         return command
 
     return apply
 
 
+def axes(*only: str) -> Callable[[Command], Command]:
+    """The axes of a sweep. One that is not given keeps the study's value."""
+    return flags_of(Sweep, *only, **dict.fromkeys(defaults(Sweep)))
+
+
+def _option(name: str, flag: Flag, default: Any) -> Callable[[Command], Command]:
+    text = flag.help.replace("{default}", str(default))
+    if flag.kind is list:
+        return axis(spelled(name), text)
+    if flag.kind is bool:
+        return click.option(spelled(name), is_flag=True, help=text)
+    if flag.kind is tuple:
+        return click.option(spelled(name), multiple=True, metavar=flag.metavar, help=text)
+    kind = flag.kind if flag.least is None else click.IntRange(flag.least)
+    return click.option(spelled(name), type=kind, default=default, metavar=flag.metavar, help=text)
+
+
 def plugin_files(command: Command) -> Command:
-    text = "A Python file with plugins. Can be repeated."
-    return click.option("--plugin", multiple=True, metavar="FILE", help=text)(command)
-
-
-def execution(command: Command) -> Command:
-    """How cases run."""
-    return stack(
-        plugin_files,
-        click.option(
-            "--repeats", type=int, help="Timed runs of a fit. [default: 5 if it is short]"
-        ),
-        click.option("--jobs", type=int, help="Worker processes. [default: the available cores]"),
-        click.option("--threads", default=1, help="BLAS threads in each worker. [default: 1]"),
-        click.option(
-            "--timeout",
-            default=3600.0,
-            help="Seconds until a case is killed; 0: never. [default: 3600]",
-        ),
-        click.option("--memory", metavar="SIZE", help="For all running cases, such as 4G."),
-        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
-        click.option("--no-report", is_flag=True, help="Do not write report.html."),
-        click.option("--dry-run", is_flag=True, help="Show the cases and their sizes, and stop."),
-        click.option("--force", is_flag=True, help="Measure anew; reuse no stored row."),
-    )(command)
+    return flags_of(RunOptions, "plugin")(command)
 
 
 def command_line() -> str:

@@ -28,10 +28,10 @@ def command(out: Path, plot: Path | None, force: bool, **flags: Any) -> None:
     Evaluate your function at them, add its values as a column, and bring the file back with
     `vabench run --data FILE --weights weight` or vabench.fit.
     """
+    from vabench.api.points import points
+    from vabench.base.errors import InputError
+    from vabench.base.writing import write_file
     from vabench.cli.terminal import say, say_path
-    from vabench.design import points
-    from vabench.errors import InputError
-    from vabench.files.writing import write_file
     from vabench.results.export import to_csv
 
     if out.is_file() and not force:  # It may hold the results of a week of simulation by now.

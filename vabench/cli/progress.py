@@ -9,8 +9,8 @@ from typing import Any
 from rich import progress as bars
 from rich.console import Console
 
+from vabench.base.statuses import SETTLED
 from vabench.cli.terminal import say
-from vabench.results.columns import SETTLED
 from vabench.results.formatting import printable
 
 _EVERY_ROW_UP_TO = 500  # A longer run prints a line a second, and one for each case that fails.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from vabench.cli.options import axis
+from vabench.cli.options import axis, plugin_files
 
 
 @click.command("report")
@@ -16,13 +16,20 @@ from vabench.cli.options import axis
     type=click.IntRange(0),
     help="How many problems get figures. [default: 60]",
 )
-def command(folder: Path, figures: str | None, run: int | None, most_problems: int | None) -> None:
+@plugin_files
+def command(
+    folder: Path,
+    figures: str | None,
+    run: int | None,
+    most_problems: int | None,
+    plugin: tuple[str, ...],
+) -> None:
     """Build DIR/report.html again from the stored rows."""
     from vabench.cli.terminal import say_path
     from vabench.report import rebuild
 
     formats = [name.strip().lower() for name in figures.split(",")] if figures else []
-    page = rebuild(folder, formats, run, most_problems)
+    page = rebuild(folder, formats, run, most_problems, plugin)
     if formats:
         say_path("Figures", folder / "figures")
     say_path("Report", page)

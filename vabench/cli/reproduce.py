@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from vabench.cli.exit_codes import ExitCode
-from vabench.cli.options import axis, command_line, execution
+from vabench.cli.options import axes, axis, command_line, flags_of
+from vabench.runner.options import RunOptions
 
 _STYLES = {"reproduced": "green", "not reproduced": "red", "inconclusive": "yellow"}
 
@@ -15,21 +16,21 @@ _STYLES = {"reproduced": "green", "not reproduced": "red", "inconclusive": "yell
 @click.argument("experiments", nargs=-1)
 @click.option("--full", is_flag=True, help="The paper's sizes and its 25 trials.")
 @axis("--methods", "+NAME adds a method to each experiment; a plain list replaces its own.")
-@click.option("--seed", type=int, help="[default: 0]")
-@click.option("--out", default="vabench-reproduce", metavar="DIR", show_default=True)
-@execution
+@axes("seed")
+@flags_of(RunOptions, out="vabench-reproduce")
 def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
     """Run the paper's experiments, and give a verdict on each claim.
 
     With no EXPERIMENTS, all of them. `vabench list studies` shows their names.
     """
+    from vabench.api.reproduce import choose_experiments, expected_hours, reproduce
     from vabench.cli.progress import showing_progress
     from vabench.cli.summary import describe_needs, print_closing, print_plan
     from vabench.cli.terminal import print_table, say, say_path
-    from vabench.reproduction import choose_experiments, expected_hours, reproduce
 
     for experiment in [] if full else choose_experiments(experiments, flags["plugin"]):
-        say(f"{experiment.name}: {experiment.reduced}")
+        if experiment.reduced:
+            say(f"{experiment.name}: {experiment.reduced}")
     if full or flags["dry_run"]:
         plan = reproduce(*experiments, full=full, **flags | {"dry_run": True})
         if flags["dry_run"]:

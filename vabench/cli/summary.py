@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from vabench.base.statuses import STATUSES
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
 from vabench.results import ranking
-from vabench.results.columns import STATUSES
 from vabench.results.curves import ProblemResults, problems_of
 from vabench.results.frames import unsettled
 from vabench.results.tables import advice, standings_table

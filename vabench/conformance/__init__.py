@@ -7,14 +7,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from vabench.base.errors import InputError, PluginError, Unsupported, describe, did_you_mean
 from vabench.conformance import domains, methods, others
 from vabench.conformance.rules import Rule, Violation
-from vabench.errors import InputError, PluginError, Unsupported, describe, did_you_mean
 from vabench.registry import PluginFiles, Registry, load_registry
 from vabench.registry.catalogue import KINDS, kind_name
 from vabench.registry.selection import select_one
 from vabench.registry.syntax import parse_call
-from vabench.runner.reads import is_installed
+from vabench.runner.reuse.reads import is_installed
 
 __all__ = ["Result", "assert_conforms", "check"]
 

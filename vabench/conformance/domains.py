@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from vabench import geometry
-from vabench.arrays import Array
+from vabench.base.arrays import Array
+from vabench.base.errors import Unsupported
 from vabench.conformance.rules import Rule, Violation, require, require_any_batch, require_untouched
+from vabench.contracts import geometry
 from vabench.contracts.domain import Domain
 from vabench.contracts.sampler import Sampler, checked_sample
-from vabench.errors import Unsupported
 from vabench.registry import create
 
 _COUNT = 2000

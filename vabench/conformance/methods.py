@@ -6,7 +6,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from vabench.arrays import Array, Box
+from vabench.base.arrays import Array, Box
+from vabench.base.errors import Unsupported
 from vabench.conformance.rules import (
     TOLERANCE,
     Rule,
@@ -17,11 +18,10 @@ from vabench.conformance.rules import (
     require_untouched,
 )
 from vabench.contracts.domain import as_variables, variable_box
-from vabench.contracts.fit import Fit, checked_fit
-from vabench.contracts.method import Method, require_support
+from vabench.contracts.method import Method, checked_fit, require_support
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet, index_set
-from vabench.errors import Unsupported
+from vabench.fits.fit import Fit
 from vabench.registry import create
 
 _SAMPLES = 400

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from vabench.arrays import Array
+from vabench.api.fit import fit
+from vabench.base.arrays import Array
+from vabench.base.errors import InputError, Unsupported
 from vabench.conformance.rules import Rule, Violation, require, require_any_batch, require_untouched
 from vabench.contracts.domain import as_variables
 from vabench.contracts.function import Function, checked_values
 from vabench.contracts.metric import Metric, Observation, Reference
 from vabench.contracts.space import Space, index_set
-from vabench.errors import InputError, Unsupported
-from vabench.fitting import fit
 from vabench.registry import create
-from vabench.runner.measure import checked_columns
+from vabench.runner.case.measure import checked_columns
 
 _FUNCTION_DOMAINS = [*(f"box(0, 1, dim={dim})" for dim in range(1, 11)), "complex(box(0, 1))"]
 

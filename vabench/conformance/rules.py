@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vabench.arrays import Array
+from vabench.base.arrays import Array
 
 # The test problems have κ below 1e6, so even a monomial basis is far more accurate than this.
 TOLERANCE = 1e-7

@@ -6,10 +6,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vabench import geometry
-from vabench.arrays import Array, Box
+from vabench.base.arrays import Array, Box
+from vabench.base.errors import PluginError
+from vabench.contracts import geometry
 from vabench.contracts.plugin import Plugin
-from vabench.errors import PluginError
 
 
 class Domain(Plugin):

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from vabench.arrays import Array, numeric
+from vabench.base.arrays import Array, numeric
+from vabench.base.errors import InputError, Unsupported
 from vabench.contracts.domain import Domain
 from vabench.contracts.plugin import Plugin
-from vabench.errors import InputError, Unsupported
 
 
 class Function(Plugin):

@@ -1,15 +1,17 @@
 """Fitting methods."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
-from vabench.contracts.fit import Fit
+from vabench.base.arrays import is_cell, numeric, plain_scalar
+from vabench.base.errors import Breakdown, PluginError, Unsupported
 from vabench.contracts.plugin import Plugin
 from vabench.contracts.problem import Problem
-from vabench.errors import Unsupported
+from vabench.fits.fit import Fit
 
 
 @dataclass(frozen=True)
@@ -47,3 +49,59 @@ def require_support(method: Method, problem: Problem) -> None:
     """Raise ``Unsupported`` if the points are complex and the method is for real ones."""
     if np.iscomplexobj(problem.points) and not method.supports_complex:
         raise Unsupported(f"{method.name} works on real points only")
+
+
+def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
+    """``fit`` with its parts in their standard form, if it keeps the contract."""
+
+    def require(holds: object, rule: str) -> None:
+        if not holds:
+            raise PluginError(f"The method {method!r} {rule}.")
+
+    require(
+        isinstance(fit, Fit),
+        f"must return vabench.Fit(basis, coefficients), but returned {type(fit).__name__}",
+    )
+    require(callable(fit.basis), "must give as Fit.basis a function of the points, not its values")
+    coefficients = numeric(fit.coefficients, f"Fit.coefficients of the method {method!r}")
+    require(
+        coefficients.ndim == 1, f"must give coefficients of shape (N,), not {coefficients.shape}"
+    )
+    total, dim = problem.points.shape
+    rows = None
+    if fit.rows is not None:
+        try:
+            rows = np.arange(total)[np.asarray(fit.rows)].ravel()
+        except IndexError:
+            require(False, f"must give as Fit.rows integers below the number of samples, {total}")
+    shape = (total if rows is None else len(rows), len(coefficients))
+    weights, matrix = (None if x is None else np.asarray(x) for x in (fit.weights, fit.matrix))
+    for name, part, wanted in ("weights", weights, shape[:1]), ("matrix", matrix, shape):
+        if part is not None:
+            require(
+                part.shape == wanted,
+                f"must give Fit.{name} of shape {wanted}, one row for each sample that it used, "
+                f"not {part.shape}",
+            )
+    probe = problem.points[:2]
+    got = np.shape(fit.basis(probe.copy()))
+    require(
+        got == (len(probe), shape[1]),
+        f"must give a basis that maps {probe.shape} points to shape {(len(probe), shape[1])}, "
+        f"one column for each coefficient, not {got}",
+    )
+    require(isinstance(fit.info, Mapping | None), "must give a dict as Fit.info")
+    info = {str(key): plain_scalar(value) for key, value in (fit.info or {}).items()}
+    for key, value in info.items():
+        require(is_cell(value), f"may put only real numbers and text in Fit.info; {key!r} is not")
+    if not np.isfinite(coefficients).all():
+        raise Breakdown("the coefficients are not finite")
+    return replace(
+        fit,
+        coefficients=coefficients,
+        rows=rows,
+        weights=weights,
+        matrix=matrix,
+        info=info,
+        dim=dim,
+    )

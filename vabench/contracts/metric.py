@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from vabench.arrays import Array, row_chunks
-from vabench.contracts.fit import Fit
+from vabench.base.arrays import Array, row_chunks
 from vabench.contracts.method import Shape
 from vabench.contracts.plugin import Plugin
 from vabench.contracts.space import IndexSet
+from vabench.fits.fit import Fit
 
 Columns = Mapping[str, float | None]
 

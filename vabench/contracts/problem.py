@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vabench.arrays import Array, Box, read_only_copy
+from vabench.base.arrays import Array, Box, read_only_copy
 from vabench.contracts.space import IndexSet
 
 

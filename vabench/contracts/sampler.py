@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from vabench.arrays import Array
+from vabench.base.arrays import Array
+from vabench.base.errors import PluginError
 from vabench.contracts.domain import Domain
 from vabench.contracts.plugin import Plugin
-from vabench.errors import PluginError
 
 
 class Sampler(Plugin):

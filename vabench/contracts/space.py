@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import limits
-from vabench.arrays import Array, count_distinct, read_only_copy
+from vabench.base import limits
+from vabench.base.arrays import Array, count_distinct, read_only_copy
+from vabench.base.errors import PluginError
 from vabench.contracts.plugin import Plugin
-from vabench.errors import PluginError
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ def too_few_levels(points: Array, indices: Array) -> str | None:
 def checked_size(space: Space, dim: int, degree: int) -> int:
     """N, for a request that is within the limits."""
     limits.within("The degree", degree, limits.MAX_DEGREE, "Ask for a lower one.")
-    limits.within("The dimension", dim, limits.MAX_DIMENSION, "Use fewer variables.")
+    limits.require_dimension(dim)
     size = int(space.size(dim, degree))
     limits.within(
         f"The size of the space {space.name!r} at degree {degree} in dimension {dim}",

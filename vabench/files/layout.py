@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from vabench.errors import InputError
+from vabench.base.errors import InputError
 from vabench.files.cells import is_missing, is_value
 from vabench.files.records import WHITESPACE, Record
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from vabench.arrays import Array
-from vabench.errors import InputError
+from vabench.base.arrays import Array
+from vabench.base.errors import InputError
 from vabench.files.cells import is_missing, read_date, read_number
 from vabench.files.table import Column, Table
 

@@ -12,8 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vabench import limits
-from vabench.errors import InputError, describe, did_you_mean
+from vabench.base import limits
+from vabench.base.errors import InputError, describe, did_you_mean
 from vabench.files.cells import is_number, is_value
 
 WHITESPACE = " "

@@ -11,27 +11,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from vabench import limits
-from vabench.arrays import Array
-from vabench.errors import InputError, did_you_mean
+from vabench.base import limits
+from vabench.base.arrays import Array
+from vabench.base.errors import InputError, did_you_mean
 from vabench.files.cells import is_date, is_missing, is_number
+from vabench.files.dialect import Dialect
 from vabench.files.layout import find_layout
 from vabench.files.records import SAMPLE_LINES, WHITESPACE, text_records, workbook_records
 from vabench.files.text import decode, read_bytes
 
 _SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|summe|mean|average)\s*:?", re.IGNORECASE)
 _INDEX_NAMES = {"index", "id", "row", "no", "no.", "nr", "#", "level_0"}
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What the user said about a file, where it would be ambiguous. Each field is a flag."""
-
-    delimiter: str | None = None
-    decimal: str | None = None
-    header_line: int | None = None
-    encoding: str | None = None
-    sheet: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ import codecs
 import unicodedata
 from pathlib import Path
 
-from vabench import limits
-from vabench.errors import InputError
+from vabench.base import limits
+from vabench.base.errors import InputError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

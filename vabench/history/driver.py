@@ -8,7 +8,7 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from vabench.errors import InputError
+from vabench.base.errors import InputError
 
 _CONFIGS = ("asv.conf.json", "asv.conf.jsonc")
 _DEFAULT_COMMITS = 3

@@ -6,15 +6,15 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from vabench.contracts.basis import Basis
+from vabench.base.errors import InputError, PluginError, did_you_mean
 from vabench.contracts.domain import Domain
 from vabench.contracts.function import Function
 from vabench.contracts.method import Method
 from vabench.contracts.metric import Metric
 from vabench.contracts.sampler import Sampler
 from vabench.contracts.space import Space
-from vabench.errors import InputError, PluginError, did_you_mean
-from vabench.study.model import Study
+from vabench.contracts.study import Study
+from vabench.fits.basis import Basis
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 

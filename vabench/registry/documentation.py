@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from vabench.contracts.plugin import option_default, option_fields, show_value
+from vabench.contracts.study import Study
 from vabench.registry.options import describe_type, option_types
-from vabench.study.model import Study
 
 
 @dataclass(frozen=True)

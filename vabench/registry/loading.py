@@ -8,9 +8,9 @@ from typing import Any
 
 import pluggy
 
-from vabench import hookspecs
-from vabench.errors import PluginError, VabenchWarning, describe, did_you_mean
-from vabench.file_modules import import_file
+from vabench.base.errors import PluginError, VabenchWarning, describe, did_you_mean
+from vabench.contracts import hookspecs
+from vabench.files.modules import import_file
 from vabench.registry.catalogue import KINDS, Registry
 
 HOOKS = {f"vabench_{kind.plural}": name for name, kind in KINDS.items()}

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from vabench.arrays import Array
+from vabench.base.arrays import Array
+from vabench.base.errors import InputError, PluginError, describe, did_you_mean
 from vabench.contracts.domain import Domain
 from vabench.contracts.function import Function, call_on_points, require_arity
 from vabench.contracts.plugin import Plugin, option_default, option_fields
-from vabench.errors import InputError, PluginError, describe, did_you_mean
 from vabench.registry.catalogue import KINDS, Registry, check_offer, kind_name
 from vabench.registry.options import Mismatch, convert, describe_type, fits, option_types
 from vabench.registry.syntax import parse_call, split_list

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from vabench.errors import InputError
+from vabench.base.errors import InputError
 
 _CALL = re.compile(r"([^\s()]+)\s*(?:\((.*)\))?", re.DOTALL)
 _KEYWORD = re.compile(r"([A-Za-z_][\w-]*)\s*=(?!=)(.*)", re.DOTALL)

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from vabench.files.writing import write_file
+from vabench.base.writing import write_file
+from vabench.registry import PluginFiles, Registry, load_registry
 from vabench.report.gallery import Gallery
 from vabench.report.page import render_page
 from vabench.report.style import require_format
@@ -18,11 +19,12 @@ def write_report(
     frame: pd.DataFrame,
     previews: dict[tuple[str, str], Any],
     folder: Path,
+    registry: Registry,
     formats: Sequence[str] = (),
     most_problems: int | None = None,
 ) -> Path:
     """Write ``report.html``, and into ``figures/`` each figure in each of the formats."""
-    gallery = Gallery(frame, previews, most_problems)
+    gallery = Gallery(frame, previews, most_problems, registry)
     write_file(folder / "report.html", render_page(frame, gallery).encode(errors="replace"))
     for name, content in gallery.files(formats):
         write_file(folder / "figures" / name, content)
@@ -34,10 +36,11 @@ def rebuild(
     formats: Sequence[str] = (),
     run: int | None = None,
     most_problems: int | None = None,
+    plugin: PluginFiles = (),
 ) -> Path:
-    """Write the report of a stored run."""
+    """Write the report of a stored run. An experiment from a file needs that ``plugin`` again."""
     for each in formats:
         require_format(each)
     with reading(folder) as store:
         frame, previews = frame_of(store, run), store.previews()
-    return write_report(frame, previews, folder, formats, most_problems)
+    return write_report(frame, previews, folder, load_registry(plugin), formats, most_problems)

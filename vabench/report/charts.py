@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND
 from vabench.report.pictures import draw_samples
 from vabench.report.style import Looks, plain
 from vabench.results.curves import ProblemResults
-from vabench.rounding import ROUNDING_LEVEL, SINGULAR_COND
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_MARKERS = 25

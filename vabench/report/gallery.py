@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from vabench.registry import load_registry
+from vabench.contracts.experiment import Experiment, Illustration, NoEvidence
+from vabench.registry import Registry
 from vabench.report import charts
 from vabench.report.pictures import samples_figure
 from vabench.report.style import Looks, rendered
 from vabench.results.claims import rows_of
 from vabench.results.curves import problems_of
-from vabench.study.experiment import Experiment, Illustration, NoEvidence
 
 MOST_PROBLEMS = 60  # Each takes half a second to draw and 150 kB of the page.
 
@@ -26,14 +26,18 @@ class Gallery:
     """The problems and experiments of a run, and the makers of their figures."""
 
     def __init__(
-        self, frame: pd.DataFrame, previews: dict[tuple[str, str], Any], most: int | None
+        self,
+        frame: pd.DataFrame,
+        previews: dict[tuple[str, str], Any],
+        most: int | None,
+        registry: Registry,
     ) -> None:
         self._frame, self._previews = frame, previews
         self.problems = problems_of(frame)
         self.drawn = min(len(self.problems), MOST_PROBLEMS if most is None else most)
         self._looks = Looks(frame.method)
         names = frame.attrs.get("experiments", [])
-        studies = load_registry().entries("study") if names else {}
+        studies = registry.entries("study")
         self.experiments: list[Experiment] = [studies[n].item for n in names if n in studies]
 
     def problem(self, number: int) -> Maker:

@@ -6,7 +6,8 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-import vabench
+from vabench.base.statuses import STATUSES
+from vabench.base.version import __version__
 from vabench.report.gallery import Gallery, embedded
 from vabench.results import columns, ranking
 from vabench.results.claims import judge
@@ -79,9 +80,9 @@ def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
     faults = frame[frame.traceback.notna()].drop_duplicates(["method", "message"])[:_MOST_FAULTS]
     return templates.get_template("report.html").render(
         run=frame.attrs,
-        version=vabench.__version__,
+        version=__version__,
         row_count=len(frame),
-        counts=[(status, counts[status]) for status in columns.STATUSES if status in counts],
+        counts=[(status, counts[status]) for status in STATUSES if status in counts],
         answers=[_Answer.of(problem) for problem in gallery.problems[:_MOST_ANSWERS]],
         claims={each.name: judge(each, frame) for each in gallery.experiments},
         gallery=gallery,

@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from vabench.errors import InputError
+from vabench.base.errors import InputError
 from vabench.results.formatting import printable
 
 FORMATS = ("pdf", "svg", "png")

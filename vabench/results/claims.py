@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from vabench.study.experiment import Experiment, Finding, NoEvidence
+from vabench.base.errors import PluginError, describe
+from vabench.contracts.experiment import Experiment, Finding, NoEvidence
 
 CLAIM_COLUMNS = ["claim", "paper", "measured", "verdict", "criterion", "experiment"]
 
@@ -22,6 +23,13 @@ def judge(experiment: Experiment, frame: pd.DataFrame) -> list[dict[str, str]]:
             finding = Finding("the run was cut short", None) if cut_short else claim.judge(rows)
         except NoEvidence as lack:
             finding = Finding(str(lack), None)
+        except Exception as error:
+            raise PluginError(
+                f"The claim {claim.text!r} of {experiment.name} raised {describe(error)}. Mend its "
+                "judge, and run the same command: the rows are stored."
+            ) from None
+        if not isinstance(finding, Finding):
+            raise PluginError(f"The judge of {claim.text!r} must return a vabench.toolkit.Finding.")
         cells = claim.text, claim.paper, finding.measured, finding.verdict, claim.criterion
         verdicts.append(dict(zip(CLAIM_COLUMNS, [*cells, experiment.name], strict=True)))
     return verdicts

@@ -19,7 +19,3 @@ REAL = [*ACCURACY, *COST, *ON_REQUEST, "value_scale"]
 
 #: Rows that share these are curves on one plot.
 PROBLEM = ["study", "domain", "sampler", "function", "space", "size_rule"]
-
-#: Statuses that are an answer. Rows with any other are tried again, and make the exit code 1.
-SETTLED = ("ok", "skipped", "breakdown")
-STATUSES = (*SETTLED, "failed", "timeout", "memory")

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from vabench.arrays import EPS
-from vabench.errors import InputError
+from vabench.base.arrays import EPS
+from vabench.base.errors import InputError
+from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND
 from vabench.results.frames import load
-from vabench.rounding import ROUNDING_LEVEL, SINGULAR_COND
 
 _KEY = ["method", "domain", "sampler", "function", "space", "degree", "trial", "seed"]
 _KEY += ["samples_requested"]

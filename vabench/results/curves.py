@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.results.columns import PROBLEM
-from vabench.rounding import ROUNDING_LEVEL
 
 BAND = (0.1, 0.9)  # The quantiles of the trials that a band spans.
 _MEASURES = ["cond", "basis_drift", "fit_seconds", "evaluations", "best_error", "max_error"]

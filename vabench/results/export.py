@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from vabench.errors import InputError
+from vabench.base.errors import InputError
 
 # A spreadsheet runs a cell that starts like this as a formula.
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")

@@ -3,7 +3,7 @@
 import math
 import re
 
-from vabench.rounding import SINGULAR_COND
+from vabench.base.rounding import SINGULAR_COND
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 

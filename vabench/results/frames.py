@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from vabench.errors import StoreError
+from vabench.base.errors import StoreError
+from vabench.base.statuses import SETTLED
 from vabench.results import columns
 from vabench.results.store import Store, reading
 
@@ -54,4 +55,4 @@ def _join(row: dict[str, Any], problem: dict[str, Any]) -> None:
 def unsettled(frame: pd.DataFrame) -> pd.DataFrame:
     """The rows whose case, or whose problem's metrics, failed or hit a limit."""
     of_problem = frame.get("problem_status", frame.status).fillna("ok")
-    return frame[~(frame.status.isin(columns.SETTLED) & of_problem.isin(columns.SETTLED))]
+    return frame[~(frame.status.isin(SETTLED) & of_problem.isin(SETTLED))]

@@ -14,7 +14,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from vabench.errors import StoreError
+from vabench.base.errors import StoreError
 
 FORMAT_VERSION = 1
 FILE_NAME = "results.sqlite"

@@ -11,18 +11,19 @@ from typing import Any, Protocol
 
 import cloudpickle
 
-from vabench import file_modules
-from vabench.errors import PluginError, VabenchWarning, describe
-from vabench.results.columns import SETTLED
+from vabench.base.errors import PluginError, VabenchWarning, describe
+from vabench.base.statuses import SETTLED
+from vabench.files import modules as file_modules
 from vabench.results.store import Measurement, Placement, Store
-from vabench.runner import cluster, memory
-from vabench.runner.environment import describe_environment, differences
-from vabench.runner.fingerprints import Fingerprints
+from vabench.runner.case import memory
+from vabench.runner.cluster import client as cluster
 from vabench.runner.messages import Job, Outcome, Settings, Setup
-from vabench.runner.pool import run_locally
-from vabench.runner.reads import is_installed
-from vabench.runner.shipping import packed
-from vabench.runner.sources import digest_of
+from vabench.runner.reuse.environment import describe_environment, differences
+from vabench.runner.reuse.fingerprints import Fingerprints
+from vabench.runner.reuse.reads import is_installed
+from vabench.runner.reuse.sources import digest_of
+from vabench.runner.workers.pool import run_locally
+from vabench.runner.workers.shipping import packed
 from vabench.study.cases import Case, Plan, Setting
 
 _PREVIEW_SAMPLES = 1000  # A picture is taken of the problem whose M is nearest to this.

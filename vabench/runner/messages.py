@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from vabench.file_modules import FileModule
+from vabench.files.modules import FileModule
 from vabench.study.cases import Case, PartKey
 
 

@@ -9,8 +9,8 @@ from urllib.parse import unquote, urlsplit
 
 import jinja2
 
-import vabench
-from vabench.errors import InputError
+from vabench.base.errors import InputError
+from vabench.base.version import __version__
 from vabench.registry import load_registry
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([_-][A-Za-z0-9]+)*")
@@ -77,6 +77,6 @@ def _vabench_source() -> str:
     if "vcs_info" in record:
         return f"{record['vcs_info']['vcs']}+{record['url']}@{record['vcs_info']['commit_id']}"
     if "url" not in record:
-        return f"vabench=={vabench.__version__}"
+        return f"vabench=={__version__}"
     address = urlsplit(record["url"])
     return unquote(address.path) if address.scheme == "file" else str(record["url"])

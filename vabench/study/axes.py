@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from vabench import limits
-from vabench.errors import InputError
+from vabench.base import limits
+from vabench.base.errors import InputError
 from vabench.registry.syntax import split_list
 
 _MEMORY = re.compile(r"(\d+(?:\.\d+)?)\s*([KMGT])(?:I?B)?", re.IGNORECASE)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from vabench.base.errors import InputError
 from vabench.contracts.plugin import Plugin, label, option_leaves
-from vabench.errors import InputError
 
 PartKey = tuple[str, str]  # A kind and a label.
 

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from vabench.arrays import Array
-from vabench.errors import InputError
+from vabench.base.arrays import Array
+from vabench.base.errors import InputError
+from vabench.base.seeds import stream
+from vabench.files.dialect import Dialect
 from vabench.files.numbers import to_numbers
-from vabench.files.table import Column, Dialect, Table, frame_table, read_table
-from vabench.seeds import stream
+from vabench.files.table import Column, Table, frame_table, read_table
+from vabench.study.data_source import DataSource
 
 DEFAULT_FOLDS = 5
 _LINES_SHOWN = 10
@@ -41,10 +43,9 @@ class Dataset:
         return len(self.values) - len(range(fold, len(self.values), folds))
 
 
-def load_dataset(
-    data: Any, inputs: Any, target: Any, weights: Any, drop_missing: bool, dialect: Dialect
-) -> Dataset:
+def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     """The chosen columns of a file or a DataFrame."""
+    data, inputs, target, weights = choice.data, choice.inputs, choice.target, choice.weights
     if isinstance(inputs, str):
         inputs = [name for name in inputs.split(",") if name.strip()]
     input_names = None if inputs is None else [str(name) for name in np.atleast_1d(inputs)]
@@ -62,7 +63,7 @@ def load_dataset(
     if len({column.place for column in chosen}) < len(chosen):
         raise InputError("A column is used twice. --inputs, --target and --weights must differ.")
     numbers = to_numbers(table, chosen, dialect.decimal)
-    keep = _complete_rows(table, numbers, chosen, drop_missing, notes)
+    keep = _complete_rows(table, numbers, chosen, choice.drop_missing, notes)
     if scaling:
         keep &= _weighted_rows(table, numbers[:, -1], notes)
     numbers, dim = numbers[keep], len(variables)

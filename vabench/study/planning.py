@@ -2,33 +2,34 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count, product, takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from vabench import limits
+from vabench.base import limits
+from vabench.base.errors import InputError, PluginError, Unsupported, describe
+from vabench.base.formula import evaluate_size
 from vabench.contracts.metric import ProblemMetric
 from vabench.contracts.space import Space, checked_size
-from vabench.errors import InputError, PluginError, Unsupported, describe
-from vabench.formula import evaluate_size
+from vabench.contracts.study import Study, Sweep
 from vabench.registry import Registry
 from vabench.registry.selection import items_of, select
 from vabench.study.axes import parse_degrees, parse_size_rules, whole_number
 from vabench.study.cases import Case, Plan, Setting, Slot
 from vabench.study.dataset import DEFAULT_FOLDS, Dataset
-from vabench.study.model import Study, Sweep
+from vabench.study.overrides import Overrides
 from vabench.study.toml_file import read_study
 
 _DEFAULT_BASIS_SIZE = 100  # Without --degrees, N stays below this, so that a first run is short.
 _DEFAULT_DATA_DEGREES = 12
 
 
-def find_studies(registry: Registry, study: Any, axes: dict[str, Any]) -> list[Study]:
+def find_studies(registry: Registry, study: Any, axes: Overrides) -> list[Study]:
     """The studies meant by ``study``, with the given axes replaced in every sweep."""
     if study is None:
-        own = "domains" in axes or "functions" in axes
+        own = axes.given & {"domains", "functions"}
         study = Study("flags", [Sweep()]) if own else "default"
     found = []
     for item in study if isinstance(study, list | tuple) else [study]:
@@ -38,18 +39,8 @@ def find_studies(registry: Registry, study: Any, axes: dict[str, Any]) -> list[S
             path, named = Path(item), item in registry.entries("study")
             is_file = not named and (path.suffix or path.is_file() or len(path.parts) > 1)
             item = read_study(path) if is_file else registry.find("study", str(item))
-        found.append(Study(item.name, [_overridden(sweep, axes) for sweep in item.sweeps]))
+        found.append(Study(item.name, [axes.applied(sweep) for sweep in item.sweeps]))
     return found
-
-
-def _overridden(sweep: Sweep, axes: dict[str, Any]) -> Sweep:
-    """An axis is replaced; but methods or metrics that start with + are added."""
-    changes = dict(axes)
-    for axis in {"methods", "metrics"} & axes.keys():
-        items = items_of(axes[axis])
-        if items and isinstance(items[0], str) and items[0].startswith("+"):
-            changes[axis] = items_of(getattr(sweep, axis) or []) + items
-    return replace(sweep, **changes)
 
 
 def make_plan(registry: Registry, studies: Sequence[Study]) -> Plan:

@@ -5,10 +5,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from vabench import limits
-from vabench.errors import InputError, did_you_mean
+from vabench.base import limits
+from vabench.base.errors import InputError, did_you_mean
+from vabench.contracts.study import Study, Sweep
 from vabench.files.text import read_text
-from vabench.study.model import Study, Sweep
 
 _AXES = [field.name for field in dataclasses.fields(Sweep)]
 _TOP_LEVEL = ["name", "description", "sweep"]

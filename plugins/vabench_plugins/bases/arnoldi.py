@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import get_blas_funcs
 
 from vabench import Basis
-from vabench.arrays import Array
+from vabench.toolkit import Array
 from vabench_plugins.bases.normalization import degenerate, normalize
 from vabench_plugins.bases.ordering import recurrence_order
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vabench import Basis
-from vabench.arrays import EPS, Array
+from vabench.toolkit import EPS, Array
 from vabench_plugins.bases.arnoldi import arnoldi
 from vabench_plugins.bases.block_basis import BlockBasis
 from vabench_plugins.bases.block_full import full_recurrence

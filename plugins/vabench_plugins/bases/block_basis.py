@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from vabench import Basis
-from vabench.arrays import Array
+from vabench.toolkit import Array
 
 _REPLAY_ENTRIES = 2**19
 _CACHE_LINE = 8  # In doubles.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vabench.arrays import Array
+from vabench.toolkit import Array
 from vabench_plugins.bases.block_basis import write_candidates
 from vabench_plugins.bases.normalization import degenerate
 from vabench_plugins.solvers.householder import triangular_factor

@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import blas
 
-from vabench.arrays import Array
+from vabench.toolkit import Array
 from vabench_plugins.bases.block_basis import chunk_length, slab, write_candidates
 
 # The Gram matrix squares the cancellation. Below this share of its size, too few digits are left.

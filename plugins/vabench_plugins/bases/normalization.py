@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Breakdown
-from vabench.arrays import EPS, Array
-from vabench.contracts.problem import bounding_box
-from vabench.contracts.space import too_few_levels
+from vabench.toolkit import EPS, Array, bounding_box, too_few_levels
 
 # A new column that loses this much of its length to the earlier ones is rounding noise.
 _CANCELLATION = 1e-12

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vabench import Unsupported
-from vabench.arrays import Array
+from vabench.toolkit import Array
 
 
 def recurrence_order(indices: Array) -> tuple[Array, Array]:

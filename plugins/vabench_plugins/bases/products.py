@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Basis
-from vabench.arrays import Array, row_chunks
+from vabench.toolkit import Array, row_chunks
 
 _L2_ENTRIES = 2**16
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Basis, Breakdown
-from vabench.arrays import Array
+from vabench.toolkit import Array
 from vabench_plugins.bases.products import Monomials
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Domain, geometry
-from vabench.arrays import Array
+from vabench import Domain
+from vabench.toolkit import Array, box_corners
 from vabench_plugins.domains.extent import Corner, corner_pair, in_box
 
 
@@ -23,7 +23,7 @@ class _WholeBox(Domain):
         return rng.uniform(lower, upper, (count, len(lower)))
 
     def corners(self) -> Array:
-        return geometry.box_corners(self)
+        return box_corners(self)
 
 
 @dataclass(frozen=True)

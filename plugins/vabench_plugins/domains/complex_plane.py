@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Domain
-from vabench.arrays import Array, Box
+from vabench.toolkit import Array, Box
 from vabench_plugins.domains.rounded import Ball
 
 _UNIT_DISK = Ball()

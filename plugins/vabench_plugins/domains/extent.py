@@ -2,18 +2,10 @@
 
 import numpy as np
 
-from vabench import limits
-from vabench.arrays import EPS, Array, Box
+from vabench.toolkit import EPS, Array, Box, require_dimension
 
 Corner = float | tuple[float, ...]
 SLACK = 8 * EPS  # A boundary point may miss its own equation by this much.
-
-
-def require_dimension(dim: int) -> None:
-    """Raise ``ValueError`` unless ``dim`` is a dimension within the limit."""
-    if dim < 1:
-        raise ValueError(f"dim must be 1 or more, not {dim}.")
-    limits.within("The dimension", dim, limits.MAX_DIMENSION, "Use fewer variables.")
 
 
 def corner_pair(lower: Corner, upper: Corner, dim: int | None, default_dim: int) -> Box:

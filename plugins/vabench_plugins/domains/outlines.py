@@ -12,11 +12,8 @@ import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 
-from vabench import InputError, limits
-from vabench.errors import did_you_mean
-from vabench.files.numbers import to_numbers
-from vabench.files.table import Column, Dialect, Table, read_table
-from vabench.files.text import read_text
+from vabench import InputError
+from vabench.toolkit import Column, Table, did_you_mean, read_table, read_text, to_numbers
 
 _WKT = re.compile(r"\b(?:(?:MULTI)?POLYGON|GEOMETRYCOLLECTION)\s*(?:ZM?|M)?\s*\(", re.IGNORECASE)
 _AXIS_NAMES = [
@@ -36,7 +33,7 @@ class _Feature:
 
 def read_outline(path: Path, feature: int | str | None) -> Any:
     """The polygon, or the union of the polygons, of one feature of the file."""
-    text = "" if path.suffix.lower() == ".xlsx" else read_text(path, limits.MAX_OUTLINE_BYTES)
+    text = "" if path.suffix.lower() == ".xlsx" else read_text(path)
     # Comments are blanked and not removed, so that line numbers stay right.
     text = re.sub(r"(?m)^[ \t]*(#|//).*", "", text)
     try:
@@ -147,8 +144,8 @@ def _wkt_texts(text: str) -> list[str]:
 def _from_vertices(path: Path) -> Any:
     """A polygon from a table. With a column `ring` or `part`, a ring inside another is a hole."""
     try:
-        table = read_table(path, Dialect())
-        vertices = to_numbers(table, _axes(table), None)
+        table = read_table(path)
+        vertices = to_numbers(table, _axes(table))
     except InputError as error:  # The flags that settle a data file do not apply here.
         cause = ". ".join(part for part in str(error).split(". ") if " --" not in part)
         raise InputError(f"{cause.rstrip('.')}. An outline needs plain columns x and y.") from None

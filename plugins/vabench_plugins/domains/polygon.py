@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vabench import Domain
-from vabench.arrays import Array, Box
+from vabench.toolkit import Array, Box
 
 
 @dataclass(frozen=True)

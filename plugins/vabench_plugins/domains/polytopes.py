@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Domain, geometry
-from vabench.arrays import Array, Box
-from vabench_plugins.domains.extent import SLACK, in_box, require_dimension
+from vabench import Domain
+from vabench.toolkit import Array, Box, box_corners, require_dimension
+from vabench_plugins.domains.extent import SLACK, in_box
 
 
 @dataclass(frozen=True)
@@ -67,4 +67,4 @@ class LShape(Domain):
         return in_box(points, self.box()) & (points <= 0).any(axis=1)
 
     def corners(self) -> Array:
-        return np.vstack([geometry.box_corners(self), [[0, 0], [0, 1], [1, 0]]])
+        return np.vstack([box_corners(self), [[0, 0], [0, 1], [1, 0]]])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from vabench import Domain, Formula, Unsupported
-from vabench.arrays import Array, Box
+from vabench.toolkit import Array, Box
 from vabench_plugins.domains.extent import Corner, corner_pair, in_box
 
 

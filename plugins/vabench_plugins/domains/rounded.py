@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Domain
-from vabench.arrays import Array, Box
+from vabench.toolkit import Array, Box
 from vabench_plugins.domains.extent import SLACK, Corner, corner_pair
 
 _CORRELATION = 0.6514  # Makes the ellipse fill 59.59% of its box, as the paper's does.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Domain
-from vabench.arrays import Array
+from vabench.toolkit import Array
 from vabench_plugins.domains.boxes import Box
 from vabench_plugins.domains.rounded import Ball
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Function
-from vabench.arrays import Array
+from vabench.toolkit import Array
 from vabench_plugins.functions.scope import RealFunction
 
 

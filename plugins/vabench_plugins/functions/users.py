@@ -13,11 +13,14 @@ from typing import Any
 import numpy as np
 
 from vabench import Domain, Formula, Function, Unsupported
-from vabench.arrays import Array
-from vabench.contracts.function import call_on_points, require_arity
-from vabench.errors import describe, did_you_mean
-from vabench.file_modules import import_file
-from vabench.formula import coordinates
+from vabench.toolkit import (
+    Array,
+    call_on_points,
+    coordinates,
+    did_you_mean,
+    import_file,
+    require_arity,
+)
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ class Python(Function):
         try:
             return importlib.import_module(source)
         except Exception as error:
-            raise ValueError(f"cannot import {source}: {describe(error)}.") from None
+            raise ValueError(f"cannot import {source}: {type(error).__name__}: {error}.") from None
 
     def _function(self) -> Callable[..., Any]:
         module, (source, _, name) = self._module(), self.target.rpartition(":")

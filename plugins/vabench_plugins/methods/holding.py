@@ -3,7 +3,7 @@
 from typing import Literal
 
 from vabench import Basis, Method, Problem, Shape
-from vabench.arrays import CHUNK_ENTRIES, Array
+from vabench.toolkit import CHUNK_ENTRIES, Array
 from vabench_plugins.bases import arnoldi, block_arnoldi
 
 BasisChoice = Literal["columns", "block"]

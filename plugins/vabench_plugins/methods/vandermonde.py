@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vabench import Fit, Problem
-from vabench.arrays import EPS
+from vabench.toolkit import EPS
 from vabench_plugins.bases import Monomials
 from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix
 from vabench_plugins.solvers import least_squares, truncated_least_squares

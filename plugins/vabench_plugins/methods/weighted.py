@@ -4,8 +4,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 from vabench import Basis, Fit, Problem
-from vabench.arrays import Array
-from vabench.formula import evaluate_size
+from vabench.toolkit import Array, evaluate_size
 from vabench_plugins.bases import qr_of_monomials
 from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
 from vabench_plugins.solvers import christoffel_draw, least_squares

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Metric, Observation
-from vabench.arrays import Array
-from vabench.contracts.metric import Columns
+from vabench.toolkit import Array, Columns
 
 
 def _rms(errors: Array, weights: Array | None = None) -> float:

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Basis, ProblemMetric, Reference, Shape, Unsupported
-from vabench.arrays import EPS, Array, row_chunks
-from vabench.contracts.metric import Columns
-from vabench.contracts.problem import bounding_box
-from vabench.rounding import ROUNDING_LEVEL
+from vabench.toolkit import EPS, ROUNDING_LEVEL, Array, Columns, bounding_box, row_chunks
 from vabench_plugins.bases import Legendre, block_arnoldi
 
 _NORMING_TRIES = 3

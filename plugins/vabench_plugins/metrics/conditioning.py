@@ -6,8 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Metric, Observation
-from vabench.arrays import Array
-from vabench.contracts.metric import Columns
+from vabench.toolkit import Array, Columns
 from vabench_plugins.solvers.householder import triangular_factor
 
 # Up to this κ₂(B), the Gram matrix gives it to ten digits, at a quarter of the cost of QR.

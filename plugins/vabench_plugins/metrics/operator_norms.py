@@ -7,8 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Metric, Observation, Shape
-from vabench.arrays import Array, row_chunks
-from vabench.contracts.metric import Columns
+from vabench.toolkit import Array, Columns, row_chunks
 from vabench_plugins.metrics.conditioning import condition_number, factor
 
 # B·R⁻¹ is orthonormal only to κ·ε, with κ for unit columns. Past this, under four digits are right.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Domain, Sampler, Unsupported, geometry
-from vabench.arrays import Array, row_chunks
+from vabench import Domain, Sampler, Unsupported
+from vabench.toolkit import Array, inside, row_chunks, trial_budget
 
 _SURPLUS = 1.01  # A grid with this many times the count asked for is close enough.
 _MAX_GROWTH = 64  # How much larger the next grid may be, since a coarse one says little.
@@ -30,7 +30,7 @@ class _Grid(Sampler):
         too_coarse, enough, best = level - 1, None, np.empty((0, dim))
         while enough is None or (enough - too_coarse > 1 and len(best) > _SURPLUS * count):
             size = math.prod(_shape(level, dim))
-            if size * dim > 2 * geometry.trial_budget(count):
+            if size * dim > 2 * trial_budget(count):
                 raise Unsupported(
                     f"{domain.name} fills too little of its box: {count:,} points inside need a "
                     f"grid of {size:,} or more. Use the sampler 'random'"
@@ -55,7 +55,7 @@ class _Grid(Sampler):
             for axis in reversed(range(len(shape))):
                 number, place = np.divmod(number, shape[axis])
                 columns[axis] = axes[axis][place]
-            kept.append(columns.T[geometry.inside(domain, columns.T)])
+            kept.append(columns.T[inside(domain, columns.T)])
         return np.concatenate(kept)
 
 

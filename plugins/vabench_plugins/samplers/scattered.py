@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Domain, Sampler, Unsupported, geometry
-from vabench.arrays import Array
+from vabench import Domain, Sampler, Unsupported
+from vabench.toolkit import Array, inside, reject
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Random(Sampler):
             return domain.sample(count, rng)
         lower, upper = domain.bounds()
         points = rng.uniform(lower, upper, (count, len(lower)))
-        return points[geometry.inside(domain, points)]
+        return points[inside(domain, points)]
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Sobol(Sampler):
 
         lower, upper = domain.bounds()
         engine = qmc.Sobol(len(lower), bits=52, rng=rng)
-        return geometry.reject(domain, count, lambda k: lower + (upper - lower) * engine.random(k))
+        return reject(domain, count, lambda k: lower + (upper - lower) * engine.random(k))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench.arrays import Array, row_chunks
+from vabench.toolkit import Array, row_chunks
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from vabench.arrays import Array
+from vabench.toolkit import Array
 
 
 def fekete_rows(Q: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Breakdown
-from vabench.arrays import Array, row_chunks
+from vabench.toolkit import Array, row_chunks
 
 _PANEL = 32  # LAPACK's usual block size.
 

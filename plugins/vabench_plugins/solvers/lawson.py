@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Breakdown
-from vabench.arrays import EPS, Array
+from vabench.toolkit import EPS, Array
 from vabench_plugins.solvers.householder import least_squares
 
 _NOISE = 16 * EPS  # Residuals below this share of the values are rounding, and steer nothing.

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from vabench import Breakdown
-from vabench.arrays import Array
+from vabench.toolkit import Array
 from vabench_plugins.solvers.fekete import fekete_rows
 
 _GAP = 1e-6  # A point is violated if it exceeds the level by this share; HiGHS works to 1e-7.

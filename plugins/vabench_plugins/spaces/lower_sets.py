@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from vabench import Space
-from vabench.arrays import Array
+from vabench.toolkit import Array
 
 
 def _graded(dim: int, degree: int, left_after: Callable[[int, int], int]) -> Array:

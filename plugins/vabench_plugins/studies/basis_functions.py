@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 import vabench
-from vabench.arrays import Array
-from vabench.contracts.metric import Columns
-from vabench.study.experiment import Claim, Experiment, Finding, Illustration
+from vabench.toolkit import Array, Claim, Columns, Experiment, Finding, Illustration
 from vabench_plugins.bases import Legendre
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
@@ -19,7 +17,7 @@ from vabench_plugins.studies.evidence import Rows
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from vabench.report.style import Looks
+    from vabench.toolkit import Looks
 
 _METHODS = ["va-weight", "qr-weight"]
 _SIZES = [30, 50]

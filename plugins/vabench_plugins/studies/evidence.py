@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vabench.results.columns import SETTLED
-from vabench.rounding import ROUNDING_LEVEL
-from vabench.study.experiment import Finding, NoEvidence
+from vabench.toolkit import ROUNDING_LEVEL, SETTLED, Finding, NoEvidence
 
 Rows = Any  # A pandas DataFrame, or Series. pandas is slow to import, and only claims need it.
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import vabench
-from vabench.arrays import Array
+from vabench.toolkit import Array, draw_points
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from vabench.report.style import Looks
+    from vabench.toolkit import Looks
 
 _PIXELS = 220
 _SAMPLES = 20_000
@@ -85,7 +85,6 @@ def error_surfaces(figure: Figure, rows: Rows, looks: Looks) -> None:
 
 
 def selected_points(figure: Figure, rows: Rows, looks: Looks) -> None:
-    from vabench.report.pictures import draw_points
 
     for axes, domain in zip(
         figure.subplots(1, 4), ["box", "l-shape", "union", "ellipse"], strict=True

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from vabench import Sweep
-from vabench.study.experiment import Claim, Experiment, Finding, Illustration
+from vabench.toolkit import Claim, Experiment, Finding, Illustration
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
 from vabench_plugins.studies.evidence import Rows

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from vabench import Sweep
-from vabench.study.experiment import Claim, Experiment, Finding
+from vabench.toolkit import Claim, Experiment, Finding
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
 

@@ -1,7 +1,7 @@
 """The paper's section 2: three examples in one variable."""
 
 from vabench import Sweep
-from vabench.study.experiment import Claim, Experiment, Finding
+from vabench.toolkit import Claim, Experiment, Finding
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
 

@@ -1,0 +1,121 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import vabench
+from vabench import create
+from vabench.contracts import geometry
+
+HALF_DISK = "region(where='x^2 + y^2 <= 1 and y >= 0', lower=[-1, 0], upper=[1, 1])"
+
+
+def rng():
+    return np.random.default_rng(0)
+
+
+def draw(sampler, domain, count):
+    return create("sampler", sampler).sample(create("domain", domain), count, rng())
+
+
+@pytest.mark.parametrize(
+    ("name", "share"),
+    [
+        ("interval(2, 5)", 1),
+        ("two-intervals", 3 / 7),
+        ("box(0, 1, dim=4)", 1),
+        ("ball", math.pi / 4),
+        ("ball(3, center=[1, 2, 3], radius=5)", math.pi / 6),
+        ("simplex(dim=3)", 1 / 6),
+        ("ellipse", 0.5959),
+        ("annulus", 3 * math.pi / 16),
+        ("l-shape", 3 / 4),
+        ("halfspace(dim=1)", (1 + 5**0.5) / 4),
+        ("union", (math.pi / 4 + 0.75 * 1.25) / 4),
+        ("complex(annulus(0.25))", 15 * math.pi / 64),
+        (HALF_DISK, math.pi / 4),
+        ("region('0 <= x1 <= x2 <= x3 <= x4', 0, [1, 1, 1, 1])", 1 / 24),
+    ],
+)
+def test_share_of_the_box(name, share):
+    domain = create("domain", name)
+    lower, upper = domain.bounds()
+    points = lower + (upper - lower) * stats.qmc.Sobol(len(lower), rng=0).random(2**17)
+    assert domain.contains(points).mean() == pytest.approx(share, abs=1e-3)
+
+
+@pytest.mark.parametrize("sampler", ["random", "sobol"])
+@pytest.mark.parametrize(
+    ("domain", "law"), [("simplex(dim=3)", stats.beta(1, 3)), ("ball", stats.semicircular)]
+)
+def test_points_are_uniform(sampler, domain, law):
+    assert stats.kstest(draw(sampler, domain, 5000)[:, 0], law.cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize(
+    "domain", ["two-intervals", "ellipse", "annulus(0.95)", "simplex(5)", "ball(6)"]
+)
+@pytest.mark.parametrize("count", [30, 1000, 4321])
+def test_grid_is_sized_to_the_count(domain, count):
+    # One more node on one axis is a large step for a small or high-dimensional grid.
+    coarse = count == 30 or create("domain", domain).dimension > 2
+    assert count <= len(draw("equispaced", domain, count)) <= (2 if coarse else 1.1) * count
+
+
+def test_grids_are_the_textbook_ones():
+    np.testing.assert_allclose(draw("equispaced", "interval", 5).ravel(), [-1, -0.5, 0, 0.5, 1])
+    np.testing.assert_allclose(
+        draw("chebyshev", "interval", 7).ravel(), -np.cos(np.arange(7) * np.pi / 6), atol=1e-15
+    )
+    np.testing.assert_allclose(
+        draw("log-equispaced", "interval(-1000, -0.001)", 7).ravel(),
+        -(10.0 ** np.arange(3, -4, -1)),
+    )
+    assert [len(np.unique(x)) for x in draw("equispaced", "box", 15**2).T] == [15, 15]
+
+
+def test_a_domain_that_fills_little_of_its_box_is_served_or_refused():
+    assert len(draw("random", "simplex(dim=8)", 100_000)) == 100_000
+    assert 81 <= len(draw("equispaced", "simplex(dim=8)", 81)) < 170
+    for sampler in "equispaced", "sobol":
+        with pytest.raises(vabench.Unsupported, match="box"):
+            draw(sampler, "simplex(dim=30)", 1000)
+
+
+def test_whole_box_keeps_only_the_share_inside():
+    assert len(draw("random(whole_box=True)", "ellipse", 100_000)) == pytest.approx(
+        59_590, rel=0.01
+    )
+
+
+def test_boundary_points_lie_on_both_circles_of_an_annulus():
+    radii = np.linalg.norm(draw("boundary", "complex(annulus)", 500), axis=1)
+    assert set(radii.round(11)) == {0.5, 1}
+
+
+def test_corners_are_found_from_the_membership_test_alone():
+    triangle = create("domain", "region('y >= 0.2*x and y <= 3*x and x + y <= 1.2', -1, [2, 2])")
+    found = geometry.search_corners(triangle)
+    for vertex in (0, 0), (1, 0.2), (0.3, 0.9):
+        assert np.linalg.norm(found - vertex, axis=1).min() < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ("interval(2, 1)", "below upper"),
+        ("interval(0, inf)", "finite"),
+        ("box([0, 0], [1, 1, 1])", "disagree"),
+        ("ball(dim=0)", "1 or more"),
+        ("ball(dim=1000000000)", "limit"),
+        ("complex(interval)", "dimension 2"),
+        ("union([ball, interval])", "same dimension"),
+        ("region('x^2 < -1', [0], [1])", "empty"),
+        ("region('x + 1', [0], [1])", "not a condition"),
+        ("region('z > 0', [0, 0], [1, 1])", "its variables are x, y"),
+    ],
+)
+def test_bad_domains_say_why(spec, message):
+    with pytest.raises(vabench.InputError, match=message):
+        create("domain", spec)

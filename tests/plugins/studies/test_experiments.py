@@ -1,0 +1,62 @@
+import csv
+import math
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from driving import MISBEHAVING, ROOT, one_line
+
+import vabench
+from vabench.api.reproduce import choose_experiments
+from vabench.results.claims import judge
+from vabench.results.columns import COLUMNS
+
+
+def verdicts(folder="vabench-reproduce"):
+    with open(f"{folder}/claims.csv", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("experiment", choose_experiments([]), ids=lambda each: each.name)
+def test_every_claim_is_inconclusive_without_rows(experiment):
+    found = judge(experiment, pd.DataFrame(columns=COLUMNS))
+    assert found
+    assert {claim["verdict"] for claim in found} == {"inconclusive"}
+
+
+@pytest.mark.slow
+def test_verdicts_follow_the_rows(command):
+    flags = "--repeats", 1, "--no-report", "--methods", "+bad", "--plugin", MISBEHAVING
+    code, printed = command("reproduce", "univariate", *flags)
+    assert code == 0
+    assert "5 trials" in printed
+    assert list(verdicts()[0])[:4] == ["claim", "paper", "measured", "verdict"]
+    assert {claim["verdict"] for claim in verdicts()} == {"reproduced"}
+
+    frame, (experiment,) = vabench.load("vabench-reproduce"), choose_experiments(["univariate"])
+    assert "bad" in set(frame.method)
+    swapped = frame.replace({"method": {"va": "vandermonde", "vandermonde": "va"}})
+    swapped.loc[swapped.function == "abs", "max_error"] *= 10
+    assert {claim["verdict"] for claim in judge(experiment, swapped)} == {"not reproduced"}
+    crashed = frame.assign(status=frame.status.where(frame.degree != 59, "timeout"))
+    assert {claim["verdict"] for claim in judge(experiment, crashed)} == {"inconclusive"}
+
+
+def test_full_size_says_what_it_needs(command):
+    code, printed = command("reproduce", "ellipse", "--full", "--dry-run", "--memory", "4G")
+    assert code == 0
+    assert f"{math.ceil(595**2 * math.log(595)):,}" in printed
+    assert "would be refused" in one_line(printed)
+    assert "core-hours" in printed
+    assert not Path("vabench-reproduce").exists()
+
+
+@pytest.mark.slow
+def test_the_docs_hold_the_verdicts_of_a_fresh_run(command):
+    assert command("reproduce", "--repeats", 1)[0] == 0
+    documented = (ROOT / "docs" / "reproduce.md").read_text()
+    lines = [line.replace("\\|", "|") for line in documented.splitlines()]
+    for claim in verdicts():
+        (line,) = (line for line in lines if line.startswith(f"| {claim['claim']} |"))
+        assert line.replace("*", "").endswith(f"| {claim['verdict']} |")
+    assert "Not drawn" not in Path("vabench-reproduce/report.html").read_text()

@@ -1,0 +1,65 @@
+"""``vabench.reproduce``: run experiments, and judge their claims."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vabench.api.run import run
+from vabench.base.errors import InputError, did_you_mean
+from vabench.base.writing import write_file
+from vabench.contracts.experiment import Experiment
+from vabench.contracts.study import Study
+from vabench.registry import PluginFiles, load_registry
+from vabench.results.claims import CLAIM_COLUMNS, judge
+from vabench.results.export import to_csv
+
+# A case costs about this many seconds for each unit of M·N², averaged over the built-in methods on
+# one core with 18 GB/s of memory bandwidth.
+_SECONDS_PER_UNIT = 6e-10
+
+
+def reproduce(*experiments: str, full: bool = False, **flags: Any) -> pd.DataFrame:
+    """Run the named experiments, or all, and write ``claims.csv``. Other keywords go to ``run``.
+
+    The rows are returned, with the verdicts in ``attrs["claims"]``.
+    """
+    chosen = choose_experiments(experiments, flags.get("plugin", ()))
+    studies = [
+        Study(each.name, each.full if full and each.full else each.sweeps) for each in chosen
+    ]
+    call = ", ".join([*map(repr, experiments), f"full={full}"])
+    info = {"command": f"vabench.reproduce({call})"} | flags.pop("_info", {})
+    info |= {"experiments": [each.name for each in chosen], "full": full}
+    flags.setdefault("out", "vabench-reproduce")
+    frame = run(studies, **flags, _info=info)
+    if not flags.get("dry_run"):
+        claims = [row for each in chosen for row in judge(each, frame)]
+        write_file(
+            Path(flags["out"]) / "claims.csv", to_csv(pd.DataFrame(claims, columns=CLAIM_COLUMNS))
+        )
+        frame.attrs["claims"] = claims
+    return frame
+
+
+def choose_experiments(names: Iterable[str], plugin: PluginFiles = ()) -> list[Experiment]:
+    """The experiments with these names; with none, all."""
+    studies = load_registry(plugin).entries("study")
+    known = {
+        name: entry.item for name, entry in studies.items() if isinstance(entry.item, Experiment)
+    }
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"Unknown experiment {name!r}.{did_you_mean(name, known)} "
+                f"Known: {', '.join(known)}."
+            )
+    return [known[name] for name in dict.fromkeys(names) or known]
+
+
+def expected_hours(plan: pd.DataFrame) -> float:
+    """A rough estimate of the core-hours that the planned cases take."""
+    cases = plan[plan.status == "planned"]
+    work = cases.samples_requested.astype(float) * cases.basis_size.astype(float) ** 2
+    return float(_SECONDS_PER_UNIT * work.sum() / 3600)

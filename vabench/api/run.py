@@ -1,0 +1,114 @@
+"""``vabench.run``: from a study to stored rows and a report."""
+
+import math
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vabench.api.request import KEYWORDS, SIGNATURE, Request
+from vabench.base.errors import InputError
+from vabench.base.writing import write_file
+from vabench.registry import load_registry
+from vabench.results import store as stores
+from vabench.results.export import to_csv
+from vabench.results.frames import frame_of
+from vabench.runner.case.memory import default_budget, estimate
+from vabench.runner.cluster import client as cluster
+from vabench.runner.execution import Execution, Progress, unstarted_row
+from vabench.runner.messages import Settings
+from vabench.runner.options import RunOptions
+from vabench.runner.workers.pool import available_cores
+from vabench.study.axes import parse_memory, whole_number
+from vabench.study.cases import Plan
+from vabench.study.dataset import load_dataset
+from vabench.study.planning import find_studies, make_plan
+
+
+def run(
+    study: Any = None,
+    *,
+    _progress: Progress | None = None,
+    _info: dict[str, Any] | None = None,
+    **keywords: Any,
+) -> pd.DataFrame:
+    """Run a study and return its rows. The keywords mirror the flags of ``vabench run``.
+
+    Besides the text of a flag, an axis takes a list, and plugin classes and instances;
+    ``functions`` also takes plain callables, ``data`` a DataFrame, and ``client`` a Dask client.
+    With ``dry_run`` the rows are the planned cases, with the memory that each will need.
+    """
+    request = Request.of(study, keywords)
+    options, axes, notes = request.options, request.axes, []
+    settings, registry = _settings(options), load_registry(options.plugin)
+    if request.source.data is not None:
+        dataset = load_dataset(request.source, request.dialect)
+        axes, notes = axes.with_domains(dataset), dataset.notes
+    plan = make_plan(registry, find_studies(registry, study, axes))
+    if options.dry_run:
+        return _planned(plan, settings, notes)
+    info = {"command": request.call, "notes": notes, "faults": registry.faults} | (_info or {})
+    folder = Path(options.out)
+    with ExitStack() as stack:
+        client = None
+        if options.cluster is not None:
+            client = stack.enter_context(cluster.connected(options.cluster))
+        execution = Execution(plan, settings, client)
+        store = stack.enter_context(stores.writing(folder))
+        try:
+            execution.run(store, info, options.force, _progress)
+        except KeyboardInterrupt:
+            with suppress(InputError):
+                _publish(store, folder)
+            raise
+        frame = _publish(store, folder)
+        if not options.no_report:
+            from vabench.report import write_report  # Matplotlib is slow to load.
+
+            write_report(frame, store.previews(), folder, registry)
+    return frame
+
+
+# For help(), editors and notebooks, which list a function's keywords.
+vars(run)["__signature__"], run.__kwdefaults__ = (
+    SIGNATURE,
+    {**(run.__kwdefaults__ or {}), **KEYWORDS},
+)
+
+
+def _publish(store: stores.Store, folder: Path) -> pd.DataFrame:
+    """Write the latest run as CSV, and remove what an earlier run derived from its own rows."""
+    frame = frame_of(store)
+    write_file(folder / "results.csv", to_csv(frame))
+    for stale in "report.html", "claims.csv":
+        (folder / stale).unlink(missing_ok=True)
+    return frame
+
+
+def _settings(options: RunOptions) -> Settings:
+    jobs, repeats, timeout, memory = options.jobs, options.repeats, options.timeout, options.memory
+    threads, local = whole_number(options.threads, "threads", least=1), options.cluster is None
+    if timeout is not None and not (isinstance(timeout, int | float) and timeout >= 0):
+        raise InputError(f"timeout must be a number of seconds, or 0 for none, not {timeout!r}.")
+    cores = max(1, available_cores() // threads)
+    return Settings(
+        jobs=cores if jobs is None else whole_number(jobs, "jobs", least=1),
+        threads=threads,
+        repeats=None if repeats is None else whole_number(repeats, "repeats", least=1),
+        timeout=timeout if timeout and timeout < math.inf else None,
+        memory=parse_memory(memory) if memory is not None else default_budget() if local else 0,
+    )
+
+
+def _planned(plan: Plan, settings: Settings, notes: list[str]) -> pd.DataFrame:
+    rows = []
+    for slot in plan.slots:
+        needed = estimate(slot.case, plan.parts)
+        unstarted = unstarted_row(plan, slot.case, needed, settings.memory)
+        fate = unstarted or {"status": "planned", "message": None}
+        labels = {"study": slot.study, "size_rule": slot.size_rule}
+        rows.append(slot.case.columns() | labels | {"estimated_mb": needed / 2**20} | fate)
+    frame = pd.DataFrame(rows)
+    frame.attrs = {"notes": notes, "memory": settings.memory, "jobs": settings.jobs}
+    return frame

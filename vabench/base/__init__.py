@@ -1,0 +1,1 @@
+"""Errors, limits, arrays, formulas and seeds: what every layer uses."""

@@ -1,0 +1,67 @@
+"""Array types, row chunks, and the checks on arrays that come from outside."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vabench.base.errors import InputError
+
+Array = NDArray[Any]
+Box = tuple[Array, Array]
+
+EPS = float(np.finfo(float).eps)
+CHUNK_ENTRIES = 2**20  # 8 MB of doubles: large enough for BLAS, small enough for the L3 cache.
+
+
+def row_chunks(rows: int, columns: int, entries: int = CHUNK_ENTRIES) -> Iterator[slice]:
+    """Slices that cut a rows × columns matrix into pieces of about ``entries`` entries."""
+    step = max(256, entries // max(columns, 1))
+    for start in range(0, rows, step):
+        yield slice(start, min(start + step, rows))
+
+
+def numeric(value: ArrayLike, name: str) -> Array:
+    """``value`` as an array of float64 or complex128."""
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries. Remove those rows first.")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "mMSU":
+            raise TypeError(f"it holds {array.dtype}")
+        return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers: {error}.") from None
+
+
+def require_finite(array: Array, name: str) -> None:
+    """Raise ``InputError`` naming the first row of ``array`` that holds NaN or infinity."""
+    if not np.isfinite(array).all():
+        row = np.argwhere(~np.isfinite(array))[0][0]
+        raise InputError(f"{name} must be finite, but row {row} is {array[row]}. Remove that row.")
+
+
+def count_distinct(array: Array, enough: int) -> int:
+    """The number of distinct rows, or any number from ``enough`` up if there are that many."""
+    table = array if array.ndim > 1 else array[:, None]
+    # The start of the first column usually settles it.
+    count = len(set(table[: 4 * enough, 0].tolist()))
+    return count if count >= enough else len(np.unique(table, axis=0))
+
+
+def read_only_copy(array: Array) -> Array:
+    """A copy of ``array`` that refuses writes."""
+    copy = np.array(array)
+    copy.flags.writeable = False
+    return copy
+
+
+def plain_scalar(value: Any) -> Any:
+    """A NumPy scalar as a Python one; anything else unchanged."""
+    return value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+
+
+def is_cell(value: Any) -> bool:
+    """Whether ``value`` can stand in a row."""
+    return isinstance(value, int | float | str | None)

@@ -1,0 +1,29 @@
+"""The stated limits. A request past one is refused before anything is allocated."""
+
+from vabench.base.errors import InputError
+
+MAX_DEGREE = 10_000
+MAX_DIMENSION = 100
+MAX_BASIS_SIZE = 20_000  # One N×N matrix is then 3.2 GB.
+MAX_SAMPLES = 10**10
+MAX_CASES = 200_000
+MAX_FORMULA_LENGTH = 2_000
+MAX_FORMULA_DEPTH = 200
+MAX_TRIAL_POINTS = 50_000_000  # Membership tests that one draw may spend: a few seconds.
+MAX_DATA_BYTES = 2**30
+MAX_OUTLINE_BYTES = 2**28
+MAX_STUDY_BYTES = 2**20
+
+
+def within(what: str, value: float, limit: int, cure: str) -> None:
+    """Raise ``InputError`` if ``value`` is past ``limit``."""
+    if value > limit:
+        shown = f"{value:,.0f}" if value < 10**15 else "over 10^15"
+        raise InputError(f"{what} is {shown}, past the limit of {limit:,}. {cure}")
+
+
+def require_dimension(dim: int) -> None:
+    """Raise ``InputError`` unless ``dim`` is a dimension within the limit."""
+    if dim < 1:
+        raise InputError(f"dim must be 1 or more, not {dim}.")
+    within("The dimension", dim, MAX_DIMENSION, "Use fewer variables.")

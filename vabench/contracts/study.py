@@ -1,0 +1,38 @@
+"""Studies: what to run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from vabench.base.flags import flag
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """A full cross of its axes. Each takes what the flag of the same name takes, or a list.
+
+    ``samples`` defaults to each sampler's own rule, and ``degrees`` to a range that suits the
+    dimension.
+    """
+
+    methods: Any = flag(
+        "all", "all, or such as 'va,va-lawson(iterations=50)'; +NAME adds to the study's.", list
+    )
+    domains: Any = flag("interval", "Such as 'ellipse,ball(dim=3)'.", list)
+    samplers: Any = flag("random", "Such as random or equispaced.", list)
+    functions: Any = flag("sin-quadratic", "Such as \"runge,expr('sin(x*y)')\".", list)
+    spaces: Any = flag("total", "total, max or hyperbolic-cross.", list)
+    degrees: Any = flag(None, "Such as 5,10,20 or 5:30:5 (ends included).", list)
+    samples: Any = flag(None, "M: a count, or a rule such as 'N^2*log(N)'.", list)
+    trials: int | None = flag(None, "Draws of the samples; on data, folds. [default: 1; 5]", int)
+    seed: int = flag(0, "[default: 0]", int)
+    metrics: Any = flag(None, "More columns, such as +lebesgue,+best-error.", list)
+
+
+@dataclass(frozen=True)
+class Study:
+    """A named list of sweeps."""
+
+    name: str
+    sweeps: Sequence[Sweep]
+    description: str = ""

@@ -1,0 +1,64 @@
+"""Import a plain Python file, under a name that every process agrees on."""
+
+import hashlib
+import sys
+import traceback
+from dataclasses import dataclass
+from importlib.util import module_from_spec, spec_from_loader
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+
+from vabench.base.errors import PluginError, describe
+
+
+@dataclass(frozen=True)
+class FileModule:
+    """A file's place and the source that was run, so that a worker runs the very same."""
+
+    path: Path
+    source: bytes
+
+    @property
+    def name(self) -> str:
+        stem = "".join(c if c.isalnum() else "_" for c in self.path.stem)
+        return f"vabench_file_{stem}_{hashlib.sha256(self.source).hexdigest()[:12]}"
+
+    def load(self) -> ModuleType:
+        """Run the source once. It can import the files beside it."""
+        if LOADED.get(self.name) == self:
+            return sys.modules[self.name]
+        spec = spec_from_loader(self.name, loader=None, origin=str(self.path))
+        assert spec is not None
+        module = sys.modules[self.name] = module_from_spec(spec)
+        module.__file__ = str(self.path)
+        if str(self.path.parent) not in sys.path:
+            sys.path.append(str(self.path.parent))
+        # Cached bytecode is trusted by size and whole second, which a quick edit can slip past.
+        writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        try:
+            exec(compile(self.source, str(self.path), "exec"), vars(module))
+        finally:
+            sys.dont_write_bytecode = writes
+        LOADED[self.name] = self
+        return module
+
+
+LOADED: dict[str, FileModule] = {}
+
+
+def import_file(path: str | PathLike[str]) -> ModuleType:
+    """The module in a user's file, or a ``PluginError`` that gives the line at fault."""
+    try:
+        file = FileModule(Path(path).resolve(), Path(path).read_bytes())
+    except OSError as error:
+        raise PluginError(f"Cannot read {path}: {error.strerror}. Name a Python file.") from None
+    try:
+        return file.load()
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f" at line {f.lineno}" for f in frames if f.filename == str(file.path)]
+        cure = "Install what it imports" if isinstance(error, ImportError) else "Mend that line"
+        raise PluginError(
+            f"{path} fails to import{''.join(lines[-1:])}: {describe(error)}. {cure}."
+        ) from None

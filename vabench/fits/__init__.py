@@ -1,0 +1,1 @@
+"""A fitted polynomial: its basis, its values and its file."""

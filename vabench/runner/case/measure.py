@@ -1,0 +1,126 @@
+"""Run one case and measure it."""
+
+import time
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vabench.base.arrays import is_cell, plain_scalar
+from vabench.base.errors import Breakdown, InputError, PluginError, Unsupported, describe
+from vabench.contracts.method import Method, checked_fit, require_support
+from vabench.contracts.metric import Observation
+from vabench.fits.fit import Fit
+from vabench.results.columns import CASE_AND_COST, COLUMNS
+from vabench.runner.case.peak_memory import peak, reset_peak
+from vabench.runner.case.problems import Prepared, Workshop
+from vabench.study.cases import Case
+
+Row = dict[str, Any]
+
+# Without --repeats, work is repeated until it has taken this long, at most this often.
+_ENOUGH_SECONDS = 0.1
+_MOST_REPEATS = 5
+_MESSAGE_LENGTH = 1000
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Measures cases. ``part`` gives the plugin of a kind and a label."""
+
+    part: Callable[[str, str], Any]
+    workshop: Workshop
+    repeats: int | None
+
+    def measure(self, case: Case) -> Row:
+        """The case's row. Whatever a plugin raises becomes its status."""
+        row: Row = {}
+        try:
+            prepared = self.workshop.prepare(case.setting)
+            row["samples"] = len(prepared.master.points)
+            if case.method is None:
+                for name in case.metrics:
+                    found = self.part("metric", name).measure_problem(prepared.reference())
+                    row |= checked_columns(found, name)
+            else:
+                self._fit_and_observe(case.method, case.metrics, prepared, row)
+        except BaseException as error:  # Including SystemExit: a plugin may call sys.exit.
+            return row | _failure(error)
+        return row | {"status": "ok"}
+
+    def _fit_and_observe(
+        self, label: str, metrics: Iterable[str], prepared: Prepared, row: Row
+    ) -> None:
+        observers = {name: self.part("metric", name) for name in metrics}
+        fit, cost = self._timed_fit(self.part("method", label), label, prepared)
+        row |= cost
+        reference = prepared.reference()
+        seconds: list[float] = []
+        while self._again(seconds):
+            points = reference.evaluation_points.copy()
+            start = time.perf_counter()
+            predicted = fit(points)
+            seconds.append(time.perf_counter() - start)
+        row["eval_seconds"] = min(seconds)
+        if predicted.shape != reference.evaluation_values.shape:
+            raise PluginError(f"The basis of {label} must give one row for each point.")
+        if not np.isfinite(predicted).all():
+            raise Breakdown("the fit is not finite at some evaluation points")
+        observation = Observation(reference, fit, predicted)
+        measured: Row = {}
+        for name, metric in observers.items():
+            measured |= checked_columns(metric.measure(observation), name)
+        row |= measured
+        for key, value in (fit.info or {}).items():
+            row[f"info_{key}" if key in COLUMNS or key in row else key] = value
+
+    def _timed_fit(self, method: Method, label: str, prepared: Prepared) -> tuple[Fit, Row]:
+        wall: list[float] = []
+        cpu: list[float] = []
+        fit, peak_mb = None, None
+        while self._again(wall):
+            fit = None  # Or two fits' matrices would be held at once.
+            problem = prepared.problem(label)
+            require_support(method, problem)
+            before = None if wall else reset_peak()
+            cpu_start, start = time.process_time(), time.perf_counter()
+            fit = method.fit(problem)
+            wall.append(time.perf_counter() - start)
+            cpu.append(time.process_time() - cpu_start)
+            if before is not None:
+                peak_mb = max(0, (peak() or before) - before) / 2**20
+        return checked_fit(fit, problem, label), {
+            "evaluations": problem.evaluations,
+            "fit_seconds": min(wall),
+            "fit_cpu_seconds": min(cpu),
+            "peak_mb": peak_mb,
+        }
+
+    def _again(self, seconds: list[float]) -> bool:
+        if self.repeats is not None:
+            return len(seconds) < self.repeats
+        return len(seconds) < _MOST_REPEATS and sum(seconds) < _ENOUGH_SECONDS
+
+
+def checked_columns(found: Any, metric: str) -> Row:
+    """A metric's result as cells of a row, if it keeps the contract."""
+    if isinstance(found, Mapping):
+        columns = {str(key): plain_scalar(value) for key, value in found.items()}
+        if all(map(is_cell, columns.values())) and not columns.keys() & CASE_AND_COST:
+            return columns
+    raise PluginError(
+        f"The metric {metric} must return a dict of numbers, under names that are not those of "
+        f"the case, its cost or its origin. It returned {found!r}."
+    )
+
+
+def _failure(error: BaseException) -> Row:
+    expected = isinstance(error, Unsupported | Breakdown | InputError)
+    statuses = {Unsupported: "skipped", Breakdown: "breakdown", MemoryError: "memory"}
+    return {
+        "status": next((s for kind, s in statuses.items() if isinstance(error, kind)), "failed"),
+        "message": (str(error) if expected else describe(error))[:_MESSAGE_LENGTH],
+        "traceback": None if expected else "".join(traceback.format_exception(error)),
+    }

@@ -1,0 +1,59 @@
+"""How much memory a case will need, and how much there is."""
+
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from vabench.base.arrays import CHUNK_ENTRIES
+from vabench.base.errors import PluginError, describe
+from vabench.contracts.method import Shape
+from vabench.runner.case.evaluation_points import evaluation_count
+from vabench.study.axes import show_bytes
+from vabench.study.cases import Case, PartKey
+
+_DEFAULT_SHARE = 0.8  # Of the memory that is free; the rest is for idle workers and the system.
+_CGROUP_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+
+
+def default_budget() -> int:
+    """Most of the memory that is available now, within a container's limit if there is one."""
+    available = [psutil.virtual_memory().available]
+    for path in map(Path, _CGROUP_LIMITS):
+        if path.is_file() and (text := path.read_text().strip()).isdecimal():
+            available.append(int(text))
+    return int(_DEFAULT_SHARE * min(available))
+
+
+def estimate(case: Case, parts: dict[PartKey, Any]) -> int:
+    """The bytes for the problem's arrays and their copies, the fit, and the metrics."""
+    s = case.setting
+    M, N, K = s.samples, s.basis_size, evaluation_count(s.samples)
+    itemsize = 16 if getattr(parts["domain", s.domain], "is_complex", False) else 8
+    shape = Shape(M, N, s.dim, s.degree, itemsize)
+    chunk = min(CHUNK_ENTRIES, max(M, K) * N)
+    needed = itemsize * (3 * (M + K) * (s.dim + 1) + 4 * N * N + 3 * chunk)
+    metrics = max(parts["metric", name].memory(shape, K) for name in case.metrics)
+    if case.method is None:
+        return int(needed + metrics)
+    try:
+        return int(needed + metrics + parts["method", case.method].memory(shape))
+    except Exception as error:
+        raise PluginError(
+            f"memory() of the method {case.method} must return bytes, but {describe(error)}."
+        ) from None
+
+
+def refusal(needed: int, budget: int) -> dict[str, Any]:
+    """The row of a case that is not started."""
+    message = (
+        f"needs about {show_bytes(needed)}, and the limit is {show_bytes(budget)}: "
+        "lower --samples or the degree, or raise --memory"
+    )
+    return {"status": "memory", "message": message}
+
+
+def outgrew(used: int, budget: int) -> dict[str, Any]:
+    """The row of a case that passed the limit while it ran."""
+    message = f"grew to {show_bytes(used)}, past the limit of {show_bytes(budget)}: raise --memory"
+    return {"status": "memory", "message": message}

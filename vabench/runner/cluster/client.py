@@ -1,0 +1,119 @@
+"""Run jobs on a dask.distributed cluster: the client's side."""
+
+import logging
+import queue
+import uuid
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import Any
+
+from vabench.base.errors import InputError, VabenchWarning, describe
+from vabench.runner.cluster.task import run_job, survey
+from vabench.runner.messages import Job, Outcome, Setup
+from vabench.runner.workers.pool import Results
+
+_CONNECT_SECONDS = 10
+_IN_FLIGHT = 1000  # Enough to keep a large cluster busy, and few enough for its scheduler.
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """A client for an address or a cluster. One that is passed in is left open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask. In the checkout: pip install ".[dask]"') from None
+    if isinstance(scheduler, Client):
+        yield scheduler
+        return
+    for name in "distributed", "distributed.client":  # Their faults are reported as ours.
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # So are differences of version.
+            client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler} ({describe(error)}). Start one with "
+            "`dask scheduler`, and give the address that it prints."
+        ) from None
+    try:
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close()
+
+
+def survey_workers(client: Any) -> dict[str, dict[str, Any]]:
+    """For each worker now connected, its environment and its number of threads."""
+    try:
+        found: dict[str, dict[str, Any]] = client.run(survey)
+    except Exception as error:
+        raise InputError(
+            f"The Dask workers cannot run vabench: {describe(error)}. Install the same version on "
+            "the scheduler and on every worker."
+        ) from None
+    if not found:
+        warnings.warn("The scheduler has no workers yet. Waiting for some.", VabenchWarning, 2)
+    return found
+
+
+def run_on_cluster(client: Any, setup: Setup, jobs: list[Job]) -> Results:
+    """Each job with its outcome, as it ends. Dask runs again those of a worker that dies."""
+    from distributed import KilledWorker
+
+    token = uuid.uuid4().hex
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    waiting = enumerate(jobs)
+    flying: dict[Any, Job] = {}
+    # A task, and not scattered data, so that it can be made again when its worker dies.
+    with warnings.catch_warnings(action="ignore"):
+        shared = client.submit(_Parcel(setup), key=f"vabench-setup-{token}")
+    try:
+        while True:
+            for number, job in islice(waiting, _IN_FLIGHT - len(flying)):
+                key = f"vabench-{token}-{number}"
+                future = client.submit(run_job, token, shared, _Parcel(job), key=key)
+                flying[future] = job
+                future.add_done_callback(ended.put)
+            if not flying:
+                return
+            future = _next_ended(client, ended)
+            try:
+                outcome = future.result()
+            except KilledWorker as error:
+                row = {"status": "failed", "message": "its Dask workers kept dying"}
+                outcome = Outcome(row | {"traceback": str(error)})
+            except Exception as error:
+                raise _lost(describe(error)) from None
+            yield flying.pop(future), outcome
+            future.release()
+    finally:
+        if client.status == "running":
+            with suppress(OSError):
+                client.cancel([*flying, shared])
+
+
+class _Parcel:
+    """Wraps a value, so that Dask does not search it for futures."""
+
+    def __init__(self, value: Any) -> None:
+        self._value = value
+
+    def __call__(self) -> Any:
+        return self._value
+
+
+def _next_ended(client: Any, ended: "queue.SimpleQueue[Any]") -> Any:
+    while client.status == "running":
+        with suppress(queue.Empty):
+            return ended.get(timeout=0.5)
+    raise _lost("the scheduler does not answer")
+
+
+def _lost(cause: str) -> InputError:
+    return InputError(
+        f"The Dask cluster stopped serving this run: {cause}. The finished rows are stored, and "
+        "the same command does the rest."
+    )

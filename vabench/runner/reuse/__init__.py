@@ -1,0 +1,1 @@
+"""Whether a stored row would come out the same."""

@@ -1,0 +1,56 @@
+"""The machine and the libraries that a row was measured with."""
+
+import platform
+import re
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from threadpoolctl import threadpool_info
+
+from vabench.base.version import __version__
+from vabench.runner.reuse.sources import files_digest, module_files
+
+
+def numerical_libraries() -> dict[str, str]:
+    """The versions that can change a result in its last digits."""
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    return {
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+        "blas": ", ".join(sorted({f"{pool['internal_api']} {pool['version']}" for pool in pools})),
+    }
+
+
+def describe_environment() -> dict[str, Any]:
+    """The machine's name and processor, and the versions of the libraries and plugin packages."""
+    plugins = {
+        p.dist.name: p.dist.version for p in metadata.entry_points(group="vabench") if p.dist
+    }
+    # The version alone would not tell two commits apart.
+    code = files_digest(module_files("vabench") | module_files("vabench_plugins"))[:8]
+    packages = numerical_libraries() | {"shapely": metadata.version("shapely")} | plugins
+    return {
+        "machine": f"{platform.node()} ({_processor()}, {platform.system()})",
+        "packages": packages | {"vabench": f"{__version__}+{code}"},
+    }
+
+
+def differences(ours: dict[str, Any], theirs: dict[str, Any]) -> list[str]:
+    """Each package whose version in ``theirs`` is not that in ``ours``."""
+    return [
+        f"{name} {theirs['packages'].get(name, 'missing')} (here {version})"
+        for name, version in ours["packages"].items()
+        if theirs["packages"].get(name) != version
+    ]
+
+
+def _processor() -> str:
+    try:
+        found = re.search(r"model name\s*:\s*(.*)", Path("/proc/cpuinfo").read_text())
+    except OSError:
+        found = None
+    return found[1] if found else platform.processor() or platform.machine()

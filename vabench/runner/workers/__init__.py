@@ -1,0 +1,1 @@
+"""The processes in which cases run, and the pool that watches them."""

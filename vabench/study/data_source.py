@@ -1,0 +1,17 @@
+"""Which measurements to use."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from vabench.base.flags import flag
+
+
+@dataclass(frozen=True)
+class DataSource:
+    """A file or a DataFrame, and the parts that its columns play."""
+
+    data: Any = flag(None, "Compare on measurements: CSV, TSV, text or xlsx.", metavar="FILE")
+    inputs: Any = flag(None, "The input columns. [default: the other numeric ones]", list)
+    target: Any = flag(None, "[default: the last numeric column]", metavar="COLUMN")
+    weights: Any = flag(None, "Multiplies residuals: 1/sigma.", metavar="COLUMN")
+    drop_missing: bool = flag(False, "Leave out rows with missing values.", bool)

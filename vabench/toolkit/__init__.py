@@ -1,0 +1,54 @@
+"""What plugins need beyond the contracts. The built-ins use nothing else of the framework."""
+
+from vabench.base.arrays import CHUNK_ENTRIES, EPS, Array, Box, row_chunks
+from vabench.base.errors import did_you_mean
+from vabench.base.formula import coordinates, evaluate_size
+from vabench.base.limits import require_dimension
+from vabench.base.rounding import ROUNDING_LEVEL
+from vabench.base.statuses import SETTLED
+from vabench.contracts.experiment import Claim, Experiment, Finding, Illustration, Looks, NoEvidence
+from vabench.contracts.function import call_on_points, require_arity
+from vabench.contracts.geometry import box_corners, inside, reject, trial_budget
+from vabench.contracts.metric import Columns
+from vabench.contracts.problem import bounding_box
+from vabench.contracts.space import too_few_levels
+from vabench.files.modules import import_file
+from vabench.files.table import Column, Table
+from vabench.toolkit.drawing import draw_points
+from vabench.toolkit.reading import read_table, read_text, to_numbers
+
+__all__ = [
+    "CHUNK_ENTRIES",
+    "EPS",
+    "ROUNDING_LEVEL",
+    "SETTLED",
+    "Array",
+    "Box",
+    "Claim",
+    "Column",
+    "Columns",
+    "Experiment",
+    "Finding",
+    "Illustration",
+    "Looks",
+    "NoEvidence",
+    "Table",
+    "bounding_box",
+    "box_corners",
+    "call_on_points",
+    "coordinates",
+    "did_you_mean",
+    "draw_points",
+    "evaluate_size",
+    "import_file",
+    "inside",
+    "read_table",
+    "read_text",
+    "reject",
+    "require_arity",
+    "require_dimension",
+    "row_chunks",
+    "to_numbers",
+    "too_few_levels",
+    "trial_budget",
+]
