@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from vabench.api.points import points
     from vabench.api.reproduce import reproduce
     from vabench.api.run import run
-    from vabench.base.errors import Breakdown, InputError, Unsupported
+    from vabench.base.errors import AccuracyWarning, Breakdown, InputError, Unsupported
     from vabench.base.formula import Formula
     from vabench.contracts.domain import Domain
     from vabench.contracts.function import Function
@@ -37,7 +37,7 @@ _HOMES = {
     "api.points": ["points"],
     "api.reproduce": ["reproduce"],
     "api.run": ["run"],
-    "base.errors": ["Breakdown", "InputError", "Unsupported"],
+    "base.errors": ["AccuracyWarning", "Breakdown", "InputError", "Unsupported"],
     "base.formula": ["Formula"],
     "contracts.domain": ["Domain"],
     "contracts.function": ["Function"],
@@ -56,6 +56,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "AccuracyWarning",
     "Basis",
     "Breakdown",
     "Domain",

@@ -28,6 +28,10 @@ class VabenchWarning(UserWarning):
     """Something that the user should know, which does not stop the work."""
 
 
+class AccuracyWarning(UserWarning):
+    """A result may be wrong. The message gives the size of the fault and the cure."""
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to ``word``, or "" if none is near."""
     by_lower = {name.lower(): name for name in known}
