@@ -8,7 +8,7 @@ from vabench import Domain
 from vabench.toolkit import Array, Box
 from vabench_plugins.domains.extent import SLACK, Corner, corner_pair
 
-_CORRELATION = 0.6514  # Makes the ellipse fill 59.59% of its box, as the paper's does.
+_THIN_RING = 0.99  # A wider ring is sampled by rejection, so that a seed keeps its points.
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,7 @@ class Ball(Domain):
         return np.linalg.norm(points - self.center, axis=1) <= self.radius * (1 + SLACK)
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        directions = rng.standard_normal((count, self.dim))
-        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        directions = _directions(count, self.dim, rng)
         return directions * self.radius * rng.random((count, 1)) ** (1 / self.dim) + self.center
 
     def corners(self) -> Array:
@@ -45,32 +44,55 @@ class Ball(Domain):
 
 @dataclass(frozen=True)
 class Ellipse(Domain):
-    """A slanted ellipse that touches [0, 4] × [0, 6]: a reconstruction of the paper's."""
+    """A slanted ellipse that touches [0, 4] × [0, 6]: a reconstruction of the paper's.
+
+    It is u² − 2ρuv + v² ≤ 1 − ρ², with u and v scaled to [-1, 1]. With either sign, the default
+    `rho` fills 59.59% of the box, as the paper's ellipse does. Near ±1 it is thin.
+    """
 
     name = "ellipse"
+    rho: float = 0.6514
+
+    def __post_init__(self) -> None:
+        if not -1 < self.rho < 1:
+            raise ValueError(f"rho must be between -1 and 1, not {self.rho}.")
 
     def box(self) -> tuple[list[float], list[float]]:
         return [0, 0], [4, 6]
 
     def contains(self, points: Array) -> Array:
         u, v = (points[:, 0] - 2) / 2, (points[:, 1] - 3) / 3
-        return u * u - 2 * _CORRELATION * u * v + v * v <= 1 - _CORRELATION**2
+        return u * u - 2 * self.rho * u * v + v * v <= 1 - self.rho**2
 
 
 @dataclass(frozen=True)
 class Annulus(Domain):
-    """The unit disk without the open disk of radius `inner`."""
+    """The unit ball without the open ball of radius `inner`: a ring by default."""
 
     name = "annulus"
     inner: float = 0.5
+    dim: int = 2
 
     def __post_init__(self) -> None:
         if not 0 < self.inner < 1:
             raise ValueError(f"inner must be between 0 and 1, not {self.inner}.")
+        self.box()
 
-    def box(self) -> tuple[list[float], list[float]]:
-        return [-1, -1], [1, 1]
+    def box(self) -> Box:
+        return corner_pair(-1, 1, self.dim, self.dim)
 
     def contains(self, points: Array) -> Array:
         radius = np.linalg.norm(points, axis=1)
         return (radius >= self.inner) & (radius <= 1)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        if self.dim == 2 and self.inner <= _THIN_RING:
+            return super().sample(count, rng)
+        directions = _directions(count, self.dim, rng)
+        return directions * rng.uniform(self.inner**self.dim, 1, (count, 1)) ** (1 / self.dim)
+
+
+def _directions(count: int, dim: int, rng: np.random.Generator) -> Array:
+    """Uniform points on the unit sphere."""
+    points = rng.standard_normal((count, dim))
+    return np.asarray(points / np.linalg.norm(points, axis=1, keepdims=True))

@@ -29,6 +29,9 @@ def draw(sampler, domain, count):
         ("ball(3, center=[1, 2, 3], radius=5)", math.pi / 6),
         ("simplex(dim=3)", 1 / 6),
         ("ellipse", 0.5959),
+        ("ellipse(rho=-0.6514)", 0.5959),
+        ("ellipse(0.96)", 0.28 * math.pi / 4),
+        ("annulus(dim=3)", 7 * math.pi / 48),
         ("annulus", 3 * math.pi / 16),
         ("l-shape", 3 / 4),
         ("halfspace(dim=1)", (1 + 5**0.5) / 4),
@@ -61,6 +64,21 @@ def test_grid_is_sized_to_the_count(domain, count):
     # One more node on one axis is a large step for a small or high-dimensional grid.
     coarse = count == 30 or create("domain", domain).dimension > 2
     assert count <= len(draw("equispaced", domain, count)) <= (2 if coarse else 1.1) * count
+
+
+@pytest.mark.parametrize(("inner", "dim"), [(0.5, 1), (0.5, 2), (0.9999, 2), (0.9, 15), (0.5, 100)])
+def test_an_annulus_is_sampled_uniformly_in_any_dimension(inner, dim):
+    points = draw("random", f"annulus({inner}, {dim})", 5000)
+    radii = np.linalg.norm(points, axis=1)
+    assert stats.kstest(radii**dim, stats.uniform(inner**dim, 1 - inner**dim).cdf).pvalue > 1e-3
+    assert np.abs(points.mean(axis=0)).max() < 5 / math.sqrt(5000 * dim)
+
+
+def test_the_sign_of_rho_is_the_slant_of_the_ellipse():
+    for rho in 0.6514, -0.9:
+        assert np.corrcoef(draw("random", f"ellipse({rho})", 5000).T)[0, 1] == pytest.approx(
+            rho, abs=0.03
+        )
 
 
 def test_grids_are_the_textbook_ones():
@@ -109,6 +127,8 @@ def test_corners_are_found_from_the_membership_test_alone():
         ("box([0, 0], [1, 1, 1])", "disagree"),
         ("ball(dim=0)", "1 or more"),
         ("ball(dim=1000000000)", "limit"),
+        ("ellipse(rho=1)", "between -1 and 1"),
+        ("annulus(dim=0)", "1 or more"),
         ("complex(interval)", "dimension 2"),
         ("union([ball, interval])", "same dimension"),
         ("region('x^2 < -1', [0], [1])", "empty"),

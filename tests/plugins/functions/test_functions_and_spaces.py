@@ -53,6 +53,25 @@ def test_spaces_against_brute_force(space, member, dim, degree):
     plugin = vabench.create("space", space)
     assert sorted(map(tuple, plugin.indices(dim, degree).tolist())) == expected
     assert plugin.size(dim, degree) == len(expected)
+    for caps in np.random.default_rng(dim).integers(0, degree + 3, (5, dim)).tolist():
+        capped = vabench.create("space", f"{space}(caps={caps})")
+        kept = [index for index in expected if np.less_equal(index, caps).all()]
+        assert sorted(map(tuple, capped.indices(dim, degree).tolist())) == kept
+        assert capped.size(dim, degree) == len(kept)
+
+
+@pytest.mark.parametrize("space", ["total", "max", "hyperbolic-cross"])
+def test_caps_are_checked(space):
+    def fit(caps, dim=2, degree=3):
+        vabench.fit(np.eye(dim), np.ones(dim), degree, space=f"{space}(caps={caps})")
+
+    with pytest.raises(vabench.InputError, match="has length 3, but the dimension is 2"):
+        fit([1, 2, 3])
+    for caps in [2, -1], [], [1.5, 2], 3:
+        with pytest.raises(vabench.InputError, match="whole number"):
+            fit(caps)
+    with pytest.raises(vabench.InputError, match="past the limit"):
+        fit([9000] * 100, dim=100, degree=10_000)
 
 
 def test_the_users_callable_in_every_form():
