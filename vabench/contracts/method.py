@@ -35,6 +35,9 @@ class Method(Plugin):
 
     #: Whether it takes complex points. If not, cases on a complex domain are skipped.
     supports_complex: ClassVar[bool] = False
+    #: Whether ``problem.values()`` may be (M, k), for which it gives (N, k) coefficients. If not,
+    #: ``vabench.fit`` calls it once for each output. A run never has several.
+    supports_outputs: ClassVar[bool] = False
 
     @abstractmethod
     def fit(self, problem: Problem) -> Fit:
@@ -64,8 +67,10 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
     )
     require(callable(fit.basis), "must give as Fit.basis a function of the points, not its values")
     coefficients = numeric(fit.coefficients, f"Fit.coefficients of the method {method!r}")
+    outputs = f" {problem.outputs[0]}" if problem.outputs else ""
     require(
-        coefficients.ndim == 1, f"must give coefficients of shape (N,), not {coefficients.shape}"
+        coefficients.ndim > 0 and coefficients.shape[1:] == problem.outputs,
+        f"must give coefficients of shape (N,{outputs}), not {coefficients.shape}",
     )
     total, dim = problem.points.shape
     rows = None
@@ -83,6 +88,17 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
                 f"must give Fit.{name} of shape {wanted}, one row for each sample that it used, "
                 f"not {part.shape}",
             )
+    sample = None
+    if fit.matrix_sample is not None:
+        rule = (
+            f"must give as Fit.matrix_sample S row numbers below {shape[0]}, and those rows of "
+            f"the matrix, of shape (S, {shape[1]})"
+        )
+        require(isinstance(fit.matrix_sample, tuple) and len(fit.matrix_sample) == 2, rule)
+        sample = numbers, kept = np.asarray(fit.matrix_sample[0]), np.asarray(fit.matrix_sample[1])
+        require(numbers.dtype.kind in "iu" and numbers.ndim == 1, rule)
+        require(kept.shape == (len(numbers), shape[1]), rule)
+        require(((numbers >= 0) & (numbers < shape[0])).all(), rule)
     probe = problem.points[:2]
     got = np.shape(fit.basis(probe.copy()))
     require(
@@ -102,6 +118,7 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
         rows=rows,
         weights=weights,
         matrix=matrix,
+        matrix_sample=sample,
         info=info,
         dim=dim,
     )

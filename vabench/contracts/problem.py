@@ -21,6 +21,7 @@ class Problem:
     box : the lower and upper corners of the domain's bounding box, each (d,).
     weights : (M,), ones unless the user gave some. They multiply residuals: 1/σ.
     rng : the method's own random stream.
+    outputs : the shape of one point's values: (), or (k,) for a method that ``supports_outputs``.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Problem:
         self.rng = np.random.default_rng(0) if rng is None else rng
         self._source = values if callable(values) else None
         self._values = np.zeros(len(points)) if callable(values) else values
+        self.outputs: tuple[int, ...] = np.shape(self._values)[1:]
         self._asked = np.zeros(len(points), dtype=bool)
 
     def values(self, rows: ArrayLike | None = None) -> Array:

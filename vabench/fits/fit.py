@@ -25,6 +25,7 @@ class Fit:
     rows : the samples that the solve used, if not all of them.
     weights : what the solve multiplied each of those rows by, if not by one.
     matrix : the matrix that it really solved with, weights included, if it kept one.
+    matrix_sample : in place of ``matrix``, some row numbers of it, (S,), and those rows, (S, N).
     info : the method's own scalars, which become columns. A ``rank`` below N says that the solve
         was truncated.
     dim : the number of variables. vabench fills it in.
@@ -37,6 +38,7 @@ class Fit:
     matrix: Array | None = None
     info: Mapping[str, Any] | None = None
     dim: int | None = field(default=None, kw_only=True)
+    matrix_sample: tuple[Array, Array] | None = field(default=None, kw_only=True)
 
     def __call__(self, points: ArrayLike) -> Array:
         """The values at (K, d) points. In one variable, (K,) or a number will do."""

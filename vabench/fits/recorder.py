@@ -1,0 +1,70 @@
+"""A basis as the steps that make it, from which its derivatives and its monomials follow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vabench.base.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Combination:
+    """The polynomials ``made`` are ``matrix`` times the polynomials ``sources``."""
+
+    made: slice
+    sources: Array
+    matrix: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """They are ``sources``, each times ``(x − centre) @ slopes``."""
+
+    made: slice
+    sources: Array
+    centre: Array
+    slopes: Array
+
+
+class Recorder:
+    """Takes down a recurrence. It numbers each polynomial, and deals in arrays of those numbers.
+
+    ``one`` is the constant 1. These are 1, x and 2x² − 1:
+
+    >>> recorder = Recorder()
+    >>> x = recorder.multiply(recorder.one, centre=[0], slopes=[1])
+    >>> square = recorder.multiply(x, centre=[0], slopes=[1])
+    >>> np.r_[recorder.one, x, recorder.combine([[2, -1]], np.r_[square, recorder.one])]
+    array([0, 1, 3])
+    """
+
+    def __init__(self) -> None:
+        self.one = np.zeros(1, dtype=np.intp)
+        self._steps: list[Combination | Product] = []
+        self._count = 1
+
+    def combine(self, matrix: ArrayLike, polynomials: ArrayLike) -> Array:
+        """The w polynomials that are a (w, m) matrix times m earlier ones."""
+        matrix = np.atleast_2d(matrix)
+        sources = np.array(polynomials, dtype=np.intp, ndmin=1)
+        return self._add(Combination(self._next(len(matrix)), sources, matrix))
+
+    def multiply(self, polynomials: ArrayLike, centre: ArrayLike, slopes: ArrayLike) -> Array:
+        """Each of the polynomials times ``(x − centre) @ slopes``. Both of those are (d,)."""
+        sources = np.array(polynomials, dtype=np.intp, ndmin=1)
+        made = self._next(len(sources))
+        return self._add(Product(made, sources, np.asarray(centre), np.asarray(slopes)))
+
+    def _next(self, count: int) -> slice:
+        return slice(self._count, self._count + count)
+
+    def _add(self, step: Combination | Product) -> Array:
+        self._steps.append(step)
+        self._count = step.made.stop
+        return np.arange(step.made.start, step.made.stop)
+
+
+def steps_of(recorder: Recorder) -> tuple[list[Combination | Product], int]:
+    """What was recorded, and the number of polynomials."""
+    return recorder._steps, recorder._count
