@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from vabench.contracts.hookspecs import hookimpl
     from vabench.contracts.method import Method, Shape
     from vabench.contracts.metric import Metric, Observation, ProblemMetric, Reference
+    from vabench.contracts.orthogonalizer import Orthogonalizer
     from vabench.contracts.problem import Problem
     from vabench.contracts.sampler import Sampler
     from vabench.contracts.space import IndexSet, Space
@@ -44,6 +45,7 @@ _HOMES = {
     "contracts.hookspecs": ["hookimpl"],
     "contracts.method": ["Method", "Shape"],
     "contracts.metric": ["Metric", "Observation", "ProblemMetric", "Reference"],
+    "contracts.orthogonalizer": ["Orthogonalizer"],
     "contracts.problem": ["Problem"],
     "contracts.sampler": ["Sampler"],
     "contracts.space": ["IndexSet", "Space"],
@@ -68,6 +70,7 @@ __all__ = [
     "Method",
     "Metric",
     "Observation",
+    "Orthogonalizer",
     "Problem",
     "ProblemMetric",
     "Reference",
@@ -92,6 +95,8 @@ __all__ = [
 if not TYPE_CHECKING:  # A visible __getattr__ would make type checkers accept any name.
 
     def __getattr__(name: str) -> Any:
+        if name == "sklearn":  # An extra, so it is not in __all__.
+            return import_module("vabench.sklearn")
         for home, exported in _HOMES.items():
             if name in exported:
                 globals()[name] = getattr(import_module(f"vabench.{home}"), name)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from vabench.contracts.function import Function
     from vabench.contracts.method import Method
     from vabench.contracts.metric import Metric
+    from vabench.contracts.orthogonalizer import Orthogonalizer
     from vabench.contracts.sampler import Sampler
     from vabench.contracts.space import Space
     from vabench.contracts.study import Study
@@ -28,6 +29,12 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 @hookspec
 def vabench_methods() -> list[type[Method]]:
     """Return the classes of fitting methods."""
+    raise NotImplementedError
+
+
+@hookspec
+def vabench_orthogonalizers() -> list[type[Orthogonalizer]]:
+    """Return the classes that factor a matrix as QR."""
     raise NotImplementedError
 
 

@@ -18,6 +18,9 @@ class Sweep:
     methods: Any = flag(
         "all", "all, or such as 'va,va-lawson(iterations=50)'; +NAME adds to the study's.", list
     )
+    orthogonalizers: Any = flag(
+        None, "all, or such as cgs2,mgs: each method that takes one is run with each.", list
+    )
     domains: Any = flag("interval", "Such as 'ellipse,ball(dim=3)'.", list)
     samplers: Any = flag("random", "Such as random or equispaced.", list)
     functions: Any = flag("sin-quadratic", "Such as \"runge,expr('sin(x*y)')\".", list)

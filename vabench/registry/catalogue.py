@@ -11,10 +11,12 @@ from vabench.contracts.domain import Domain
 from vabench.contracts.function import Function
 from vabench.contracts.method import Method
 from vabench.contracts.metric import Metric
+from vabench.contracts.orthogonalizer import Orthogonalizer
 from vabench.contracts.sampler import Sampler
 from vabench.contracts.space import Space
 from vabench.contracts.study import Study
 from vabench.fits.basis import Basis
+from vabench.registry.options import one
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 
@@ -29,6 +31,7 @@ class Kind:
 
 KINDS = {
     "method": Kind("methods", Method),
+    "orthogonalizer": Kind("orthogonalizers", Orthogonalizer),
     "domain": Kind("domains", Domain),
     "sampler": Kind("samplers", Sampler),
     "function": Kind("functions", Function),
@@ -108,7 +111,7 @@ def check_offer(kind: str, item: Any) -> None:
     elif isinstance(item, base):
         raise PluginError(f"it offers {title}. Return the class itself, without the brackets.")
     elif not (isinstance(item, type) and issubclass(item, base)):
-        raise PluginError(f"{title} is not a {kind}. Derive it from vabench.{base.__name__}.")
+        raise PluginError(f"{title} is not {one(kind)}. Derive it from vabench.{base.__name__}.")
     else:
         _check_class(item)
     name = getattr(item, "name", None)

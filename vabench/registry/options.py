@@ -43,10 +43,17 @@ def describe_type(annotation: Any) -> str:
     if origin is Literal:
         return "one of " + ", ".join(map(show_value, arguments))
     if origin in _UNIONS:
-        return " or ".join(map(describe_type, arguments))
+        # Beside a plugin, text is only that plugin's name.
+        named = any(isinstance(each, type) and issubclass(each, Plugin) for each in arguments)
+        return " or ".join(describe_type(each) for each in arguments if not (named and each is str))
     if origin in _LISTS and arguments:
         return f"a list [...], each {describe_type(arguments[0])}"
-    return _TYPE_NAMES.get(annotation, f"a {getattr(annotation, '__name__', 'value').lower()}")
+    return _TYPE_NAMES.get(annotation, one(getattr(annotation, "__name__", "value").lower()))
+
+
+def one(noun: str) -> str:
+    """A noun with its indefinite article."""
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
 
 def convert(text: str, annotation: Any, build: Callable[[type, str], Plugin]) -> Any:
