@@ -59,7 +59,10 @@ def points(
     require_support(method, problem)
     fit = checked_fit(method.fit(problem), problem, method.name)
     if fit.rows is None:
-        raise InputError(f"{method.name} uses every sample. Choose va-weight or va-fekete.")
+        raise InputError(
+            f"{method.name} uses every sample. Choose va-weight, va-greedy, va-compress or "
+            "va-fekete."
+        )
     rows, repeats = np.unique(fit.rows, return_inverse=True)
     squares = np.bincount(repeats, None if fit.weights is None else fit.weights**2)
     width = candidates.shape[1]

@@ -11,7 +11,11 @@ from vabench.cli.options import plugin_files
 @click.command("points")
 @click.option("--domains", required=True, metavar="DOMAIN")
 @click.option("--degrees", required=True, metavar="DEGREE")
-@click.option("--methods", metavar="METHOD", help="va-weight (the default) or va-fekete.")
+@click.option(
+    "--methods",
+    metavar="METHOD",
+    help="va-weight (the default), va-greedy, va-compress or va-fekete.",
+)
 @click.option("--spaces", metavar="SPACE", help="[default: total]")
 @click.option("--samplers", metavar="SAMPLER", help="Places the candidates. [default: random]")
 @click.option("--samples", metavar="SIZE", help="How many candidates: a count, or a rule in N.")

@@ -1,4 +1,4 @@
-"""Metrics of the problem itself, by linear programming."""
+"""Metrics of the problem itself. Each is a minimax problem."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from vabench import Basis, ProblemMetric, Reference, Shape, Unsupported
 from vabench.toolkit import EPS, ROUNDING_LEVEL, Array, Columns, bounding_box, row_chunks
 from vabench_plugins.bases import Legendre, block_arnoldi
+from vabench_plugins.solvers.minimax import largest_value, minimax
 
 _NORMING_TRIES = 3
 _NORMING_CANDIDATES = 2000
@@ -44,17 +45,12 @@ class BestError(ProblemMetric):
     name = "best-error"
 
     def measure_problem(self, reference: Reference) -> Columns:
-        from vabench_plugins.solvers.minimax import minimax_error  # HiGHS is slow to load.
-
         points, values = reference.evaluation_points, reference.evaluation_values
         indices = reference.space.indices
         if np.iscomplexobj(points) or np.iscomplexobj(values) or len(points) <= len(indices):
             return {"best_error": None}
-        Q, residual = _spanning_columns(points, indices), values
-        for _ in range(2):
-            residual = residual - Q @ (residual @ Q) / len(Q)
+        best = minimax(_spanning_columns(points, indices), values).lower_bound
         rounding = ROUNDING_LEVEL * np.abs(values).max()
-        best = minimax_error(Q, residual) if np.abs(residual).max() > rounding else 0.0
         return {"best_error": best if best > rounding else None}
 
     def memory(self, shape: Shape, evaluation_points: int) -> int:
@@ -84,17 +80,12 @@ class Norming(ProblemMetric):
     name = "norming"
 
     def measure_problem(self, reference: Reference) -> Columns:
-        from vabench_plugins.solvers.minimax import largest_value
-
         points, indices = reference.evaluation_points, reference.space.indices
         if np.iscomplexobj(points):
             return {"norming": None}
         basis, Q = block_arnoldi(reference.points, indices)
-        ratios = [
-            np.linalg.norm(row) * largest_value(Q, row / np.linalg.norm(row))
-            for row in _most_exposed(basis, Q, points)
-        ]
+        ratios = [largest_value(Q, row) for row in _most_exposed(basis, Q, points)]
         return {"norming": max(1.0, *ratios)}
 
     def memory(self, shape: Shape, evaluation_points: int) -> int:
-        return 2 * shape.matrix_bytes
+        return 3 * shape.matrix_bytes

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench.toolkit import Array, row_chunks
+from vabench.toolkit import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +16,12 @@ class Draw:
     draws: int
 
 
+def squared_norms(Q: Array) -> Array:
+    """The squared norm of each row, with no copy of Q."""
+    parts = (Q.real, Q.imag) if np.iscomplexobj(Q) else (Q,)
+    return np.sum([np.einsum("ij,ij->i", part, part) for part in parts], axis=0)
+
+
 def christoffel_draw(Q: Array, draws: int, rng: np.random.Generator) -> Draw:
     """Draw rows of Q (M, N) independently, each with probability ∝ its squared norm.
 
@@ -24,7 +30,7 @@ def christoffel_draw(Q: Array, draws: int, rng: np.random.Generator) -> Draw:
     until N distinct rows are in hand, since fewer cannot determine a fit.
     """
     M, N = Q.shape
-    squares = np.concatenate([np.linalg.norm(Q[rows], axis=1) ** 2 for rows in row_chunks(M, N)])
+    squares = squared_norms(Q)
     probabilities = squares / squares.sum()
     counts = rng.multinomial(draws, probabilities)
     while (lacking := N - np.count_nonzero(counts)) > 0:

@@ -1,0 +1,114 @@
+"""Weighted least squares on a few of the samples, chosen with a guarantee on the Gram matrix."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench import Breakdown, Fit, Problem, Shape, Unsupported
+from vabench.toolkit import Array, evaluate_size
+from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
+from vabench_plugins.solvers import least_squares
+from vabench_plugins.solvers.barriers import barrier_rows
+from vabench_plugins.solvers.compression import compress
+
+_MAX_POINTS = 1200  # Either choice then takes a few seconds. Its cost grows like the cube or more.
+_GRAM_TOLERANCE = 1e-4  # ‖G − I‖₂ is near 1e-12 unless the basis has drifted.
+
+
+class _FewPoints(OneMatrixMethod):
+    """A choice of rows whose cost grows so fast with their number that this is limited."""
+
+    supports_complex = True
+    basis: BasisChoice
+    max_points: int
+
+    @abstractmethod
+    def count(self, problem: Problem) -> int:
+        """The most rows that the guarantee needs."""
+
+    @abstractmethod
+    def choose(self, Q: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """At most ``count`` rows of Q, and their weights."""
+
+    def fit(self, problem: Problem) -> Fit:
+        count = self.count(problem)
+        if self.max_points < count < len(problem.points):  # Keeping them all costs nothing.
+            raise Unsupported(
+                f"choosing {count:,} points is slow, and past max_points={self.max_points}. Give "
+                f"{self.name}(max_points={count}), a lower degree, or va-weight"
+            )
+        basis, Q = orthogonalize(problem, self.basis)
+        rows, weights = self.choose(Q, count, problem.rng)
+        matrix, weights = weights[:, None] * Q[rows], weights * problem.weights[rows]
+        coefficients = least_squares(matrix, weights * problem.values(rows))
+        return Fit(basis, coefficients, rows, weights, matrix)
+
+
+@dataclass(frozen=True)
+class VACompress(_FewPoints):
+    """Carathéodory–Tchakaloff compression: at most dim P₂ₙ of the samples, with G = I.
+
+    It declines a problem that needs more than `max_points`.
+    """
+
+    name = "va-compress"
+    basis: BasisChoice = "block"
+    max_points: int = _MAX_POINTS
+
+    def count(self, problem: Problem) -> int:
+        M, indices = len(problem.points), problem.space.indices
+        # On complex points, the |p|² span a real space with one dimension for each zʲ·z̄ᵏ.
+        return len(indices) ** 2 if np.iscomplexobj(problem.points) else _count_sums(indices, M)
+
+    def choose(self, Q: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        rows, weights = compress(Q, count, rng)
+        B = weights[:, None] * Q[rows]
+        deviation = np.abs(np.linalg.eigvalsh(B.conj().T @ B) - 1).max()
+        if not deviation <= _GRAM_TOLERANCE:
+            raise Breakdown(
+                f"the Gram matrix is {deviation:.0e} from I, since the basis has drifted from the "
+                "polynomials. va-greedy does not depend on that"
+            )
+        return rows, weights
+
+    def memory(self, shape: Shape) -> int:
+        K = min(shape.basis_size**2, shape.samples, self.max_points)
+        return super().memory(shape) + 8 * 10 * K**2
+
+
+@dataclass(frozen=True)
+class VAGreedy(_FewPoints):
+    """Greedy barriers (Batson, Spielman and Srivastava): at most `size` = cN of the samples.
+
+    Their Gram matrix has κ₂(G) ≤ ((√c + 1)/(√c − 1))². `size` is never below N + 1. It declines a
+    problem that needs more than `max_points`.
+    """
+
+    name = "va-greedy"
+    size: str = "2*N"
+    basis: BasisChoice = "block"
+    max_points: int = _MAX_POINTS
+
+    def __post_init__(self) -> None:
+        evaluate_size(self.size, 10, 3, 2)  # A bad rule is refused before the run starts.
+
+    def count(self, problem: Problem) -> int:
+        N, dim = problem.space.indices.shape
+        return max(N + 1, evaluate_size(self.size, N, problem.space.degree, dim))
+
+    def choose(self, Q: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        return barrier_rows(Q, count, rng)
+
+
+def _count_sums(indices: Array, enough: int) -> int:
+    """The number of distinct sums of two indices, or any number from ``enough`` up."""
+    # Each index becomes one integer, in a base so large that sums carry nothing.
+    places = np.cumprod([1, *(2 * indices.max(axis=0)[:-1] + 1).tolist()], dtype=object)
+    codes = (indices.astype(object) @ places).tolist()
+    sums: set[int] = set()
+    for count, code in enumerate(codes, 1):
+        sums.update(map(code.__add__, codes[:count]))
+        if len(sums) >= enough:
+            break
+    return len(sums)

@@ -1,0 +1,39 @@
+"""The best approximation on the samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench import Fit, Problem, Shape, Unsupported
+from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
+from vabench_plugins.solvers.minimax import minimax
+
+
+@dataclass(frozen=True)
+class VAMinimax(OneMatrixMethod):
+    """The polynomial with the least maximum error on the samples, by an interior-point method.
+
+    That error lies between the columns `lower_bound` and `upper_bound`, which agree to six digits
+    or to the rounding of the values. With weights, the error is max|weights × residual|.
+    """
+
+    name = "va-minimax"
+    basis: BasisChoice = "block"
+
+    def fit(self, problem: Problem) -> Fit:
+        values = problem.values()
+        if np.iscomplexobj(values):
+            raise Unsupported("va-minimax takes real values only; va-lawson takes complex ones")
+        basis, Q = orthogonalize(problem, self.basis)
+        found = minimax(Q, problem.weights * values)
+        info = {
+            "objective": "max",
+            "iterations": found.iterations,
+            "lower_bound": found.lower_bound,
+            "upper_bound": found.upper_bound,
+        }
+        return Fit(basis, found.coefficients, weights=problem.weights, matrix=Q, info=info)
+
+    def memory(self, shape: Shape) -> int:
+        # Q in single precision, and the vectors of the iteration.
+        return super().memory(shape) + shape.matrix_bytes // 2 + 8 * 40 * shape.samples
