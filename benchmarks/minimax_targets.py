@@ -1,6 +1,7 @@
 """The speed targets of va-minimax, best-error, va-compress and va-greedy, on one thread."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,16 +14,16 @@ POINTS = vabench.create("domain", "l-shape").sample(10_000, np.random.default_rn
 VALUES = np.abs(POINTS[:, 0] + 0.3) * np.cos(POINTS[:, 1])
 
 
-def space(degree):
+def space(degree: int) -> vabench.IndexSet:
     return vabench.IndexSet(vabench.create("space", "total").indices(2, degree), degree)
 
 
-def fitting(method, degree):
+def fitting(method: str, degree: int) -> Callable[[], object]:
     problem = vabench.Problem(POINTS, VALUES, space(degree))
     return partial(vabench.create("method", method).fit, problem)
 
 
-def least_seconds(*calls):
+def least_seconds(*calls: Callable[[], object]) -> np.ndarray:
     """The least time of each call. They take turns, so that a busy spell slows all alike."""
     times = np.empty((ROUNDS, len(calls)))
     for index in np.ndindex(times.shape):
@@ -32,7 +33,7 @@ def least_seconds(*calls):
     return times.min(axis=0)
 
 
-def main():
+def main() -> None:
     print("|x + 0.3|·cos y at 10,000 random points of l-shape")
     for degree in 15, 20, 30:
         calls = fitting("va-minimax", degree), fitting("va-lawson(basis=block)", degree)
