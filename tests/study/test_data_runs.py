@@ -47,7 +47,7 @@ def test_the_summary_says_what_it_chose_and_finds_the_true_degree(command, cubic
 
 
 def test_repeated_inputs_limit_the_degree():
-    x = np.repeat([1.0, 2, 3, 4], 10)
+    x = np.repeat([1.0, 2, 3, 4, 5], 10)
     frame = vabench.run(
         data=pd.DataFrame({"x": x, "y": x**2}), methods="vandermonde", degrees=[3, 4], **QUICK
     )

@@ -10,13 +10,12 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
-from vabench.base.seeds import stream
 from vabench.files.dialect import Dialect
 from vabench.files.numbers import to_numbers
 from vabench.files.table import Column, Table, frame_table, read_table
 from vabench.study.data_source import DataSource
+from vabench.study.folds import deal, units_of
 
-DEFAULT_FOLDS = 5
 _LINES_SHOWN = 10
 
 
@@ -29,18 +28,25 @@ class Dataset:
     points: Array
     values: Array
     weights: Array | None
+    units: Array
     notes: list[str]
 
     def digest(self) -> str:
-        parts = [self.points, self.values, *([] if self.weights is None else [self.weights])]
+        parts = [
+            self.points,
+            self.values,
+            self.units,
+            *([] if self.weights is None else [self.weights]),
+        ]
         return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
 
-    def held_out(self, fold: int, folds: int, seed: int) -> Array:
-        """Which rows are in this fold. The folds differ in size by one row at most."""
-        return stream(seed, "folds", folds).permutation(len(self.values)) % folds == fold
+    def folds(self, count: int, seed: int) -> Array:
+        """The fold of each row."""
+        return deal(self.units, count, seed)
 
-    def training_size(self, fold: int, folds: int) -> int:
-        return len(self.values) - len(range(fold, len(self.values), folds))
+    def held_out(self, fold: int, folds: int, seed: int) -> Array:
+        """Which rows are in this fold."""
+        return self.folds(folds, seed) == fold
 
 
 def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
@@ -78,12 +84,15 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     notes += [f"{c.name} is read as seconds since 1970." for c in chosen if c.kind == "date"]
     if unused := [c.name for c in table.columns if c not in chosen and c.kind != "empty"]:
         notes.append(f"Not used: {', '.join(unused)}.")
+    units, sharing = units_of(numbers[:, :dim])
+    notes += [sharing] * bool(sharing)
     return Dataset(
         label=f"data({source}: {names}{''.join(f'; weights {c.name}' for c in scaling)})",
         target=response.name,
         points=numbers[:, :dim].copy(),
         values=numbers[:, dim].copy(),
         weights=numbers[:, -1].copy() if scaling else None,
+        units=units,
         notes=notes,
     )
 

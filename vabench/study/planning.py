@@ -1,12 +1,14 @@
 """Cross the axes of studies into a plan, refusing at once what is past the limits."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, product, takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from vabench.base import limits
 from vabench.base.errors import InputError, PluginError, Unsupported, describe
@@ -18,12 +20,13 @@ from vabench.registry import Registry
 from vabench.registry.selection import items_of, select
 from vabench.study.axes import parse_degrees, parse_size_rules, whole_number
 from vabench.study.cases import Case, Plan, Setting, Slot
-from vabench.study.dataset import DEFAULT_FOLDS, Dataset
+from vabench.study.data_degrees import MOST_DEFAULT_DEGREE, supported
+from vabench.study.dataset import Dataset
+from vabench.study.folds import fold_count
 from vabench.study.overrides import Overrides
 from vabench.study.toml_file import read_study
 
 _DEFAULT_BASIS_SIZE = 100  # Without --degrees, N stays below this, so that a first run is short.
-_DEFAULT_DATA_DEGREES = 12
 
 
 def find_studies(registry: Registry, study: Any, axes: Overrides) -> list[Study]:
@@ -95,7 +98,7 @@ class _Cross:
             limits.within("The number of problems", problems, limits.MAX_CASES, "Split the study.")
             sources = [(domain, sampler, function) for domain, sampler, function in product(*axes)]
         else:
-            trials = _fold_count(data, sweep.trials)
+            trials = fold_count(data.units, sweep.trials)
             plan.parts["domain", data.label] = data
             sources = [(data.label, f"{trials}-fold", data.target)]
         always = [e.item for e in registry.entries("metric").values() if e.item.default]
@@ -116,7 +119,7 @@ class _Cross:
 
     def most_cases(self) -> int:
         axes: list[list[Any]] = [self.methods, self.sources, self.spaces, self.rules or [""]]
-        degrees = len(self.degrees) if self.degrees else _DEFAULT_DATA_DEGREES
+        degrees = len(self.degrees) if self.degrees else MOST_DEFAULT_DEGREE
         return math.prod(map(len, axes)) * degrees * self.trials
 
     def settings(self) -> Iterator[tuple[Setting, str]]:
@@ -127,15 +130,16 @@ class _Cross:
             dim = source.points.shape[1] if data else _asking(domain, getattr, source, "dimension")
             objection = None if data else self._objection(source, sampler, function)
             rules = [""] if data else self.rules or [self._default_rule(sampler)]
-            degrees = self.degrees or _default_degrees(space, dim, data, self.trials)
+            folds, degrees = self.trials if data else 0, self.degrees
+            if data:
+                fold = data.folds(folds, self.seed)
+                space, degrees = _asking(space_label, supported, space, data.points, fold, degrees)
+                space_label = self.plan.enrol("space", space)
+                training = (len(fold) - np.bincount(fold)).tolist()
+            degrees = degrees or _default_degrees(space, dim)
             for rule, degree, trial in product(rules, degrees, range(self.trials)):
                 N = _asking(space_label, checked_size, space, dim, degree)
-                folds = self.trials if data else 0
-                M = (
-                    data.training_size(trial, folds)
-                    if data
-                    else evaluate_size(rule, N, degree, dim)
-                )
+                M = training[trial] if data else evaluate_size(rule, N, degree, dim)
                 labels = domain, sampler, function, space_label
                 setting = Setting(*labels, dim, degree, N, M, trial, self.seed, folds)
                 if objection or M < N:
@@ -170,22 +174,9 @@ def _asking(plugin: str, question: Any, *arguments: Any) -> Any:
         ) from None
 
 
-def _fold_count(data: Dataset, trials: int | None) -> int:
-    rows = len(data.values)
-    if trials is None:
-        return min(DEFAULT_FOLDS, rows)
-    if whole_number(trials, "On data, trials is the number of folds, and", least=2) > rows:
-        raise InputError(f"{trials} folds need as many rows; there are {rows}. Lower --trials.")
-    return trials
-
-
-def _default_degrees(space: Space, dim: int, data: Dataset | None, folds: int) -> Iterable[int]:
-    """About six degrees up to a modest N; on data, every low degree that they can support."""
-    size = (
-        min(data.training_size(0, folds), 3 * _DEFAULT_BASIS_SIZE) if data else _DEFAULT_BASIS_SIZE
-    )
-    most = _DEFAULT_DATA_DEGREES if data else 48
-    fitting = takewhile(lambda n: n <= most and space.size(dim, n) <= size, count(1))
+def _default_degrees(space: Space, dim: int) -> list[int]:
+    """About six degrees up to a modest N."""
+    fitting = takewhile(lambda n: n <= 48 and space.size(dim, n) <= _DEFAULT_BASIS_SIZE, count(1))
     top = max(fitting, default=1)
-    step = 1 if data else math.ceil(top / 6)
-    return range(step, top + 1, step)
+    step = math.ceil(top / 6)
+    return list(range(step, top + 1, step))
