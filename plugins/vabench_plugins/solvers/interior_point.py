@@ -12,7 +12,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Breakdown
-from vabench.toolkit import EPS, Array, row_chunks
+from vabench.toolkit import Array, row_chunks
 
 _MOST_STEPS = 200  # About 20 are usual.
 _TO_BOUNDARY = 0.99  # The share of the longest feasible step that is taken.
@@ -22,6 +22,9 @@ _CORRECTORS = 2
 _FLAT = 6
 # Those within this factor form a matrix so well conditioned that single precision serves.
 _LIGHT = 1e4
+# Constraints past this factor would swamp the rest in a Gram matrix, where the best fit is not
+# unique. They enter the factor by QR.
+_STIFF = 1e10
 _CACHED_ENTRIES = 2**18
 _SIGNS = np.array([[1.0], [-1.0]])
 
@@ -119,20 +122,22 @@ def _factor(Q: Array, single: Array, ratios: Array) -> tuple[Array, Array]:
     total = ratios[0] + ratios[1]
     flat, heavy = total <= _FLAT * total.min(), total > _LIGHT * total.min()
     floor = total[flat].mean()
-    D, excess = ratios * np.where(flat, floor / total, 1), total / floor - 1
+    D = ratios * np.where(flat, floor / total, 1)
+    soft = np.where(_STIFF * floor < D, floor, D)
+    excess = np.maximum((soft[0] + soft[1]) / floor - 1, 0)
     H = np.zeros((N + 1, N + 1))
     H[:N, :N] = floor * (M * np.eye(N) + _gram(single, ~flat & ~heavy, excess))
     H[:N, :N] += floor * _gram(Q, heavy, excess)
-    H[N, :N], H[N, N] = (D[0] - D[1]) @ Q, D.sum()
-    # Where the best fit is not unique, H becomes singular to rounding. A shift damps the steps in
-    # the directions that do not matter.
-    diagonal = H.diagonal().copy()
-    for shift in EPS * 10.0 ** np.arange(1, 12):
-        np.fill_diagonal(H, (1 + shift) * diagonal)
-        factor, failed = linalg.lapack.dpotrf(H.T)
-        if not failed:
-            return D, factor
-    raise Breakdown("the interior-point system is singular")
+    H[N, :N], H[N, N] = (soft[0] - soft[1]) @ Q, soft.sum()
+    factor, failed = linalg.lapack.dpotrf(H.T, overwrite_a=True)
+    if failed:
+        raise Breakdown("the interior-point system is singular")
+    sides, rows = np.nonzero(soft != D)
+    if len(rows):
+        stiff = np.column_stack([_SIGNS[sides] * Q[rows], np.ones(len(rows))])
+        stiff *= np.sqrt(D[sides, rows, None] - floor)
+        factor = linalg.lapack.dtpqrt(0, min(32, N + 1), factor, stiff)[0]
+    return D, factor
 
 
 def _gram(matrix: Array, chosen: Array, masses: Array) -> Array:
