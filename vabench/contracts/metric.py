@@ -11,12 +11,16 @@ from vabench.contracts.plugin import Plugin
 from vabench.contracts.space import IndexSet
 from vabench.fits.fit import Fit
 
-Columns = Mapping[str, float | None]
+Columns = Mapping[str, float | str | None]
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """What all methods share in one problem: the samples, and the truth at evaluation points."""
+    """What all methods share in one problem: the samples, and the truth at evaluation points.
+
+    The first ``uniform_count`` evaluation points are uniform in the domain, and the others lie on
+    or by its boundary. None stands for all of them.
+    """
 
     space: IndexSet
     points: Array
@@ -25,6 +29,7 @@ class Reference:
     evaluation_values: Array
     weights: Array | None = None
     evaluation_weights: Array | None = None
+    uniform_count: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +64,7 @@ class Metric(Plugin):
 
     @abstractmethod
     def measure(self, observation: Observation) -> Columns:
-        """Column names and their values; ``None`` leaves a cell empty."""
+        """Column names and their values. ``None`` leaves a cell empty, and ``message`` says why."""
 
     def memory(self, shape: Shape, evaluation_points: int) -> int:
         """The bytes that it needs, beyond a few row chunks and N×N matrices."""

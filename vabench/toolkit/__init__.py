@@ -14,6 +14,7 @@ from vabench.contracts.problem import bounding_box
 from vabench.contracts.space import too_few_levels
 from vabench.files.modules import import_file
 from vabench.files.table import Column, Table
+from vabench.fits.recorder import Recorder
 from vabench.toolkit.drawing import draw_points
 from vabench.toolkit.reading import read_table, read_text, to_numbers
 
@@ -32,6 +33,7 @@ __all__ = [
     "Illustration",
     "Looks",
     "NoEvidence",
+    "Recorder",
     "Table",
     "bounding_box",
     "box_corners",

@@ -3,7 +3,9 @@
 import vabench
 from vabench_plugins.metrics.accuracy import Accuracy, SampleError
 from vabench_plugins.metrics.best import BestError, Norming
-from vabench_plugins.metrics.conditioning import BasisSum, Conditioning, Drift, GramDeviation
+from vabench_plugins.metrics.conditioning import BasisSum, Conditioning, GramDeviation
+from vabench_plugins.metrics.drift import Drift
+from vabench_plugins.metrics.forward import ForwardError
 from vabench_plugins.metrics.operator_norms import Lebesgue, ProjectionNorm
 
 
@@ -13,6 +15,7 @@ def vabench_metrics() -> list[type[vabench.Metric]]:
         Accuracy,
         Conditioning,
         Drift,
+        ForwardError,
         Lebesgue,
         ProjectionNorm,
         BestError,

@@ -17,7 +17,10 @@ def _rms(errors: Array, weights: Array | None = None) -> float:
 
 @dataclass(frozen=True)
 class Accuracy(Metric):
-    """`max_error` and `rms_error` at the evaluation points, and `value_scale`, the largest |f|."""
+    """`max_error` and `value_scale`, the largest |f|, at the evaluation points; and `rms_error`.
+
+    That is taken from the uniform points alone, so it estimates the L² error.
+    """
 
     name = "accuracy"
     default = True
@@ -25,10 +28,11 @@ class Accuracy(Metric):
     def measure(self, observation: Observation) -> Columns:
         truth = observation.reference.evaluation_values
         weights = observation.reference.evaluation_weights
+        uniform = slice(observation.reference.uniform_count)
         errors = np.abs(observation.predicted - truth)
         return {
             "max_error": errors.max(),
-            "rms_error": _rms(errors, weights),
+            "rms_error": _rms(errors[uniform], None if weights is None else weights[uniform]),
             "value_scale": np.abs(truth).max(),
         }
 

@@ -65,25 +65,6 @@ class Conditioning(Metric):
 
 
 @dataclass(frozen=True)
-class Drift(Metric):
-    """`basis_drift`: how far the basis, replayed at the samples, is from the kept matrix."""
-
-    name = "drift"
-    default = True
-
-    def measure(self, observation: Observation) -> Columns:
-        matrix = observation.fit.matrix
-        if matrix is None:
-            return {"basis_drift": None}
-        sizes = [
-            (np.abs(replayed - matrix[rows]).max(), np.abs(matrix[rows]).max())
-            for rows, replayed in observation.replayed_chunks()
-        ]
-        difference, largest = np.max(sizes, axis=0)
-        return {"basis_drift": np.inf if np.isnan(difference) else difference / largest}
-
-
-@dataclass(frozen=True)
 class GramDeviation(Metric):
     """`gram_deviation`, ‖BᴴB − I‖₂ with B as it is: for the methods that subsample."""
 

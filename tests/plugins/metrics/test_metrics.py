@@ -46,13 +46,13 @@ def test_conditioning_of_two_columns_at_sixty_degrees(scale):
 
 
 @pytest.mark.parametrize("method", ["legendre-box", "va-weight", "va-lawson"])
-def test_a_fit_without_its_matrix_gets_the_same_cond_and_no_drift(method, triangle):
+def test_a_fit_without_its_matrix_gets_the_same_cond_and_drift(method, triangle):
     fit = vabench.fit(triangle[0], np.exp(triangle[0].sum(axis=1)), 4, method)
     bare = vabench.Fit(fit.basis, fit.coefficients, fit.rows, fit.weights)
     assert measure("conditioning", bare, *triangle)["cond"] == pytest.approx(
         np.linalg.cond(fit.matrix)
     )
-    assert measure("drift", bare, *triangle) == {"basis_drift": None}
+    assert measure("drift", bare, *triangle)["basis_drift"] < 1e-13
     assert measure("drift", fit, *triangle)["basis_drift"] < 1e-13
 
 
@@ -64,13 +64,23 @@ def test_drift_is_relative_to_the_largest_entry():
     assert measure("drift", fit, points, points) == {"basis_drift": 0.25}
 
 
-def test_drift_of_the_block_basis_is_not_hidden_by_an_exact_replay():
+@pytest.mark.parametrize("kept", [True, False])
+@pytest.mark.parametrize("method", ["va", "va(orthogonalization=cgs)", "va-block"])
+def test_drift_is_not_hidden_by_an_exact_replay_nor_by_the_choice_of_rows(method, kept):
     points = vabench.create("domain", "l-shape").sample(4000, np.random.default_rng(0))
-    fit = vabench.fit(points, points[:, 0], 22)
-    nudged = (
-        np.abs(fit.basis(np.nextafter(points, 2)) - fit.matrix).max() / np.abs(fit.matrix).max()
-    )
-    assert measure("drift", fit, points, points[:5])["basis_drift"] > nudged / 30
+    problem = vabench.Problem(points, points[:, 0], reference(points, points, 20).space)
+    fit = vabench.create("method", method).fit(problem)
+    B = fit.basis(points)
+    nudged = np.abs(fit.basis(np.nextafter(points, 2)) - B).max() / np.abs(B).max()
+    fit = fit if kept else vabench.Fit(fit.basis, fit.coefficients)
+    assert nudged / 30 < measure("drift", fit, points, points[:5])["basis_drift"] < 30 * nudged
+
+
+def test_a_sound_basis_far_from_the_origin_has_no_drift():
+    points = np.linspace(1e6, 1e6 + 1, 500)[:, None]  # One ulp moves the basis by 1e-8.
+    fit = vabench.fit(points, points[:, 0], 10, "legendre-box")
+    observation = vabench.Observation(reference(points, points, 10, "abs"), fit, None)
+    assert vabench.create("metric", "drift").measure(observation)["basis_drift"] < 1e-13
 
 
 @pytest.mark.parametrize("method", ["va", "vandermonde", "va-weight", "va-fekete"])

@@ -172,3 +172,10 @@ def test_5_a_row_can_be_traced():
     Path("copy.py").write_text(MISBEHAVING.read_text() + "# changed\n")
     after = run_small(methods="bad,va", plugin="copy.py")
     assert (before.source == after.source).tolist() == [False, True]
+
+
+def test_2_the_rms_error_is_the_l2_error():
+    # x³ less its projection on the lines is 2/5 of a Legendre polynomial, of mean square 1/7.
+    flags = {"functions": "expr('x^3')", "samplers": "equispaced", "samples": 30_000}
+    frame = run_small(methods="va", degrees=1, **flags)
+    assert frame.rms_error[0] == pytest.approx(0.4 / np.sqrt(7), rel=0.01)

@@ -21,10 +21,14 @@ def evaluation_count(samples: int) -> int:
 
 @dataclass(frozen=True, eq=False)
 class EvaluationPoints:
-    """Random points, and landmarks: boundary, corners, and the centre, where kinks often lie."""
+    """Random points, and landmarks: boundary, corners, and the centre, where kinks often lie.
+
+    The first ``uniform_count`` of the random points are uniform.
+    """
 
     scattered: Array
     landmarks: Array
+    uniform_count: int
 
     @classmethod
     def of(cls, domain: Domain, count: int, rng: np.random.Generator) -> "EvaluationPoints":
@@ -40,6 +44,7 @@ class EvaluationPoints:
         return cls(
             np.vstack([domain.sample(count - 2 * edge_count, rng), _within(domain, layer)]),
             np.vstack([edge, domain.corners().reshape(-1, len(lower)), _within(domain, centre)]),
+            count - 2 * edge_count,
         )
 
     @cached_property

@@ -24,6 +24,7 @@ Row = dict[str, Any]
 _ENOUGH_SECONDS = 0.1
 _MOST_REPEATS = 5
 _MESSAGE_LENGTH = 1000
+_RESERVED = CASE_AND_COST - {"message"}
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,10 @@ class Bench:
         observation = Observation(reference, fit, predicted)
         measured: Row = {}
         for name, metric in observers.items():
-            measured |= checked_columns(metric.measure(observation), name)
+            found = checked_columns(metric.measure(observation), name)
+            if found.get("message") and measured.get("message"):
+                found["message"] = f"{measured['message']}; {found['message']}"
+            measured |= found
         row |= measured
         for key, value in (fit.info or {}).items():
             row[f"info_{key}" if key in COLUMNS or key in row else key] = value
@@ -108,7 +112,7 @@ def checked_columns(found: Any, metric: str) -> Row:
     """A metric's result as cells of a row, if it keeps the contract."""
     if isinstance(found, Mapping):
         columns = {str(key): plain_scalar(value) for key, value in found.items()}
-        if all(map(is_cell, columns.values())) and not columns.keys() & CASE_AND_COST:
+        if all(map(is_cell, columns.values())) and not columns.keys() & _RESERVED:
             return columns
     raise PluginError(
         f"The metric {metric} must return a dict of numbers, under names that are not those of "

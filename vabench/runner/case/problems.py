@@ -93,9 +93,12 @@ class Workshop:
         _require_spread(points, space)
         values = checked_values(function, points, s.function)
         dense = s.domain, evaluation_count(s.samples), s.seed
-        fresh = self._evaluation_points(*dense).apart_from(samples)
+        everywhere = self._evaluation_points(*dense)
+        fresh = everywhere.apart_from(samples)
         others, truth = (array[fresh] for array in self._truth(s.function, *dense))
-        return Prepared(s, Reference(space, points, values, others, truth), variable_box(domain))
+        uniform = everywhere.uniform_count
+        master = Reference(space, points, values, others, truth, uniform_count=uniform)
+        return Prepared(s, master, variable_box(domain))
 
     def _fold(self, s: Setting, space: IndexSet) -> Prepared:
         data = self._part("domain", s.domain)

@@ -1,0 +1,112 @@
+"""The normal equations G·c = b in the monomials, as real integers.
+
+On real points G holds only the moments Σ w²·x^(α+β). With the variables cut into two groups, all
+of those are one product of two thin matrices. In many variables, or in ℂ, G is formed directly.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench.toolkit import Array
+from vabench_plugins.exact import fixed_point as fixed
+from vabench_plugins.exact.monomials import Frame, Monomials
+
+_LARGEST_GROUP = 400  # With more monomials in a group, their sums are too many to be worth listing.
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """The monomials in some of the variables, and their products with each other."""
+
+    axes: slice
+    own: Array  # Which of the group's own monomials each member of the space has.
+    products: Monomials
+    place: Array  # Where the product of each two of those stands among the products.
+
+    @classmethod
+    def of(cls, indices: Array, axes: slice) -> "_Group | None":
+        distinct, own = np.unique(indices[:, axes], axis=0, return_inverse=True)
+        count, width = distinct.shape
+        if count > _LARGEST_GROUP and width > 1:
+            return None
+        pairs = (distinct[:, None] + distinct).reshape(count**2, width)
+        sums, place = np.unique(pairs, axis=0, return_inverse=True) if width != 1 else _line(pairs)
+        return cls(axes, own.ravel(), Monomials(sums), place.reshape(count, count))
+
+
+def _line(powers: Array) -> tuple[Array, Array]:
+    return np.arange(powers.max() + 1)[:, None], powers
+
+
+class NormalEquations:
+    """For one space. ``products`` is the number of long products that each point costs."""
+
+    def __init__(self, indices: Array, is_complex: bool) -> None:
+        N, dim = indices.shape
+        self._indices = indices
+        self._groups: tuple[_Group, _Group] | None = None
+        self.products = N * N * (2 if is_complex else 0.5)
+        if not is_complex:
+            left = _Group.of(indices, slice(dim // 2))
+            right = _Group.of(indices, slice(dim // 2, None))
+            if left and right and 2 * left.products.size * right.products.size < self.products:
+                self._groups = left, right
+                self.products = 2 * left.products.size * right.products.size
+
+    def __call__(
+        self, frame: Frame, points: Array, values: Array, weights: Array, length: int
+    ) -> tuple[Array, Array]:
+        """G and the columns of b. Values and weights are at most 1 in size.
+
+        On real points, b has a column for the real and one for any imaginary part. On complex
+        points, the unknowns are the real parts of the coefficients, and then the imaginary ones.
+        """
+        is_complex = np.iscomplexobj(points)
+        split = np.iscomplexobj(values) and not is_complex
+        sides = np.array([values.real, values.imag] if split else [values])
+        chunks = (
+            (
+                frame.coordinates(points[rows], length),
+                fixed.from_floats(weights[rows], length),
+                fixed.from_floats(sides[:, rows], length),
+            )
+            for rows in point_chunks(len(points), length)
+        )
+        if self._groups is not None:
+            return _from_moments(*self._groups, chunks)
+        monomials = Monomials(self._indices)
+        total = sum(
+            fixed.gram(np.concatenate([monomials(X, w), fixed.times(f, w[:, None])], axis=1))
+            for X, w, f in chunks
+        )
+        N, digits = monomials.size, np.asarray(total)
+        real = fixed.to_integers(digits.real[:, :N])
+        if not is_complex:
+            return real[:, :N], real[:, N:]
+        imag = fixed.to_integers(digits.imag[:, :N])
+        G = np.block([[real[:, :N], -imag[:, :N]], [imag[:, :N], real[:, :N]]])
+        return G, np.vstack([real[:, N:], imag[:, N:]])
+
+
+def point_chunks(count: int, length: int) -> Iterator[slice]:
+    """Slices of the points, short enough for sums over them to be exact."""
+    step = fixed.EXACT_TERMS // length
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def _from_moments(
+    left: _Group, right: _Group, chunks: Iterator[tuple[Array, Array, Array]]
+) -> tuple[Array, Array]:
+    moments, sides = np.zeros(()), np.zeros(())
+    # The constant comes first, so these are where each group's own monomials stand.
+    low, high = left.place[0], right.place[0]
+    for X, w, f in chunks:
+        A, B = left.products(X[:, left.axes], w), right.products(X[:, right.axes], w)
+        moments = moments + fixed.inner(A, B)
+        loaded = fixed.times(A[:, None, low], f[:, :, None]).reshape(len(A), -1, A.shape[2])
+        sides = sides + fixed.inner(loaded, B[:, high])
+    places = [group.place[np.ix_(group.own, group.own)] for group in (left, right)]
+    b = fixed.to_integers(sides).reshape(-1, len(low), len(high))
+    return fixed.to_integers(moments)[*places], b[:, left.own, right.own].T

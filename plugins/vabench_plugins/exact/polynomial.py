@@ -1,0 +1,123 @@
+"""The least-squares polynomial of floating-point samples, right to the last bit of a double.
+
+The normal equations are solved at one precision, and corrected with their residual at a higher one.
+The correction is the difference between the two solutions. Unless it is negligible, all is done
+again with more digits.
+"""
+
+import math
+
+import numpy as np
+
+from vabench import Unsupported
+from vabench.toolkit import Array
+from vabench_plugins.exact import fixed_point as fixed
+from vabench_plugins.exact.cholesky import cholesky, solve
+from vabench_plugins.exact.monomials import Frame, Monomials
+from vabench_plugins.exact.normal_equations import NormalEquations, point_chunks
+
+MOST_UNKNOWNS = 2000
+MOST_WORK = 4e11  # Products of two digits: about half a minute.
+_MOST_DIGITS = 200
+_EXTRA_DIGITS = 3  # Of the second precision over the first.
+# The two solutions must agree to this many bits. The second is then right to some 30 more.
+_AGREEMENT = 40
+# The time of one entrywise step on a digit, over that of a product of two digits inside BLAS.
+_ENTRYWISE_COST = 150
+
+
+def exact_values(
+    points: Array, values: Array, indices: Array, at: Array, weights: Array | None = None
+) -> Array:
+    """p*(at), where p* minimizes ‖weights·(p(points) − values)‖₂ over the span of ``indices``.
+
+    Raises ``Unsupported`` if the points do not determine p*, or if it would take too long.
+
+    >>> x = np.array([[0.0], [1], [2]])
+    >>> exact_values(x, np.array([0.0, 0, 3]), np.array([[0], [1]]), x)
+    array([-0.5,  1. ,  2.5])
+    """
+    weights = np.ones(len(points)) if weights is None else np.abs(weights).astype(float)
+    points, values, weights = (array[weights > 0] for array in (points, values, weights))
+    N, is_complex = len(indices), np.iscomplexobj(points)
+    if len(points) < N:
+        raise Unsupported(f"{len(points)} points do not determine {N} coefficients")
+    unknowns = 2 * N if is_complex else N
+    if unknowns > MOST_UNKNOWNS:
+        raise Unsupported(f"{unknowns:,} unknowns are past the budget of {MOST_UNKNOWNS:,}")
+    exponent = math.frexp(np.abs(values).max())[1]
+    values = _times_power_of_two(values, -exponent)
+    weights = _times_power_of_two(weights, -math.frexp(weights.max())[1])
+    frame, equations = Frame.around(np.vstack([points, at])), NormalEquations(indices, is_complex)
+    length, cause = _first_length(indices, weights), f"N = {N:,} with {len(points):,} points is"
+    while length <= _MOST_DIGITS and _work(equations, len(points), unknowns, length) <= MOST_WORK:
+        found = _two_solutions(*equations(frame, points, values, weights, length), length)
+        if found is not None:
+            both = _evaluated(found, length, frame, indices, at)
+            width = len(both) // 2
+            if np.abs(both[width:]).max() <= 2.0**-_AGREEMENT * max(1, np.abs(both[:width]).max()):
+                return _times_power_of_two(
+                    both[0] + 1j * both[1] if width > 1 else both[0], exponent
+                )
+        bits = fixed.DIGIT_BITS * length
+        cause = f"the points do not determine it in {bits} bits, and more are"
+        length = math.ceil(1.5 * length)
+    raise Unsupported(f"{cause} past the budget")
+
+
+def _times_power_of_two(array: Array, exponent: int) -> Array:
+    return fixed.to_floats(array[None], exponent)
+
+
+def _first_length(indices: Array, weights: Array) -> int:
+    """A guess at the digits needed: most of them go to κ(G), which is exponential in the degree."""
+    growth = 3.5 * indices.max() + 2.5 * indices.shape[1] * indices.min(axis=1).max()
+    spread = -2 * np.log2(np.sort(weights)[-min(len(weights), 2 * len(indices))])
+    bits = (growth if indices.shape[1] > 1 else 3.5 * indices.max()) + spread + _AGREEMENT
+    return math.ceil(bits / fixed.DIGIT_BITS) + 1 + _EXTRA_DIGITS
+
+
+def _work(equations: NormalEquations, count: int, unknowns: int, length: int) -> float:
+    entrywise = _ENTRYWISE_COST * length * math.sqrt(equations.products)
+    return count * (length**2 / 2 * equations.products + entrywise) + length**2 * unknowns**3 / 3
+
+
+def _two_solutions(G: Array, b: Array, length: int) -> Array | None:
+    """The columns of the solution, then those of its last correction; None if digits are short."""
+    extra = fixed.DIGIT_BITS * _EXTRA_DIGITS
+    bits = fixed.DIGIT_BITS * (length - 1)
+    excess = max(0, int(G.diagonal().max()).bit_length() - bits)
+    G, b = G >> excess, b >> excess
+    factor = cholesky(G >> extra, length - _EXTRA_DIGITS)
+    if factor is None:
+        return None
+    # A random right-hand side meets every direction, so its correction shows if one is unresolved.
+    probe = np.random.default_rng(0).integers(-(2**20), 2**20, (len(G), 1)).astype(object)
+    b = np.hstack([b, probe << (bits - 20)])
+    first = solve(factor, b, bits - extra)
+    correction = solve(factor, b - ((G @ first) >> bits), bits - extra)
+    if np.abs(correction[:, -1]).max() << (_AGREEMENT // 2) > np.abs(first[:, -1]).max():
+        return None
+    return np.hstack([(first + correction)[:, :-1], correction[:, :-1]])
+
+
+def _evaluated(columns: Array, length: int, frame: Frame, indices: Array, at: Array) -> Array:
+    """A row of values for each column of coefficients."""
+    bits = fixed.DIGIT_BITS * (length - 1)
+    exponent = max(0, int(np.abs(columns).max()).bit_length() - bits)
+    # The terms cancel down from 2^exponent, and 80 bits are kept beyond that.
+    kept = (exponent + 80) // fixed.DIGIT_BITS + 3
+    scaled = (columns.T << fixed.DIGIT_BITS * (kept - 1)) >> (bits + exponent)
+    C, monomials = fixed.from_integers(scaled, kept), Monomials(indices)
+    if len(columns) > len(indices):
+        C = C[..., : len(indices)] + 1j * C[..., len(indices) :]
+    pieces = []
+    for rows in point_chunks(len(at), 4 * kept):
+        X = frame.coordinates(at[rows], kept)
+        table = monomials(X, fixed.from_floats(np.ones(X.shape[2]), kept)).transpose(0, 2, 1)
+        total = sum(
+            fixed.inner(C[..., some], np.ascontiguousarray(table[..., some]))
+            for some in point_chunks(len(indices), kept)
+        )
+        pieces.append(fixed.to_floats(fixed.carried(np.asarray(total)), exponent))
+    return np.hstack(pieces)
