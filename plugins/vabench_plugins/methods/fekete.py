@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 
 from vabench import Fit, Problem, Shape, Unsupported
-from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
+from vabench_plugins.methods.holding import (
+    BasisChoice,
+    OneMatrixMethod,
+    orthogonalize,
+    weighted_values,
+)
 from vabench_plugins.solvers import fekete_rows, least_squares
 
 
@@ -21,7 +26,8 @@ class VAFekete(OneMatrixMethod):
         basis, Q = orthogonalize(problem, self.basis)
         rows = fekete_rows(Q)
         matrix, w = Q[rows], problem.weights[rows]
-        return Fit(basis, least_squares(matrix, w * problem.values(rows)), rows, w, matrix)
+        coefficients = least_squares(matrix, weighted_values(problem, w, rows))
+        return Fit(basis, coefficients, rows, w, matrix)
 
     def memory(self, shape: Shape) -> int:
         return super().memory(shape) + 2 * shape.matrix_bytes  # Pivoted QR copies Q.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from vabench import Fit, Problem
 from vabench_plugins.bases import Legendre
-from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix
+from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix, weighted_values
 from vabench_plugins.solvers import least_squares, truncated_least_squares
 
 
@@ -13,11 +13,12 @@ class LegendreBox(OneMatrixMethod):
     """Orthonormal Legendre polynomials on the bounding box, by QR with no regularization."""
 
     name = "legendre-box"
+    supports_outputs = True
 
     def fit(self, problem: Problem) -> Fit:
         basis, w = Legendre(problem.space.indices, *problem.box), problem.weights
-        A = weighted_matrix(basis, problem)
-        return Fit(basis, least_squares(A, w * problem.values()), weights=w, matrix=A)
+        A, f = weighted_matrix(basis, problem), weighted_values(problem, w)
+        return Fit(basis, least_squares(A, f), weights=w, matrix=A)
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Frame(OneMatrixMethod):
     """
 
     name = "frame"
+    supports_outputs = True
     tolerance: float = 1e-14
 
     def __post_init__(self) -> None:
@@ -36,6 +38,6 @@ class Frame(OneMatrixMethod):
 
     def fit(self, problem: Problem) -> Fit:
         basis, w = Legendre(problem.space.indices, *problem.box), problem.weights
-        A = weighted_matrix(basis, problem)
-        coefficients, rank = truncated_least_squares(A, w * problem.values(), self.tolerance)
+        A, f = weighted_matrix(basis, problem), weighted_values(problem, w)
+        coefficients, rank = truncated_least_squares(A, f, self.tolerance)
         return Fit(basis, coefficients, weights=w, matrix=A, info={"rank": rank})

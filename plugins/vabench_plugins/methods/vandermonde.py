@@ -6,7 +6,7 @@ from typing import Literal
 from vabench import Fit, Problem
 from vabench.toolkit import EPS
 from vabench_plugins.bases import Monomials
-from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix
+from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix, weighted_values
 from vabench_plugins.solvers import least_squares, truncated_least_squares
 
 
@@ -20,11 +20,12 @@ class Vandermonde(OneMatrixMethod):
 
     name = "vandermonde"
     supports_complex = True
+    supports_outputs = True
     solver: Literal["qr", "pivoted", "svd"] = "qr"
 
     def fit(self, problem: Problem) -> Fit:
         basis, w = Monomials(problem.space.indices), problem.weights
-        A, f = weighted_matrix(basis, problem), w * problem.values()
+        A, f = weighted_matrix(basis, problem), weighted_values(problem, w)
         if self.solver == "qr":
             return Fit(basis, least_squares(A, f), weights=w, matrix=A)
         coefficients, rank = truncated_least_squares(A, f, max(A.shape) * EPS, by=self.solver)

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from vabench import Basis, Fit, Problem
 from vabench.toolkit import Array, evaluate_size
 from vabench_plugins.bases import qr_of_monomials
-from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
+from vabench_plugins.methods.holding import (
+    BasisChoice,
+    OneMatrixMethod,
+    orthogonalize,
+    weighted_values,
+)
 from vabench_plugins.solvers import christoffel_draw, least_squares
 
 
@@ -31,7 +36,7 @@ class Weighted(OneMatrixMethod):
         draw = christoffel_draw(Q, size, problem.rng)
         matrix = draw.weights[:, None] * Q[draw.rows]
         weights = draw.weights * problem.weights[draw.rows]
-        coefficients = least_squares(matrix, weights * problem.values(draw.rows))
+        coefficients = least_squares(matrix, weighted_values(problem, weights, draw.rows))
         return Fit(basis, coefficients, draw.rows, weights, matrix, {"draws": draw.draws})
 
 

@@ -1,58 +1,128 @@
 """Least squares by Householder QR, over row chunks so that the matrix is never copied whole."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
 from scipy import linalg
 
 from vabench import Breakdown
-from vabench.toolkit import Array, row_chunks
+from vabench.toolkit import CHUNK_ENTRIES, Array, row_chunks
 
 _PANEL = 32  # LAPACK's usual block size.
+_LEVEL = 100  # Rows whose weights differ by less than this factor may come in any order.
+_SIDES = 128  # So many right-hand sides, or N if that is more, share one factorization.
+
+
+def absorb(R: Array | None, chunk: Array) -> Array:
+    """The square triangular factor of R stacked on the chunk. It overwrites R."""
+    size = chunk.shape[1]
+    geqrt, tpqrt = linalg.get_lapack_funcs(("geqrt", "tpqrt"), (chunk,))
+    if R is not None:
+        return np.asarray(tpqrt(0, min(_PANEL, size), R, chunk, overwrite_a=True)[0])
+    R = np.zeros((size, size), dtype=geqrt.dtype, order="F")
+    R[: len(chunk)] = np.triu(geqrt(min(_PANEL, *chunk.shape), chunk)[0][:size])
+    return R
 
 
 def triangular_factor(chunks: Iterable[Array]) -> Array:
     """The square R of the unpivoted QR factorization of the stacked chunks."""
     R = None
     for chunk in chunks:
-        size = chunk.shape[1]
-        geqrt, tpqrt = linalg.get_lapack_funcs(("geqrt", "tpqrt"), (chunk,))
-        if R is None:
-            R = np.zeros((size, size), dtype=geqrt.dtype, order="F")
-            R[: len(chunk)] = np.triu(geqrt(min(_PANEL, *chunk.shape), chunk)[0][:size])
-        else:
-            R = tpqrt(0, min(_PANEL, size), R, chunk, overwrite_a=True)[0]
+        R = absorb(R, chunk)
     assert R is not None
     return R
 
 
-def _reduce(matrix: Array, values: Array, weights: Array | None) -> tuple[Array, Array]:
-    """R and Qᴴ·values, read from the triangular factor of [matrix, values]."""
+def row_weights(matrix: Array, weights: Array | None = None) -> Array:
+    """The weight on each row, read from the first column, where a basis has its constant.
+
+    The norm of a row would not do. In an orthogonal basis it hides the weight, and in the monomials
+    it varies without any.
+    """
+    sizes = np.abs(matrix[:, 0]).astype(float)
+    for rows in row_chunks(len(blank := np.flatnonzero(sizes == 0)), matrix.shape[1]):
+        sizes[blank[rows]] = np.abs(matrix[blank[rows]]).max(axis=1)
+    return sizes if weights is None else sizes * np.abs(weights)
+
+
+def heavy_first(sizes: Array, columns: int) -> Sequence[slice | Array]:
+    """Chunks of rows, by falling weight if the weights differ much.
+
+    A reflector whose pivot is in a light row spreads the rounding errors of the heavy rows over the
+    light ones (Powell and Reid, 1969).
+    """
+    if not _graded(sizes):
+        return list(row_chunks(len(sizes), columns))
+    # Rows of one binary magnitude keep their order, which is kinder to the cache.
+    order = np.lexsort((-np.frexp(sizes)[1], sizes == 0))
+    entries = max(CHUNK_ENTRIES, columns**2)  # The first chunk holds all the pivots.
+    return [order[rows] for rows in row_chunks(len(sizes), columns, entries)]
+
+
+def _graded(sizes: Array) -> bool:
+    return bool(sizes.max() / _LEVEL > sizes.min())
+
+
+def _column_order(matrix: Array, sizes: Array) -> Array:
+    """The columns, with those first that the heavy rows determine.
+
+    Sorting the rows is not enough where these are dependent in the leading columns, as for heavy
+    points on a line (Cox and Higham, 1998). The order is that of pivoted QR of the heaviest rows.
+    """
+    heaviest = np.argsort(-sizes, kind="stable")[: 2 * matrix.shape[1]]
+    top = np.asfortranarray(matrix[heaviest], dtype=np.result_type(matrix, float))
+    peaks = np.abs(top).max(axis=1)
+    top *= (sizes[heaviest] / np.where(peaks > 0, peaks, 1))[:, None]
+    factors = linalg.qr(top, overwrite_a=True, mode="raw", pivoting=True, check_finite=False)
+    return np.asarray(factors[-1])
+
+
+def _reduce(matrix: Array, values: Array, weights: Array | None) -> tuple[Array, Array, Array]:
+    """R and Qᴴ·values, read from the triangular factor of [matrix, values].
+
+    The third array gives the place in R of each column of the matrix.
+    """
     M, N = matrix.shape
     split = np.iscomplexobj(values) and not np.iscomplexobj(matrix)
-    sides = np.column_stack([values.real, values.imag] if split else [values])
+    sides = values.reshape(M, -1)
+    sides = np.hstack([sides.real, sides.imag]) if split else sides
+    with np.errstate(over="ignore", invalid="ignore"):  # The check on R reports it.
+        sizes = row_weights(matrix, weights)
+        pivots = _column_order(matrix, sizes) if _graded(sizes) else None
 
-    def augmented(rows: slice) -> Array:
-        chunk = np.hstack([matrix[rows], sides[rows]])
+    def augmented(rows: slice | Array, some: Array) -> Array:
+        part = matrix[rows]
+        chunk = np.hstack([part if pivots is None else part[:, pivots], some[rows]])
         return chunk if weights is None else np.multiply(chunk, weights[rows, None], out=chunk)
 
-    R = triangular_factor(map(augmented, row_chunks(M, N)))
-    if not np.isfinite(R[:N]).all():
-        raise Breakdown("the matrix overflows")
-    return R[:N, :N], R[:N, N] + 1j * R[:N, N + 1] if split else R[:N, N]
+    chunks, step, parts = heavy_first(sizes, N), max(N, _SIDES), []
+    for start in range(0, sides.shape[1], step):
+        R = triangular_factor(augmented(rows, sides[:, start : start + step]) for rows in chunks)
+        if not np.isfinite(R[:N]).all():
+            raise Breakdown("the matrix overflows")
+        parts.append(R[:N, N:].copy())
+    projected = np.hstack(parts)
+    if split:
+        real, imaginary = np.hsplit(projected, 2)
+        projected = real + 1j * imaginary
+    places = np.arange(N) if pivots is None else np.argsort(pivots)
+    return R[:N, :N], projected.reshape(N, *values.shape[1:]), places
 
 
 def least_squares(matrix: Array, values: Array, weights: Array | None = None) -> Array:
-    """The c that minimizes ‖weights·(matrix @ c − values)‖₂, with no pivoting or truncation.
+    """The c that minimizes ‖weights·(matrix @ c − values)‖₂, with no truncation.
+
+    Values of shape (M, k) give c of shape (N, k). Nothing is pivoted unless the weights of the rows
+    differ much, whether they are passed here or already stand in the matrix.
 
     >>> least_squares(np.array([[1.0, 0], [1, 1], [1, 2]]), np.array([1.0, 3, 5])).round(12)
     array([1., 2.])
     """
-    R, projected = _reduce(matrix, values, weights)
+    R, projected, places = _reduce(matrix, values, weights)
     if not R.diagonal().all():
         raise Breakdown("the matrix is singular")
-    return linalg.solve_triangular(R, projected, check_finite=False)
+    return np.asarray(linalg.solve_triangular(R, projected, check_finite=False)[places])
 
 
 def truncated_least_squares(
@@ -60,9 +130,9 @@ def truncated_least_squares(
 ) -> tuple[Array, int]:
     """The least-norm solution and the rank, without directions below ``tolerance`` × the largest.
 
-    They are found by the SVD or by QR with column pivoting.
+    They are found by the SVD or by QR with column pivoting. Values may have shape (M, k).
     """
-    R, projected = _reduce(matrix, values, None)
+    R, projected, places = _reduce(matrix, values, None)
     driver = "gelsd" if by == "svd" else "gelsy"
     coefficients, _, rank, _ = linalg.lstsq(R, projected, cond=tolerance, lapack_driver=driver)
-    return coefficients, int(rank)
+    return coefficients[places], int(rank)

@@ -6,7 +6,14 @@ import pytest
 
 import vabench
 from vabench.contracts.space import index_set
-from vabench_plugins.bases import Legendre, Monomials, arnoldi, block_arnoldi, qr_of_monomials
+from vabench_plugins.bases import (
+    Legendre,
+    Monomials,
+    arnoldi,
+    block_arnoldi,
+    lower_arnoldi,
+    qr_of_monomials,
+)
 from vabench_plugins.solvers import christoffel_draw, fekete_rows, lawson, least_squares
 
 VARIANTS = [
@@ -17,10 +24,14 @@ VARIANTS = [
     "va-weight(basis=block)",
     "va-lawson(basis=block)",
     "va-fekete(basis=columns)",
+    "va-weight(basis=lower)",
+    "va-lawson(basis=lower)",
+    "va-fekete(basis=lower)",
 ]
 METHODS = [*vabench.names("method"), *VARIANTS]
 LEAST_SQUARES = ["vandermonde", "va", "legendre-box", "va-block", "frame", *VARIANTS[:4]]
 ARNOLDI = ["va", "va-block", "va-weight", "va-lawson", "va-fekete"]
+RECURRENCES = [*ARNOLDI, "va-weight(basis=lower)"]
 
 
 def sample(domain, count, seed=0):
@@ -75,7 +86,7 @@ def test_weighted_least_squares_agrees_with_mpmath(method):
     np.testing.assert_allclose(fit(points), [float(value) for value in exact], atol=1e-11)
 
 
-@pytest.mark.parametrize("build", [arnoldi, block_arnoldi, qr_of_monomials])
+@pytest.mark.parametrize("build", [arnoldi, block_arnoldi, lower_arnoldi, qr_of_monomials])
 def test_q_has_the_papers_scaling_and_is_the_weighted_basis(build):
     points, weights = sample("l-shape", 500), np.random.default_rng(0).uniform(0, 2, 500)
     basis, Q = build(points, indices("total", 2, 6), weights)
@@ -83,7 +94,7 @@ def test_q_has_the_papers_scaling_and_is_the_weighted_basis(build):
     np.testing.assert_allclose(weights[:, None] * basis(points), Q, atol=1e-10)
 
 
-@pytest.mark.parametrize("build", [arnoldi, block_arnoldi])
+@pytest.mark.parametrize("build", [arnoldi, block_arnoldi, lower_arnoldi])
 def test_gauss_points_give_the_legendre_polynomials(build):
     nodes, masses = np.polynomial.legendre.leggauss(60)
     basis, _ = build(nodes[:, None], np.arange(41)[:, None], np.sqrt(30 * masses))
@@ -116,7 +127,7 @@ def test_gram_schmidt_once_loses_the_orthogonality_that_twice_keeps():
     assert min(loss["cgs"], loss["mgs"]) > 1e-3
 
 
-@pytest.mark.parametrize("method", ARNOLDI)
+@pytest.mark.parametrize("method", RECURRENCES)
 @pytest.mark.parametrize(("origin", "size"), [((181_000, 333_000), 1024), ((1.7e9,), 2**20)])
 def test_map_coordinates_and_timestamps_lose_no_accuracy(method, origin, size):
     # Binary fractions, so that the shifted points are exactly the same set.
@@ -153,7 +164,7 @@ def degenerate_points():
     }
 
 
-@pytest.mark.parametrize("method", ARNOLDI)
+@pytest.mark.parametrize("method", RECURRENCES)
 @pytest.mark.parametrize("shape", degenerate_points())
 def test_degenerate_points_break_down(method, shape):
     points, degree = degenerate_points()[shape]
@@ -218,7 +229,7 @@ def test_lawson_finds_the_gmres_polynomial_of_a_disk():
     assert np.abs(1 - z * q(z)).max() == pytest.approx(2.0**-6, rel=2e-3)
 
 
-@pytest.mark.parametrize("method", ["vandermonde", "qr-weight", *ARNOLDI, *VARIANTS[:3]])
+@pytest.mark.parametrize("method", ["vandermonde", "qr-weight", *RECURRENCES, *VARIANTS[:3]])
 def test_complex_fit_is_the_taylor_series(method):
     z = np.exp(2j * np.pi * np.random.default_rng(0).random(900))
     inner = np.array([0, 0.3 - 0.4j])
@@ -259,3 +270,20 @@ def test_problem_is_the_same_through_the_plugin_interface(method):
     np.testing.assert_array_equal(
         direct(points), vabench.fit(points, np.cos(points[:, 1]), 4, method)(points)
     )
+
+
+@pytest.mark.parametrize(
+    "method", [name for name in METHODS if vabench.create("method", name).supports_outputs]
+)
+@pytest.mark.parametrize("outputs", [1, 3, 60])  # The last is as many as there are points.
+def test_several_outputs_are_fitted_as_each_alone(method, outputs):
+    points, rng = sample("l-shape", 60), np.random.default_rng(0)
+    values = rng.standard_normal((60, outputs))
+    weights = None if "fekete" in method else rng.uniform(0.5, 2, 60)
+    space = index_set(vabench.create("space", "total"), 2, 3)
+    together, last = (
+        vabench.create("method", method).fit(vabench.Problem(points, f, space, weights=weights))
+        for f in (values, values[:, -1])
+    )
+    assert together.coefficients.shape == (10, outputs)
+    np.testing.assert_allclose(together(points)[:, -1], last(points), atol=1e-12)
