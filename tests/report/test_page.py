@@ -122,3 +122,24 @@ def test_a_method_keeps_its_look_and_no_two_share_one():
     many = ["va", "frame", *(f"own-{k}" for k in range(20))]
     assert Looks(["va"])("va") == Looks(many)("va")
     assert len({(look["color"], look["marker"]) for look in map(Looks(many), many)}) == len(many)
+
+
+def test_a_run_with_forward_errors_opens_with_a_table_of_method_by_problem(page, command):
+    rows = [
+        {"domain": "a", "forward_error": 1e-15},
+        {"domain": "a", "method": MARKUP, "forward_error": 1e-2},
+        {"domain": "b", "forward_error": 1e-9},
+        {"domain": "b", "method": MARKUP, "status": "breakdown"},
+    ]
+    stored("out", rows)
+    opened(page, command, "--most-problems", 1)
+    first = page.locator("main table").first
+    assert first.locator("th").all_text_contents() == ["Problem", "va", MARKUP]
+    cells = first.locator("td.number").all()
+    assert [cell.inner_text().split()[0] for cell in cells] == [
+        "1.0e-15",
+        "1.0e-02",
+        "1.0e-09",
+        "breakdown",
+    ]
+    assert len({cell.evaluate("c => getComputedStyle(c).backgroundColor") for cell in cells}) == 4

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from driving import one_line
 from fixtures.made_rows import stored
+from scipy.stats import binomtest
 
+from vabench.cli.summary import print_closing, print_standings
 from vabench.report.charts import profile_ratios
 from vabench.results import ranking
 from vabench.results.curves import problems_of
@@ -28,13 +31,57 @@ def problem(errors, **more):
         ({"a": [2e-3], "b": [1e-3]}, {"b"}),
         ({"a": [1.001e-3], "b": [1e-3]}, {"a", "b"}),
         ({"a": [0], "b": [5e-14], "c": [1e-12]}, {"a", "b"}),
-        ({"a": [1, 2, 3], "b": [2.5, 4, 5], "c": [3.5, 3.6, 3.7], "d": [6, 7, 8]}, {"a", "b", "c"}),
+        ({"a": [1, 2, 3], "b": [2.5, 4, 5], "c": [3.5, 3.6, 3.7]}, {"a"}),
+        ({"a": [1, 2, 3], "b": [2, 1, 4]}, {"a", "b"}),
+        # The bands overlap almost wholly, but one method wins every trial.
+        ({"a": range(1, 31), "b": [1.1 * k for k in range(1, 31)]}, {"a"}),
+        # The same share of wins, which more trials turn into a verdict.
+        ({"a": [1, 1, 1, 3], "b": [2] * 4}, {"a", "b"}),
+        ({"a": [1, 1, 1, 3] * 10, "b": [2] * 40}, {"a"}),
         ({"fragile": [1e-9, None, None], "steady": [1, 1, 1]}, {"steady"}),
         ({"a": [None]}, set()),
     ],
 )
 def test_who_leads(errors, leaders):
-    assert {each.method for each in ranking.standings(problem(errors)) if each.leads} == leaders
+    assert {each.method for each in ranking.rank(problem(errors)).most_accurate} == leaders
+
+
+@pytest.mark.parametrize(("won", "lost"), [(5, 1), (8, 1), (7, 1), (15, 5), (14, 6), (61, 39)])
+def test_a_verdict_is_that_of_the_sign_test(won, lost):
+    found = ranking.rank(problem({"b": [2] * (won + lost), "a": [1] * won + [3] * lost}))
+    assert [each.record for each in found.standings] == [None, (lost, won)]
+    assert (len(found.most_accurate) == 1) == (binomtest(won, won + lost).pvalue < 0.05)
+
+
+def test_each_question_has_its_own_answer_at_a_common_degree(capsys):
+    rows = [
+        {"method": "early", "degree": 4, "max_error": 1e-4},
+        {"method": "early", "max_error": 3e-3, "evaluations": 12},
+        {"method": "near", "max_error": 1e-3, "forward_error": 1e-3, "cond": 1, "basis_drift": 0.2},
+        {"method": "exact", "max_error": 2e-3, "forward_error": 1e-15},
+        {"method": "quick", "max_error": 2e-3, "fit_seconds": 0.5},
+        {"method": "useless", "max_error": 1, "fit_seconds": 0.1, "evaluations": 10},
+    ]
+    print_standings(stored("out", [{"degree": 8} | row for row in rows]))
+    printed = one_line(capsys.readouterr().out)
+    for text in [
+        "degree 8, N = 10",
+        "* near 1.0e-03 1.0e-03 100 drifted",
+        "Nearest to the function (1.0e-03): near Nearest to p* (1.0e-15, rounding level): exact "
+        "Fastest (500 ms): quick Fewest values (12): early",
+        "Basis drifted: near by 2e-01. Own best degree: early (1.0e-04) at 4.",
+    ]:
+        assert text in printed
+
+
+def test_disturbed_times_are_marked_and_said(capsys):
+    frame = stored("out", [{"disturbed": True}, {"method": "b", "fit_seconds": 0.5}])
+    print_standings(frame)
+    print_closing(frame, "out", report=False)
+    printed = one_line(capsys.readouterr().out)
+    assert "~1.00 s" in printed
+    assert "Fastest (500 ms, but some times were disturbed): b" in printed
+    assert "1 of 2 times" in printed
 
 
 def test_the_cheapest_way_to_each_error():

@@ -4,13 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from vabench.base.statuses import STATUSES
+from vabench.base.statuses import SETTLED, STATUSES
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
-from vabench.results import ranking
-from vabench.results.curves import ProblemResults, problems_of
+from vabench.results import ranking, tables
+from vabench.results.curves import problems_of
 from vabench.results.frames import unsettled
-from vabench.results.tables import advice, standings_table
 from vabench.study.axes import show_bytes
 
 _MOST_PROBLEMS = 24
@@ -19,37 +18,38 @@ _MOST_PLANNED = 200
 
 
 def print_standings(frame: pd.DataFrame) -> None:
-    """For each problem, every method at its best degree."""
+    """For each problem, the methods at a common degree, and the answer to each question."""
     problems = problems_of(frame)
-    for problem in problems[:_MOST_PROBLEMS]:
-        _print_problem(problem)
+    rankings = [ranking.rank(problem) for problem in problems[:_MOST_PROBLEMS]]
+    for each in rankings:
+        _print_ranking(each)
     say()
     if len(problems) > _MOST_PROBLEMS:
         say(f"{len(problems) - _MOST_PROBLEMS} more problems are in the report and in results.csv.")
-    say(
-        "* most accurate, or tied within rounding or the spread of trials; fastest first.",
-        "dim",
-    )
+    say(f"* nearest to the function. {tables.RULES} {tables.few_trials(rankings)}", "dim")
 
 
-def _print_problem(problem: ProblemResults) -> None:
+def _print_ranking(found: ranking.Ranking) -> None:
     say()
-    say(problem.title, "bold")
-    say(problem.details, "dim")
-    found = ranking.standings(problem)
-    headers, rows = standings_table(problem, found)
-    for row, standing in zip(rows, found, strict=True):
+    say(found.problem.title, "bold")
+    say(tables.heading(found), "dim")
+    headers, rows = tables.standings_table(found)
+    for row, standing in zip(rows, found.standings, strict=True):
         row[0] = ("* " if standing.leads else "  ") + row[0]
     headers[0] = "  " + headers[0]
-    print_table(headers, rows, ["green" if standing.leads else "" for standing in found])
-    if sentence := advice(problem):
+    print_table(headers, rows, ["green" if each.leads else "" for each in found.standings])
+    for answer in tables.answers(found) if len(rows) > 1 else ():
+        say(f"{answer.question} ({answer.figure}): {answer.names}")
+    for sentence in tables.remarks(found):
+        say(sentence, "yellow")
+    if sentence := tables.advice(found.problem):
         say(sentence, "bold")
 
 
 def print_closing(frame: pd.DataFrame, out: str, report: bool) -> ExitCode:
     """What did not end well, the counts, and where the results are."""
     bad = unsettled(frame)
-    for rows in bad, frame[frame.status.isin(["skipped", "breakdown"])]:
+    for rows in bad, frame[frame.status.isin(SETTLED) & ~frame.index.isin(bad.index)]:
         mishaps = ranking.mishaps(rows)
         # One fault of the problem hits every method alike, and is said once.
         messages: dict[tuple[str, str], list[str]] = {}
@@ -63,8 +63,8 @@ def print_closing(frame: pd.DataFrame, out: str, report: bool) -> ExitCode:
     counts = frame.status.value_counts()
     ended = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if status in counts)
     say(f"{len(frame):,} cases: {ended}. {frame.reused.sum():,} reused from earlier runs.")
-    if frame.machine[frame.status == "ok"].nunique() > 1:
-        say("These timings come from different machines: see the column `machine`.", "yellow")
+    for caveat in tables.caveats(frame):
+        say(caveat, "yellow")
     say_path("Rows", Path(out) / "results.csv")
     if report:
         say_path("Report", Path(out) / "report.html")

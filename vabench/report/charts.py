@@ -38,13 +38,20 @@ PANELS = [
     Panel("error-time", "fit_seconds", "error"),
     Panel("error-evaluations", "evaluations", "error"),
 ]
+_FORWARD = Panel("forward-error", "basis_size", "forward_error")
 _AXIS_NAMES = {
     "basis_size": "N, the size of the basis",
     "cond": "condition number",
     "basis_drift": "drift of the basis",
+    "forward_error": "distance from the exact polynomial",
     "fit_seconds": "time to fit (s)",
     "evaluations": "function values used",
 }
+
+
+def panels_of(problem: ProblemResults) -> list[Panel]:
+    """The six that every problem has, and then the forward error if it was measured."""
+    return PANELS + [_FORWARD] * bool(problem.curves.forward_error.notna().any())
 
 
 def log_axis(axes: Axes, which: str) -> None:
@@ -74,6 +81,7 @@ def draw_panel(axes: Axes, problem: ProblemResults, panel: Panel, looks: Looks) 
     scale = problem.rounding / ROUNDING_LEVEL
     low, high = {
         "error": (1e-17 * scale, 1e6 * scale),
+        "forward_error": (1e-17 * scale, 1e6 * scale),
         "cond": (1, 1e20),
         "basis_drift": (1e-17, 1e6),
     }.get(panel.y, (1e-7, np.inf))
@@ -112,7 +120,7 @@ def _shade(axes: Axes, panel: Panel, problem: ProblemResults) -> None:
         if len(best) and not problem.on_data:
             axes.plot(best.index, best, "_-", color="grey", linewidth=3, mew=3, alpha=0.5, zorder=1)
     bottom, top = axes.get_ylim()
-    if panel.y == "error" and bottom < problem.rounding:
+    if panel.y.endswith("error") and bottom < problem.rounding:
         axes.axhspan(bottom, min(problem.rounding, top), color="#f0f0f0", zorder=0)
     if panel.y == "cond" and top > SINGULAR_COND:
         axes.axhspan(max(SINGULAR_COND, bottom), top, color="#f0f0f0", zorder=0)
@@ -161,13 +169,15 @@ def problem_figure(problem: ProblemResults, preview: Any, looks: Looks) -> Figur
     height = 5.4 + legend
     figure = Figure(figsize=(12, height))
     margins: Any = {"left": 0.06, "right": 0.99, "top": 0.94, "bottom": (0.4 + legend) / height}
-    grid = figure.add_gridspec(
-        2, 4, width_ratios=[1, 1, 1, 0.75], wspace=0.32, hspace=0.3, **margins
-    )
-    for place, panel in enumerate(PANELS):
-        draw_panel(figure.add_subplot(grid[divmod(place, 3)]), problem, panel, looks)
+    panels = panels_of(problem)
+    full = len(panels) > len(PANELS)
+    ratios = [1, 1, 1, 1 if full else 0.75]
+    grid = figure.add_gridspec(2, 4, width_ratios=ratios, wspace=0.32, hspace=0.3, **margins)
+    places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3)]
+    for place, panel in zip(places, panels, strict=False):
+        draw_panel(figure.add_subplot(grid[place]), problem, panel, looks)
     if preview:
-        draw_samples(figure.add_subplot(grid[:, 3]), preview, problem.dim)
+        draw_samples(figure.add_subplot(grid[1, 3] if full else grid[:, 3]), preview, problem.dim)
     add_legend(figure, problem.methods, looks, 5, _has_best(problem))
     return figure
 

@@ -77,7 +77,7 @@ class Gallery:
         for number, problem in enumerate(self.problems[: self.drawn], start=1):
             words = re.findall(r"[a-z0-9]+", problem.title.lower())
             stem = f"{number:02}-{'-'.join(words)[:50].rstrip('-')}"
-            for panel in charts.PANELS:
+            for panel in charts.panels_of(problem):
                 yield (
                     f"{stem}-{panel.name}",
                     partial(charts.panel_figure, problem, panel, self._looks),

@@ -1,6 +1,5 @@
 """Fill the report's template."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import jinja2
@@ -9,12 +8,12 @@ import pandas as pd
 from vabench.base.statuses import STATUSES
 from vabench.base.version import __version__
 from vabench.report.gallery import Gallery, embedded
-from vabench.results import columns, ranking
+from vabench.report.overview import overview
+from vabench.results import columns, ranking, tables
 from vabench.results.claims import judge
 from vabench.results.curves import ProblemResults
 from vabench.results.export import json_value
-from vabench.results.formatting import show_count, show_number, show_seconds
-from vabench.results.tables import advice, standings_table
+from vabench.results.formatting import show_count, show_seconds
 
 _MOST_ANSWERS = 500
 _MOST_FAULTS = 20
@@ -22,43 +21,15 @@ _NOT_IN_TABLE = {*columns.ORIGIN, *columns.DIAGNOSIS, "dim", "value_scale", "sam
 _NOT_IN_TABLE |= {"fit_cpu_seconds", "reused"}
 
 
-@dataclass(frozen=True)
-class _Answer:
-    """What the page says of one problem."""
-
-    problem: ProblemResults
-    standings: list[ranking.Standing]
-    bargains: list[tuple[str, str, str]]
-    advice: str
-    mishaps: list[tuple[str, str, int, str, str]]
-
-    @classmethod
-    def of(cls, problem: ProblemResults) -> "_Answer":
-        bargains = [
-            (
-                f"{bargain.target:.1g}" if bargain.target < 1e-2 else f"{bargain.target:g}",
-                _tied(bargain.fastest, show_seconds(bargain.fastest[0].fit_seconds)),
-                _tied(
-                    bargain.thriftiest, show_count(bargain.thriftiest[0].evaluations) + " values"
-                ),
-            )
-            for bargain in ranking.bargains(problem)
-        ]
-        mishaps = ranking.mishaps(problem.rows)
-        return cls(problem, ranking.standings(problem), bargains, advice(problem), mishaps)
-
-    @property
-    def leaders(self) -> list[str]:
-        return [standing.method for standing in self.standings if standing.leads]
-
-    @property
-    def least_error(self) -> str:
-        least = min(standing.point.error for standing in self.standings if standing.leads)
-        return show_number(least) + " (rounding level)" * bool(least <= self.problem.rounding)
-
-    @property
-    def table(self) -> tuple[list[str], list[list[str]]]:
-        return standings_table(self.problem, self.standings)
+def _bargains(problem: ProblemResults) -> list[tuple[str, str, str]]:
+    return [
+        (
+            f"{bargain.target:.1g}" if bargain.target < 1e-2 else f"{bargain.target:g}",
+            _tied(bargain.fastest, show_seconds(bargain.fastest[0].fit_seconds)),
+            _tied(bargain.thriftiest, show_count(bargain.thriftiest[0].evaluations) + " values"),
+        )
+        for bargain in ranking.bargains(problem)
+    ]
 
 
 def _tied(points: list[Any], cost: str) -> str:
@@ -78,12 +49,18 @@ def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
     counts = frame.status.value_counts()
     origin = [name for name in columns.ORIGIN if name not in ("source", "measured_at")]
     faults = frame[frame.traceback.notna()].drop_duplicates(["method", "message"])[:_MOST_FAULTS]
+    rankings = [ranking.rank(problem) for problem in gallery.problems[:_MOST_ANSWERS]]
     return templates.get_template("report.html").render(
         run=frame.attrs,
         version=__version__,
         row_count=len(frame),
         counts=[(status, counts[status]) for status in STATUSES if status in counts],
-        answers=[_Answer.of(problem) for problem in gallery.problems[:_MOST_ANSWERS]],
+        rankings=rankings,
+        overview=overview(rankings),
+        caveats=tables.caveats(frame),
+        tables=tables,
+        bargains=_bargains,
+        mishaps=ranking.mishaps,
         claims={each.name: judge(each, frame) for each in gallery.experiments},
         gallery=gallery,
         embedded=embedded,

@@ -5,7 +5,7 @@ SIZES = ["basis_size", "samples", "evaluations"]
 ACCURACY = ["max_error", "rms_error", "cond", "orthogonality_loss", "basis_drift"]
 COST = ["fit_seconds", "fit_cpu_seconds", "eval_seconds", "peak_mb"]
 ON_REQUEST = ["lebesgue", "projection_norm", "best_error", "forward_error"]
-CONTEXT = ["value_scale", "samples_requested", "size_rule", "study", "reused"]
+CONTEXT = ["value_scale", "samples_requested", "size_rule", "study", "reused", "disturbed"]
 ORIGIN = ["machine", "blas", "threads", "jobs", "versions", "source", "measured_at"]
 DIAGNOSIS = ["traceback", "output"]
 

@@ -47,8 +47,11 @@ def compare(
         for name in unlike:
             what = "different machines" if name == "machine" else "different thread counts"
             caveats[f"The timings come from {what} ({a[name]}; {b[name]}) and are not judged."] = 1
+        disturbed = True in (a["disturbed"], b["disturbed"])
         for quantity, worse in _changes(a, b, time_factor):
-            undecided = worse is None or (quantity == "fit_seconds" and unlike)
+            undecided = worse is None or (quantity == "fit_seconds" and (unlike or disturbed))
+            if quantity == "fit_seconds" and disturbed:
+                caveats["Times that a busy machine disturbed are not judged."] = 1
             verdict = "changed" if undecided else "regression" if worse else "improvement"
             changes.append((*key, quantity, a[quantity], b[quantity], verdict))
     frame = pd.DataFrame(changes, columns=[*_KEY, "quantity", "before", "after", "verdict"])
@@ -76,6 +79,9 @@ def _changes(a: Any, b: Any, time_factor: float) -> Iterator[tuple[str, bool | N
         if high > factor * low + ROUNDING_LEVEL * scale:
             yield name, b[name] > a[name]
             break
+    low, high = sorted([a["forward_error"], b["forward_error"]])  # NaN passes no comparison.
+    if high > _SAME_WHEN_UNSTABLE * low + ROUNDING_LEVEL * scale:
+        yield "forward_error", b["forward_error"] > a["forward_error"]
     low, high = sorted(min(row["cond"], SINGULAR_COND) for row in (a, b))
     if high > low * (_SAME + 100 * EPS * low):  # κ is itself computed with relative error κ·ε.
         yield "cond", b["cond"] > a["cond"]

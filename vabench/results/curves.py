@@ -11,6 +11,7 @@ from vabench.results.columns import PROBLEM
 
 BAND = (0.1, 0.9)  # The quantiles of the trials that a band spans.
 _MEASURES = ["cond", "basis_drift", "fit_seconds", "evaluations", "best_error", "max_error"]
+_MEASURES += ["forward_error"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,27 +7,55 @@ from typing import Any
 import numpy as np
 
 from vabench.results.curves import ProblemResults
+from vabench.results.pairs import Contest
 
 # Methods that find the same polynomial in different bases differ by far less than this.
 _SAME_ERROR = 1.01
+_SAME_FORWARD_ERROR = 3  # It is made of rounding errors, which scatter by that much.
 _SAME_TIME = 1.2
+#: A method's cost counts only if its error is within this factor of the least.
+ACCURATE_ENOUGH = 10
 _TARGETS = (1e-3, 1e-6, 1e-9, 1e-12)
 _TRUSTED_COND = 1e8  # A recommended method keeps at least half of the digits in its coefficients.
 
 
 @dataclass(frozen=True)
 class Standing:
-    """A method at its best degree. ``point`` is that row of the curves; None if it has none."""
+    """A method's points of the curves: at the common degree, and at its own best.
+
+    Either is None if it has no answer. ``record`` is the trials that it won and lost against the
+    method that stands first.
+    """
 
     method: str
     point: Any
+    own_best: Any
     leads: bool
+    record: tuple[int, int] | None
     mishaps: str
+    disturbed: bool
 
     @property
     def times_best(self) -> float:
         """The largest error over the least possible at that degree; NaN if that is not known."""
         return self.point.max_error / self.point.best_error if self.point else math.nan
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """A problem's methods at one degree, and for each question those that no other beats."""
+
+    problem: ProblemResults
+    degree: int
+    trials: int
+    standings: list[Standing]
+    most_exact: list[Standing]
+    fastest: list[Standing]
+    thriftiest: list[Standing]
+
+    @property
+    def most_accurate(self) -> list[Standing]:
+        return [standing for standing in self.standings if standing.leads]
 
 
 @dataclass(frozen=True)
@@ -39,45 +67,77 @@ class Bargain:
     thriftiest: list[Any]
 
 
-def standings(problem: ProblemResults) -> list[Standing]:
-    """The methods, best first. All that tie within rounding or the spread of trials lead."""
+def rank(problem: ProblemResults) -> Ranking:
+    """Compare the methods in pairs, at a degree that is common to them."""
     points = _answered(problem)
+    degree = _common_degree(problem, points)
+    here = {point.method: point for point in points if point.degree == degree}
+    rows = problem.rows[problem.rows.degree == degree]
+    ok = rows.status == "ok"
 
-    def level(point: Any) -> float:
-        return float(max(point.error, problem.rounding))
+    def contest(column: str, methods: list[str], margin: float, floor: float = 0.0) -> Contest:
+        values = rows[column].astype(float).where(ok, np.inf)
+        table = values.groupby([rows.seed, rows.trial, rows.method]).min().unstack()
+        return Contest.of(table[methods], margin, floor)
 
+    error = "rms_error" if problem.on_data else "max_error"
+    accuracy = contest(error, list(here), _SAME_ERROR, problem.rounding)
+    leads = dict(accuracy.ranked())
+    first, own_best = next(iter(leads), None), _own_best(problem, points)
+    disturbed = set(rows.method[ok & rows.disturbed.eq(True)])
+    bad = problem.rows[problem.rows.status != "ok"]
+    counts = bad.groupby(["method", "status"]).size().to_dict() if len(bad) else {}
+    standings = {
+        method: Standing(
+            method,
+            here.get(method),
+            own_best.get(method),
+            leads.get(method, False),
+            accuracy.record(method, first)
+            if first and method in here and method != first
+            else None,
+            ", ".join(f"{n} {status}" for (each, status), n in counts.items() if each == method),
+            method in disturbed,
+        )
+        for method in dict.fromkeys([*leads, *problem.methods])
+    }
+
+    def leaders(*rules: Any) -> list[Standing]:
+        return [standings[method] for method, leading in contest(*rules).ranked() if leading]
+
+    least = max(min((point.error for point in here.values()), default=0), problem.rounding)
+    accurate = [method for method, point in here.items() if point.error <= ACCURATE_ENOUGH * least]
+    exact = [method for method, point in here.items() if not math.isnan(point.forward_error)]
+    return Ranking(
+        problem,
+        degree,
+        len(rows[["seed", "trial"]].drop_duplicates()),
+        list(standings.values()),
+        leaders("forward_error", exact, _SAME_FORWARD_ERROR, problem.rounding),
+        leaders("fit_seconds", accurate, _SAME_TIME),
+        leaders("evaluations", accurate, _SAME_ERROR),
+    )
+
+
+def _common_degree(problem: ProblemResults, points: list[Any]) -> int:
+    """The highest that at least half of the methods answer; on data, the one that fits best."""
+    if not points:
+        return int(problem.rows.degree.max())
+    degrees = [point.degree for point in points]
+    half = len({point.method for point in points}) / 2
+    shared = [point for point in points if degrees.count(point.degree) >= half] or points
+    if problem.on_data:
+        return int(min(shared, key=lambda point: max(point.error, problem.rounding)).degree)
+    return int(shared[-1].degree)
+
+
+def _own_best(problem: ProblemResults, points: list[Any]) -> dict[str, Any]:
     best: dict[str, Any] = {}
     for point in points:  # In order of degree, so the lowest of equally good degrees is kept.
-        if point.method not in best or level(point) * _SAME_ERROR < level(best[point.method]):
+        level = max(point.error, problem.rounding)
+        if point.method not in best or level * _SAME_ERROR < best[point.method].error:
             best[point.method] = point
-    tied = 0.0
-    if best:
-        leader = min(best.values(), key=level)
-        reach = leader.error_high if math.isfinite(leader.error_high) else leader.error
-        # Whatever is as good as a method whose band overlaps the leader's is tied too.
-        tied = _SAME_ERROR * max(
-            level(p) for p in best.values() if p is leader or p.error_low <= reach
-        )
-
-    rows = problem.rows[problem.rows.status != "ok"]
-    counts = rows.groupby(["method", "status"]).size().to_dict() if len(rows) else {}
-    found = [
-        Standing(
-            method,
-            best.get(method),
-            method in best and level(best[method]) <= tied,
-            ", ".join(f"{n} {status}" for (each, status), n in counts.items() if each == method),
-        )
-        for method in problem.methods
-    ]
-    return sorted(found, key=_order)
-
-
-def _order(standing: Standing) -> tuple[int, float]:
-    """The leaders by their time, and then the others by their error."""
-    if standing.point is None:
-        return 2, 0.0
-    return (0, standing.point.fit_seconds) if standing.leads else (1, standing.point.error)
+    return best
 
 
 def bargains(problem: ProblemResults) -> list[Bargain]:

@@ -1,30 +1,133 @@
-"""Rankings as rows of text, for the terminal and the report."""
+"""Rankings as text, the same for the terminal and the report."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
 
 from vabench.results.curves import ProblemResults
 from vabench.results.formatting import show_cond, show_count, show_number, show_ratio, show_seconds
-from vabench.results.ranking import Standing, recommendation
+from vabench.results.pairs import ENOUGH_TRIALS
+from vabench.results.ranking import ACCURATE_ENOUGH, Ranking, Standing, recommendation
+
+#: A basis that has drifted this far has lost half of its digits.
+DRIFTED = 1e-8
+QUESTIONS = ("Nearest to the function", "Nearest to p*", "Fastest", "Fewest values")
+RULES = (
+    "Methods are compared trial by trial, and lead if no other beats them; won–lost counts the "
+    "trials against the first. p* is the exact solution of a method's own least-squares problem. "
+    f"Fastest and fewest values are among those within {ACCURATE_ENOUGH} times the least error."
+)
 
 
-def standings_table(
-    problem: ProblemResults, found: list[Standing]
-) -> tuple[list[str], list[list[str]]]:
+@dataclass(frozen=True)
+class Answer:
+    """The methods that lead on one question, and what the first of them measured."""
+
+    question: str
+    methods: list[str]
+    figure: str
+
+    @property
+    def names(self) -> str:
+        return "tied: " * (len(self.methods) > 1) + ", ".join(self.methods)
+
+
+def heading(ranking: Ranking) -> str:
+    """The problem's details, and the degree at which it is ranked."""
+    rows = ranking.problem.rows
+    size = rows.basis_size[rows.degree == ranking.degree].iloc[0]
+    return f"degree {ranking.degree}, N = {size:,}; {ranking.problem.details}"
+
+
+def answers(ranking: Ranking) -> list[Answer]:
+    """The answer to each question that the rows can answer."""
+
+    def error(value: float) -> str:
+        return show_number(value) + ", rounding level" * bool(value <= ranking.problem.rounding)
+
+    # A disturbed rival might have been the fastest.
+    unsure = ", but some times were disturbed" * any(each.disturbed for each in ranking.standings)
+    asked: list[tuple[list[Standing], Callable[[Any], str]]] = [
+        (ranking.most_accurate, lambda point: error(point.error)),
+        (ranking.most_exact, lambda point: error(point.forward_error)),
+        (ranking.fastest, lambda point: show_seconds(point.fit_seconds) + unsure),
+        (ranking.thriftiest, lambda point: show_count(point.evaluations)),
+    ]
+    return [
+        Answer(question, [each.method for each in leaders], show(leaders[0].point))
+        for question, (leaders, show) in zip(QUESTIONS, asked, strict=True)
+        if leaders
+    ]
+
+
+def standings_table(ranking: Ranking) -> tuple[list[str], list[list[str]]]:
     """The headers (> marks numbers) and rows. A column that is empty throughout is left out."""
-    headers = ["method", f">{problem.error_name}", ">× best", ">degree", ">N", ">values", ">cond"]
-    headers += [">fit time", "not ok"]
+    headers = ["method", f">{ranking.problem.error_name}", ">won–lost", ">× best", ">from p*"]
+    headers += [">values", ">cond", ">fit time", "not ok"]
     rows = []
-    for standing in found:
+    for standing in ranking.standings:
         point, cells = standing.point, [""] * (len(headers) - 2)
         if point is not None:
             cells = [
                 show_number(point.error),
+                "{}–{}".format(*standing.record) if standing.record and ranking.trials > 1 else "",
                 show_ratio(standing.times_best),
-                *map(show_count, (point.degree, point.basis_size, point.evaluations)),
-                show_cond(point.cond),
-                show_seconds(point.fit_seconds),
+                show_number(point.forward_error),
+                show_count(point.evaluations),
+                "drifted" if _drifted(standing) else show_cond(point.cond),
+                "~" * standing.disturbed + show_seconds(point.fit_seconds),
             ]
         rows.append([standing.method, *cells, standing.mishaps])
     kept = [place for place in range(len(headers)) if any(row[place] for row in rows)]
     return [headers[place] for place in kept], [[row[place] for place in kept] for row in rows]
+
+
+def remarks(ranking: Ranking) -> list[str]:
+    """Whose basis has drifted, and who does better at another degree."""
+    drifts: dict[str, list[str]] = {}
+    degrees: dict[str, list[str]] = {}
+    for each in ranking.standings:
+        if _drifted(each):
+            drifts.setdefault(f"by {each.point.basis_drift:.0e}", []).append(each.method)
+        if each.own_best is not None and each.own_best.degree != ranking.degree:
+            shown = f"{each.method} ({show_number(each.own_best.error)})"
+            degrees.setdefault(f"at {each.own_best.degree}", []).append(shown)
+    return [
+        f"{title}: " + "; ".join(f"{', '.join(who)} {what}" for what, who in groups.items()) + "."
+        for title, groups in [("Basis drifted", drifts), ("Own best degree", degrees)]
+        if groups
+    ]
+
+
+def _drifted(standing: Standing) -> bool:
+    drift = math.nan if standing.point is None else standing.point.basis_drift
+    return bool(drift > DRIFTED)
+
+
+def caveats(frame: pd.DataFrame) -> list[str]:
+    """What to know before citing the answers."""
+    found = list(frame.attrs.get("caveats", []))
+    timed = frame[frame.status == "ok"]
+    if timed.machine.nunique() > 1:
+        found.append("These timings come from different machines: see the column `machine`.")
+    if count := timed.disturbed.eq(True).sum():
+        found.append(
+            f"{count:,} of {len(timed):,} times (marked ~) are well above their CPU time: the "
+            "machine was busy, or the method waited. Before citing them, run again with --force "
+            "on a quiet machine."
+        )
+    return found
+
+
+def few_trials(rankings: list[Ranking]) -> str:
+    """A warning, if some contest had too few trials to be significant."""
+    contests = [each for each in rankings if len(each.standings) > 1 and not each.problem.on_data]
+    if any(each.trials < ENOUGH_TRIALS for each in contests):
+        return f"With under {ENOUGH_TRIALS} trials, a narrow win may be chance: raise --trials."
+    return ""
 
 
 def advice(problem: ProblemResults) -> str:

@@ -116,7 +116,7 @@ def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     from vabench.runner.case.problems import Workshop
     from vabench.study.cases import Case, Setting
 
-    now, durations = [0.0], []
+    now, waited, durations = [0.0], [0.0], []
 
     def taking(seconds, plugin, name):
         original = getattr(type(plugin), name)
@@ -138,21 +138,31 @@ def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     parts = {kind: vabench.create(kind, name) for kind, name in parts.items()}
     for kind, name in ("sampler", "sample"), ("function", "__call__"), ("metric", "measure"):
         taking(lambda: 1000, parts[kind], name)
-    taking(lambda: durations.pop(0), parts["method"], "fit")
+
+    def duration():  # A negative one is spent waiting for the processor.
+        waited[0] -= min(durations[0], 0)
+        return abs(durations.pop(0))
+
+    taking(duration, parts["method"], "fit")
+    monkeypatch.setattr(time, "process_time", lambda: now[0] - waited[0])
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
     case = Case(
         Setting("interval", "random", "exp", "total", 1, 2, 3, 20, 0, 0), "va", ("accuracy",)
     )
-    for repeats, given, least, unused in [
-        (None, [0.004, 0.002, 0.001, 0.003, 0.002, 0], 0.001, 1),
-        (None, [7, 0], 7, 1),
-        (2, [7, 5, 0], 5, 1),
+    for repeats, given, least, unused, disturbed in [
+        (None, [0.004, 0.002, 0.001, 0.003, 0.002, 0], 0.001, 1, False),
+        (None, [7, 0], 7, 1, False),
+        (2, [7, 5, 0], 5, 1, False),
+        (None, [-0.3, 0.2, 0], 0.2, 1, False),
+        (None, [-0.3, -0.3, -0.3, 0], 0.3, 1, True),
+        (1, [-0.3, 0], 0.3, 1, True),
     ]:
         durations[:] = given
         row = Bench(
             lambda kind, _: parts[kind], Workshop(lambda kind, _: parts[kind]), repeats
         ).measure(case)
         assert (row["fit_seconds"], len(durations)) == (pytest.approx(least), unused)
+        assert row["disturbed"] == disturbed
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -1,5 +1,6 @@
 """Run one case and measure it."""
 
+import sys
 import time
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -23,6 +24,10 @@ Row = dict[str, Any]
 # Without --repeats, work is repeated until it has taken this long, at most this often.
 _ENOUGH_SECONDS = 0.1
 _MOST_REPEATS = 5
+# A time is disturbed past the margin by which times tie. It is then taken again, for this long.
+_WALL_OVER_CPU = 1.2
+_RETRY_SECONDS = 1.0
+_CPU_CLOCK_TICK = 1 / 64 if sys.platform == "win32" else 1e-4
 _MESSAGE_LENGTH = 1000
 _RESERVED = CASE_AND_COST - {"message"}
 
@@ -84,7 +89,7 @@ class Bench:
         wall: list[float] = []
         cpu: list[float] = []
         fit, peak_mb = None, None
-        while self._again(wall):
+        while self._again(wall) or self._retry(wall, cpu):
             fit = None  # Or two fits' matrices would be held at once.
             problem = prepared.problem(label)
             require_support(method, problem)
@@ -100,12 +105,23 @@ class Bench:
             "fit_seconds": min(wall),
             "fit_cpu_seconds": min(cpu),
             "peak_mb": peak_mb,
+            "disturbed": _disturbed(wall, cpu),
         }
 
     def _again(self, seconds: list[float]) -> bool:
         if self.repeats is not None:
             return len(seconds) < self.repeats
         return len(seconds) < _MOST_REPEATS and sum(seconds) < _ENOUGH_SECONDS
+
+    def _retry(self, wall: list[float], cpu: list[float]) -> bool:
+        affordable = len(wall) < 2 * _MOST_REPEATS and sum(wall) + min(wall) < _RETRY_SECONDS
+        return self.repeats is None and affordable and _disturbed(wall, cpu)
+
+
+def _disturbed(wall: list[float], cpu: list[float]) -> bool:
+    """Whether even the quickest repeat spent a good part of its time off the processor."""
+    least, used = min(zip(wall, cpu, strict=True))
+    return least > _WALL_OVER_CPU * used + _CPU_CLOCK_TICK
 
 
 def checked_columns(found: Any, metric: str) -> Row:
