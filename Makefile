@@ -20,8 +20,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports --no-logo
 
 bench: $(VENV)/.installed
-	$(BIN)/python benchmarks/block_targets.py
-	$(BIN)/python benchmarks/runner_targets.py
+	set -e; for script in benchmarks/*_targets.py; do $(BIN)/python $$script; done
 
 clean:
 	rm -rf $(VENV) .asv .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

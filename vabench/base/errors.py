@@ -1,7 +1,8 @@
 """The exceptions that vabench and its plugins raise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from types import MappingProxyType
 
 
 class InputError(ValueError):
@@ -22,6 +23,9 @@ class Unsupported(ValueError):
 
 class Breakdown(ValueError):
     """The numbers gave out: overflow, or degenerate points. Its row is ``breakdown``."""
+
+    #: Cells that its row should have all the same.
+    columns: Mapping[str, float] = MappingProxyType({})
 
 
 class VabenchWarning(UserWarning):

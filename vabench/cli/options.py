@@ -17,7 +17,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 def _joined(
     _context: click.Context, _option: click.Parameter, values: tuple[str, ...]
 ) -> str | None:
-    return ",".join(values) if values else None
+    return ", ".join(values) if values else None
 
 
 def axis(flag: str, text: str) -> Callable[[Command], Command]:

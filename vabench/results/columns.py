@@ -5,17 +5,19 @@ SIZES = ["basis_size", "samples", "evaluations"]
 ACCURACY = ["max_error", "rms_error", "cond", "orthogonality_loss", "basis_drift"]
 COST = ["fit_seconds", "fit_cpu_seconds", "eval_seconds", "peak_mb"]
 ON_REQUEST = ["lebesgue", "projection_norm", "best_error", "forward_error"]
+FACTORIZATION = ["input_cond", "qr_residual", "closure_defect"]
 CONTEXT = ["value_scale", "samples_requested", "size_rule", "study", "reused", "disturbed"]
 ORIGIN = ["machine", "blas", "threads", "jobs", "versions", "source", "measured_at"]
 DIAGNOSIS = ["traceback", "output"]
 
 #: The columns of plugins stand between these two.
 LEADING = [*CASE, *SIZES, "status", "message", *ACCURACY, *COST, *ON_REQUEST]
+LEADING += ["orthogonalizer", *FACTORIZATION]
 TRAILING = [*CONTEXT, *ORIGIN, *DIAGNOSIS]
 COLUMNS = LEADING + TRAILING
 #: The columns that no metric may fill.
-CASE_AND_COST = set(COLUMNS) - {*ACCURACY, *ON_REQUEST, "value_scale"}
-REAL = [*ACCURACY, *COST, *ON_REQUEST, "value_scale"]
+CASE_AND_COST = set(COLUMNS) - {*ACCURACY, *ON_REQUEST, *FACTORIZATION, "value_scale"}
+REAL = [*ACCURACY, *COST, *ON_REQUEST, *FACTORIZATION, "value_scale"]
 
 #: Rows that share these are curves on one plot.
 PROBLEM = ["study", "domain", "sampler", "function", "space", "size_rule"]

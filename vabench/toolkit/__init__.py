@@ -1,7 +1,7 @@
 """What plugins need beyond the contracts. The built-ins use nothing else of the framework."""
 
 from vabench.base.arrays import CHUNK_ENTRIES, EPS, Array, Box, row_chunks
-from vabench.base.errors import did_you_mean
+from vabench.base.errors import VabenchWarning, did_you_mean
 from vabench.base.formula import coordinates, evaluate_size
 from vabench.base.limits import require_dimension
 from vabench.base.rounding import ROUNDING_LEVEL
@@ -10,6 +10,7 @@ from vabench.contracts.experiment import Claim, Experiment, Finding, Illustratio
 from vabench.contracts.function import call_on_points, require_arity
 from vabench.contracts.geometry import box_corners, inside, reject, trial_budget
 from vabench.contracts.metric import Columns
+from vabench.contracts.orthogonalizer import Steps, checked_qr, checked_steps, orthogonalizing
 from vabench.contracts.problem import bounding_box
 from vabench.contracts.space import too_few_levels
 from vabench.files.modules import import_file
@@ -34,16 +35,21 @@ __all__ = [
     "Looks",
     "NoEvidence",
     "Recorder",
+    "Steps",
     "Table",
+    "VabenchWarning",
     "bounding_box",
     "box_corners",
     "call_on_points",
+    "checked_qr",
+    "checked_steps",
     "coordinates",
     "did_you_mean",
     "draw_points",
     "evaluate_size",
     "import_file",
     "inside",
+    "orthogonalizing",
     "read_table",
     "read_text",
     "reject",

@@ -2,8 +2,10 @@
 
 import vabench
 from vabench_plugins.methods.fekete import VAFekete
+from vabench_plugins.methods.few_points import VACompress, VAGreedy
 from vabench_plugins.methods.lawson import VALawson
 from vabench_plugins.methods.legendre import Frame, LegendreBox
+from vabench_plugins.methods.minimax import VAMinimax
 from vabench_plugins.methods.va import VA
 from vabench_plugins.methods.va_block import VABlock
 from vabench_plugins.methods.vandermonde import Vandermonde
@@ -12,4 +14,17 @@ from vabench_plugins.methods.weighted import QRWeight, VAWeight
 
 @vabench.hookimpl
 def vabench_methods() -> list[type[vabench.Method]]:
-    return [Vandermonde, VA, LegendreBox, QRWeight, VAWeight, VALawson, VABlock, Frame, VAFekete]
+    return [
+        Vandermonde,
+        VA,
+        LegendreBox,
+        QRWeight,
+        VAWeight,
+        VALawson,
+        VABlock,
+        Frame,
+        VAFekete,
+        VAMinimax,
+        VACompress,
+        VAGreedy,
+    ]

@@ -140,6 +140,7 @@ def _failure(error: BaseException) -> Row:
     expected = isinstance(error, Unsupported | Breakdown | InputError)
     statuses = {Unsupported: "skipped", Breakdown: "breakdown", MemoryError: "memory"}
     return {
+        **(error.columns if isinstance(error, Breakdown) else {}),
         "status": next((s for kind, s in statuses.items() if isinstance(error, kind)), "failed"),
         "message": (str(error) if expected else describe(error))[:_MESSAGE_LENGTH],
         "traceback": None if expected else "".join(traceback.format_exception(error)),
