@@ -1,6 +1,7 @@
 """``vabench.run``: from a study to stored rows and a report."""
 
 import math
+import sqlite3
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,14 @@ from vabench.registry import load_registry
 from vabench.results import store as stores
 from vabench.results.export import to_csv
 from vabench.results.frames import frame_of
-from vabench.runner.case.memory import default_budget, estimate
+from vabench.runner.capacity import available_cores
+from vabench.runner.case.memory import default_budget, estimate, most_workers
 from vabench.runner.cluster import client as cluster
-from vabench.runner.execution import Execution, Progress, unstarted_row
+from vabench.runner.execution import Execution, unstarted_row
+from vabench.runner.ledger import Progress
 from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions
-from vabench.runner.workers.pool import available_cores
+from vabench.runner.signals import held, interruptible
 from vabench.study.axes import parse_memory, whole_number
 from vabench.study.cases import Plan
 from vabench.study.dataset import load_dataset
@@ -51,15 +54,20 @@ def run(
     info = {"command": request.call, "notes": notes, "faults": registry.faults} | (_info or {})
     folder = Path(options.out)
     with ExitStack() as stack:
+        stack.enter_context(interruptible())
         client = None
         if options.cluster is not None:
             client = stack.enter_context(cluster.connected(options.cluster))
         execution = Execution(plan, settings, client)
         store = stack.enter_context(stores.writing(folder))
+        with held():
+            execution.begin(store, info, options.force)
+            for stale in "results.csv", "report.html", "claims.csv":  # Those of the run before.
+                (folder / stale).unlink(missing_ok=True)
         try:
-            execution.run(store, info, options.force, _progress)
-        except KeyboardInterrupt:
-            with suppress(InputError):
+            execution.finish(store, notes, _progress)
+        except BaseException:
+            with suppress(InputError, sqlite3.Error):
                 _publish(store, folder)
             raise
         frame = _publish(store, folder)
@@ -78,11 +86,10 @@ vars(run)["__signature__"], run.__kwdefaults__ = (
 
 
 def _publish(store: stores.Store, folder: Path) -> pd.DataFrame:
-    """Write the latest run as CSV, and remove what an earlier run derived from its own rows."""
-    frame = frame_of(store)
-    write_file(folder / "results.csv", to_csv(frame))
-    for stale in "report.html", "claims.csv":
-        (folder / stale).unlink(missing_ok=True)
+    """Write the latest run as CSV."""
+    with held():
+        frame = frame_of(store)
+        write_file(folder / "results.csv", to_csv(frame))
     return frame
 
 
@@ -91,7 +98,7 @@ def _settings(options: RunOptions) -> Settings:
     threads, local = whole_number(options.threads, "threads", least=1), options.cluster is None
     if timeout is not None and not (isinstance(timeout, int | float) and timeout >= 0):
         raise InputError(f"timeout must be a number of seconds, or 0 for none, not {timeout!r}.")
-    cores = max(1, available_cores() // threads)
+    cores = max(1, min(available_cores() // threads, most_workers()))
     return Settings(
         jobs=cores if jobs is None else whole_number(jobs, "jobs", least=1),
         threads=threads,

@@ -1,7 +1,9 @@
 """The command line. Each command imports the library only when it runs, so that help is quick."""
 
+import gc
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import click
@@ -21,15 +23,27 @@ from vabench.cli import (
     run,
 )
 from vabench.cli.exit_codes import ExitCode
+from vabench.runner.signals import interruptible
+
+# Imports make many objects and no garbage. At Python's own 700, searching them takes a tenth of a
+# short command.
+_OBJECTS_PER_COLLECTION = 100_000
+_NO_HEAD_START = {"-h", "--help", "--dry-run", "--scheduler", "--threads"}
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="vabench")
-def commands() -> None:
+@click.pass_context
+def commands(context: click.Context) -> None:
     """Compare methods for polynomial fitting on irregular domains.
 
     Start with `vabench run --methods all`.
     """
+    flags = {argument.partition("=")[0] for argument in context.obj or []}
+    if context.invoked_subcommand in ("run", "reproduce") and not flags & _NO_HEAD_START:
+        from vabench.runner.workers.process import head_start
+
+        context.with_resource(head_start())
 
 
 for _module in run, listing, report, export, compare, points, reproduce, new, check, history:
@@ -38,9 +52,17 @@ for _module in run, listing, report, export, compare, points, reproduce, new, ch
 
 def main(arguments: list[str] | None = None) -> NoReturn:
     """Run a command and exit. Bad input ends in one message, never in a traceback."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if is_program := arguments is None:
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    code = _exit_code(sys.argv[1:] if arguments is None else arguments)
+    if is_program:
+        gc.freeze()  # Or they are all searched again on the way out.
+    sys.exit(code)
+
+
+def _exit_code(arguments: list[str]) -> int:
     try:
-        with warnings.catch_warnings():
+        with interruptible(), warnings.catch_warnings():
             warnings.simplefilter("always", VabenchWarning)
             warnings.showwarning = _show_warning
             code = commands.main(arguments, "vabench", standalone_mode=False, obj=arguments)
@@ -54,11 +76,12 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         _complain("Error", f"{error}. Stored rows are safe: mend that, and run the command again.")
         code = ExitCode.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
-        click.echo(
-            "Interrupted. What had finished is kept; the same command does the rest.", err=True
-        )
+        with suppress(OSError):  # The terminal may have been closed.
+            click.echo(
+                "Interrupted. What had finished is kept; the same command does the rest.", err=True
+            )
         code = ExitCode.INTERRUPTED
-    sys.exit(int(code or ExitCode.OK))
+    return int(code or ExitCode.OK)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

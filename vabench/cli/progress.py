@@ -39,9 +39,11 @@ class _Display:
             self.bar.add_task("starting", total=total, completed=reused)
             self.bar.start()
 
-    def advance(self, row: dict[str, Any]) -> None:
-        self._done += 1
+    def advance(self, row: dict[str, Any], count: int) -> None:
+        self._done += count
         failed = row["status"] not in SETTLED
+        if not count and not failed:
+            return
         self._failed += failed
         case = printable(f"{row['method'] or 'problem metrics'} on {row['domain']}")
         if self.bar is not None:
@@ -65,4 +67,5 @@ def showing_progress() -> Iterator[_Display]:
         yield display
     finally:
         if display.bar is not None:
-            display.bar.stop()
+            with suppress(OSError):  # The terminal may have been closed.
+                display.bar.stop()

@@ -34,6 +34,7 @@ class FileModule:
         module.__file__ = str(self.path)
         if str(self.path.parent) not in sys.path:
             sys.path.append(str(self.path.parent))
+        self._leave_stub()
         # Cached bytecode is trusted by size and whole second, which a quick edit can slip past.
         writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
@@ -43,8 +44,25 @@ class FileModule:
         LOADED[self.name] = self
         return module
 
+    def _leave_stub(self) -> None:
+        """Let a child process that gets our search path, as a pool's does, import it by name."""
+        if not _stub_folders:
+            return
+        stub = (
+            f"from {__name__} import FileModule, Path\n"
+            f"FileModule(Path({str(self.path)!a}), {self.source!a}).load()\n"
+        )
+        Path(_stub_folders[0], f"{self.name}.py").write_text(stub)
+
 
 LOADED: dict[str, FileModule] = {}
+_stub_folders: list[str] = []
+
+
+def leave_stubs_in(folder: str) -> None:
+    """From now on, make each file that is loaded importable from this private folder."""
+    _stub_folders[:] = [folder]
+    sys.path.append(folder)
 
 
 def import_file(path: str | PathLike[str]) -> ModuleType:

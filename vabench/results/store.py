@@ -2,12 +2,17 @@
 
 A measurement is one case's result. A run is a list of placements of measurements, new or reused.
 Rows are JSON, so that a new metric needs no new format.
+
+The journal is SQLite's plain one. A write-ahead log needs memory that all users share, which a
+network file system cannot give.
 """
 
-import fcntl
 import json
+import shutil
 import sqlite3
-from collections.abc import Iterator
+import tempfile
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -18,6 +23,7 @@ from vabench.base.errors import StoreError
 
 FORMAT_VERSION = 1
 FILE_NAME = "results.sqlite"
+_WAIT_SECONDS = 60  # For a lock.
 _APPLICATION_ID = int.from_bytes(b"VABN")
 _SCHEMA = f"""
 BEGIN;
@@ -70,6 +76,15 @@ class Placement:
     labels: Json | None
 
 
+@dataclass(frozen=True)
+class Entry:
+    """A new measurement, its places in the current run, and a picture of its points."""
+
+    measurement: Measurement
+    placements: list[Placement]
+    preview: Json | None = None
+
+
 class Store:
     """An open store. Get one from ``writing`` or ``reading``."""
 
@@ -84,28 +99,41 @@ class Store:
             for measurement, placements in reused:
                 self._place(measurement, placements)
 
-    def add(self, found: Measurement, placements: list[Placement], preview: Json | None) -> None:
-        """Commit one measurement to the current run."""
-        origin, row = json.dumps(found.origin), found.row
+    def amend_run(self, info: Json) -> None:
+        """Add to what is known of the current run."""
         with self._database as database:
-            database.execute("INSERT OR IGNORE INTO origins (info) VALUES (?)", [origin])
-            (number,) = database.execute(
-                "SELECT id FROM origins WHERE info = ?", [origin]
-            ).fetchone()
-            reuse = found.key, row["status"], found.stamp, json.dumps(found.reads)
-            added = self._insert("measurements", None, self._run, *reuse, number, json.dumps(row))
-            self._place(added, placements)
-            if preview is not None:
-                values = row["domain"], row["sampler"], json.dumps(preview)
-                database.execute("INSERT OR REPLACE INTO previews VALUES (?, ?, ?)", values)
+            query = "SELECT info FROM runs WHERE id = ?"
+            known = json.loads(database.execute(query, [self._run]).fetchone()[0])
+            values = json.dumps(known | info), self._run
+            database.execute("UPDATE runs SET info = ? WHERE id = ?", values)
 
-    def history(self, key: str) -> list[tuple[int, str, str, dict[str, str]]]:
-        """The id, status, stamp and reads of each measurement under ``key``, newest first."""
+    def add(self, entries: list[Entry], wait: bool = True) -> bool:
+        """Commit them all to the current run. Without ``wait``, none if a reader is in the way."""
+        self._database.execute(f"PRAGMA busy_timeout = {1000 * _WAIT_SECONDS if wait else 50}")
+        try:
+            with self._database:
+                self._database.execute("BEGIN EXCLUSIVE")
+                origins: dict[str, int] = {}
+                for entry in entries:
+                    self._add(entry, origins)
+        except sqlite3.OperationalError as error:
+            if wait or error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            return False
+        return True
+
+    def history(self, keys: Iterable[str]) -> dict[str, list[tuple[int, str, str, dict[str, str]]]]:
+        """The id, status, stamp and reads of each measurement under each key, newest first."""
         query = "SELECT id, status, stamp, reads FROM measurements WHERE key = ? ORDER BY id DESC"
-        found = self._database.execute(query, [key])
-        return [
-            (number, status, stamp, json.loads(reads)) for number, status, stamp, reads in found
-        ]
+        with self._database as database:
+            database.execute("BEGIN")  # One lock for all, since each is a trip over the network.
+            found = {key: database.execute(query, [key]).fetchall() for key in keys}
+        return {
+            key: [
+                (number, status, stamp, json.loads(reads)) for number, status, stamp, reads in rows
+            ]
+            for key, rows in found.items()
+        }
 
     def runs(self) -> dict[int, Json]:
         found = self._database.execute("SELECT id, started_at, info FROM runs ORDER BY id")
@@ -118,13 +146,28 @@ class Store:
             FROM placements p JOIN measurements m ON m.id = measurement
             JOIN origins o ON o.id = origin WHERE p.run = ? ORDER BY position, shared
         """
-        for position, shared, labels, row, origin, made_in in self._database.execute(query, [run]):
+        found = self._database.execute(query, [run]).fetchall()  # At once: it holds up a writer.
+        for position, shared, labels, row, origin, made_in in found:
             columns = json.loads(row) | json.loads(origin) | (json.loads(labels) or {})
             yield position, bool(shared), columns | {"reused": made_in != run}
 
     def previews(self) -> dict[tuple[str, str], Json]:
         found = self._database.execute("SELECT domain, sampler, info FROM previews")
         return {(domain, sampler): json.loads(info) for domain, sampler, info in found}
+
+    def _add(self, entry: Entry, origins: dict[str, int]) -> None:
+        found, database = entry.measurement, self._database
+        origin, row = json.dumps(found.origin), found.row
+        if origin not in origins:
+            database.execute("INSERT OR IGNORE INTO origins (info) VALUES (?)", [origin])
+            query = "SELECT id FROM origins WHERE info = ?"
+            (origins[origin],) = database.execute(query, [origin]).fetchone()
+        reuse = found.key, row["status"], found.stamp, json.dumps(found.reads)
+        values = self._run, *reuse, origins[origin], json.dumps(row)
+        self._place(self._insert("measurements", None, *values), entry.placements)
+        if entry.preview is not None:
+            picture = row["domain"], row["sampler"], json.dumps(entry.preview)
+            database.execute("INSERT OR REPLACE INTO previews VALUES (?, ?, ?)", picture)
 
     def _insert(self, table: str, *values: Any) -> int:
         marks = ", ".join("?" * len(values))
@@ -142,33 +185,11 @@ class Store:
 def writing(folder: Path) -> Iterator[Store]:
     """The store in ``folder``, made if need be, and locked against other runs."""
     path = folder / FILE_NAME
-    with ExitStack() as stack:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            # The system drops the lock when the process ends, however it ends.
-            lock = stack.enter_context(open(folder / ".lock", "a"))
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise StoreError(
-                f"Another run is writing to {folder}. Wait for it to end, or give another --out."
-            ) from None
-        except OSError as error:
-            raise StoreError(
-                f"Cannot use {folder}: {error.strerror}. Give another --out."
-            ) from None
-        stack.enter_context(_explained(path))
-        database = stack.enter_context(closing(sqlite3.connect(path, timeout=60)))
+    with _locked(folder), _explained(path), _connected(path) as database:
         if _is_blank(database, path):
             database.executescript(_SCHEMA)
-        # With a write-ahead log a commit needs no sync, yet survives the death of the process.
-        database.execute("PRAGMA journal_mode = WAL")
-        database.execute("PRAGMA synchronous = NORMAL")
-        try:
-            yield Store(database)
-        finally:
-            with suppress(sqlite3.Error):  # Leave one file that stands alone, unless it is in use.
-                database.execute("PRAGMA busy_timeout = 0")
-                database.execute("PRAGMA journal_mode = DELETE")
+        database.execute("PRAGMA journal_mode = DELETE")  # An older vabench may have left a log.
+        yield Store(database)
 
 
 @contextmanager
@@ -177,10 +198,52 @@ def reading(folder: Path) -> Iterator[Store]:
     path = folder if folder.name == FILE_NAME else folder / FILE_NAME
     if not path.is_file():
         raise StoreError(f"{folder} holds no {FILE_NAME}. Name the --out folder of a run.")
-    with _explained(path), closing(sqlite3.connect(path, timeout=60)) as database:
+    with _explained(path), ExitStack() as stack:
+        database = stack.enter_context(_connected(path))
+        if _needs_writing(database):
+            copies = stack.enter_context(tempfile.TemporaryDirectory())
+            for suffix in "-journal", "-wal", "":
+                with suppress(FileNotFoundError):
+                    shutil.copyfile(f"{path}{suffix}", Path(copies, FILE_NAME + suffix))
+            database = stack.enter_context(_connected(Path(copies, FILE_NAME)))
         if _is_blank(database, path):
             raise StoreError(f"{path} holds no run. Make one with `vabench run`.")
         yield Store(database)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system drops the lock when the process ends, however it ends."""
+    with warnings.catch_warnings(action="ignore"):  # Of a system that has only lock files.
+        import filelock
+
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(filelock.FileLock(folder / ".lock", timeout=0.2))
+        except filelock.Timeout:
+            raise StoreError(
+                f"Another run is writing to {folder}. Wait for it to end, or give another --out."
+            ) from None
+        except (OSError, NotImplementedError) as error:
+            cause = getattr(error, "strerror", None) or "its file system has no locks"
+            raise StoreError(f"Cannot use {folder}: {cause}. Give another --out.") from None
+        yield
+
+
+def _connected(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(path, timeout=_WAIT_SECONDS))
+
+
+def _needs_writing(database: sqlite3.Connection) -> bool:
+    """Whether a killed run left a journal to be played back, and we may not write there."""
+    try:
+        database.execute("PRAGMA user_version")
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise
+        return True
+    return False
 
 
 def _is_blank(database: sqlite3.Connection, path: Path) -> bool:
@@ -209,6 +272,11 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise StoreError(
+                f"Another program keeps {path} locked. Close it there: the rows stored so far are "
+                "safe, and the same command does the rest."
+            ) from None
         raise StoreError(
             f"Cannot use {path}: {error}. Is the disk full, or read-only? The rows stored so far "
             "are safe: make room, and the same command does the rest."

@@ -1,4 +1,4 @@
-"""Carry out a plan: reuse what is stored, run the rest, and commit each row as it ends."""
+"""Carry out a plan: reuse what is stored, run the rest, and commit the rows as they end."""
 
 import os
 import sys
@@ -7,36 +7,28 @@ from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any, Protocol
+from typing import Any
 
 import cloudpickle
 
 from vabench.base.errors import PluginError, VabenchWarning, describe
 from vabench.base.statuses import SETTLED
 from vabench.files import modules as file_modules
-from vabench.results.store import Measurement, Placement, Store
+from vabench.results.store import Entry, Measurement, Placement, Store
 from vabench.runner.case import memory
 from vabench.runner.cluster import client as cluster
+from vabench.runner.ledger import Ledger, Progress
 from vabench.runner.messages import Job, Outcome, Settings, Setup
-from vabench.runner.reuse.environment import describe_environment, differences
+from vabench.runner.reuse.caveats import caveats_of
+from vabench.runner.reuse.environment import NUMERICAL, describe_environment, differences
+from vabench.runner.reuse.files import digest_of, is_installed
 from vabench.runner.reuse.fingerprints import Fingerprints
-from vabench.runner.reuse.reads import is_installed
-from vabench.runner.reuse.sources import digest_of
-from vabench.runner.workers.pool import run_locally
+from vabench.runner.workers.backlog import in_order
+from vabench.runner.workers.pool import Results, run_locally
 from vabench.runner.workers.shipping import packed
 from vabench.study.cases import Case, Plan, Setting
 
 _PREVIEW_SAMPLES = 1000  # A picture is taken of the problem whose M is nearest to this.
-
-
-class Progress(Protocol):
-    """Hears how a run goes."""
-
-    def begin(self, notes: list[str], total: int, reused: int) -> None:
-        """The run has ``total`` pieces of work, of which ``reused`` are done already."""
-
-    def advance(self, row: dict[str, Any]) -> None:
-        """One more has ended."""
 
 
 class Execution:
@@ -52,7 +44,8 @@ class Execution:
             self._stamps |= {self._stamp(each) for each in workers.values()}
             settings = replace(settings, jobs=sum(each["threads"] for each in workers.values()))
         pickles = {key: _pickled(key[1], part) for key, part in plan.parts.items()}
-        self._prints = Fingerprints(plan.parts, pickles, settings)
+        libraries = {name: self._here["packages"][name] for name in NUMERICAL}
+        self._prints = Fingerprints(plan.parts, settings, libraries)
         search_path = [os.path.abspath(p) for p in sys.path if not is_installed(p + os.sep)]
         modules = list(file_modules.LOADED.values())
         self._setup = Setup(settings, pickles, modules, os.getcwd(), search_path)
@@ -65,57 +58,64 @@ class Execution:
                 self._places.setdefault(slot.shared, []).append(Placement(position, None))
         self._needs = {case: memory.estimate(case, plan.parts) for case in self._places}
 
-    def run(
-        self, store: Store, info: dict[str, Any], force: bool, progress: Progress | None
-    ) -> None:
-        keys = {case: self._prints.key(case) for case in self._places}
-        reused = {} if force else self._reusable(store, keys)
-        store.begin_run(
-            info | {"rows": len(self._plan.slots)},
-            [(found, self._places[case]) for case, found in reused.items()],
+        self._keys = {case: self._prints.key(case) for case in self._places}
+        self._reused: dict[Case, tuple[int, dict[str, str]]] = {}  # With its id and its reads.
+
+    def begin(self, store: Store, info: dict[str, Any], force: bool) -> None:
+        """Enter the run into the store, with the rows that it reuses."""
+        self._reused = {} if force else self._reusable(store)
+        reads = {case: found[1] for case, found in self._reused.items()}
+        caveats = caveats_of(
+            (slot.case, reads.get(slot.case, {}) | reads.get(slot.shared or slot.case, {}))
+            for slot in self._plan.slots
         )
+        store.begin_run(
+            info | {"rows": len(self._plan.slots), "caveats": [*info.get("caveats", []), *caveats]},
+            [(number, self._places[case]) for case, (number, _) in self._reused.items()],
+        )
+
+    def finish(self, store: Store, notes: list[str], progress: Progress | None) -> None:
+        """Run the rest. However that ends, the rows that have ended are stored."""
         if progress:
-            progress.begin(info["notes"], len(keys), len(reused))
-
-        def commit(case: Case, outcome: Outcome) -> None:
-            measurement = self._measurement(case, keys[case], outcome)
-            store.add(measurement, self._places[case], outcome.preview)
-            if progress:
-                progress.advance(measurement.row)
-
-        budget, runnable = self._setup.settings.memory, []
-        for case in [case for case in keys if case not in reused]:
+            slots = self._plan.slots
+            progress.begin(notes, len(slots), sum(slot.case in self._reused for slot in slots))
+        ledger, budget, runnable = Ledger(store, progress), self._setup.settings.memory, []
+        for case in [case for case in self._keys if case not in self._reused]:
             if row := unstarted_row(self._plan, case, self._needs[case], budget):
-                commit(case, Outcome(row))
+                ledger.add(self._entry(case, Outcome(row)))
             else:
                 runnable.append(case)
-        jobs = self._jobs(runnable)
-        if self._client is None:
-            results = run_locally(self._setup, jobs)
-        else:
-            setup = packed(self._setup, self._prints.files())
-            results = cluster.run_on_cluster(self._client, setup, jobs)
-        with closing(results):
-            for job, outcome in results:
-                commit(job.case, outcome)
+        with closing(self._results(runnable)) as results:
+            try:
+                for ended in results:
+                    for job, outcome in ended:
+                        ledger.add(self._entry(job.case, outcome))
+                    ledger.commit()
+            finally:
+                ledger.commit(last=True)
 
-    def _reusable(self, store: Store, keys: dict[Case, str]) -> dict[Case, int]:
-        found = {}
-        for case, key in keys.items():
-            for number, status, stamp, reads in store.history(key):
-                if stamp in self._stamps and self._prints.unchanged(reads):
+    def _reusable(self, store: Store) -> dict[Case, tuple[int, dict[str, str]]]:
+        found, history = {}, store.history(self._keys.values())
+        for case, key in self._keys.items():
+            for number, status, stamp, reads in history.get(key, []):
+                if stamp in self._stamps and self._prints.unchanged(case, reads):
                     if status in SETTLED:
-                        found[case] = number
+                        found[case] = number, reads
                     break
         return found
 
-    def _jobs(self, cases: list[Case]) -> list[Job]:
-        """The largest first, so that the cores finish together; a problem's cases stay adjacent."""
+    def _results(self, cases: list[Case]) -> Results:
         pictured = _pictured({case.setting for case in self._places} - self._plan.skipped.keys())
-        cases = sorted(cases, key=lambda c: -c.setting.samples * c.setting.basis_size**2)
-        return [Job(case, self._needs[case], case.setting in pictured) for case in cases]
+        jobs = in_order(
+            Job(case, self._needs[case], case.setting in pictured, self._prints.lane(case))
+            for case in cases
+        )
+        if self._client is None:
+            return run_locally(self._setup, jobs)
+        setup = packed(self._setup, self._prints.files())
+        return cluster.run_on_cluster(self._client, setup, jobs)
 
-    def _measurement(self, case: Case, key: str, outcome: Outcome) -> Measurement:
+    def _entry(self, case: Case, outcome: Outcome) -> Entry:
         if outcome.first_of_worker and self._trusted and (edited := self._prints.edited()):
             self._trusted = False  # That worker may have loaded the new text under the old key.
             self._warn(f"{edited[0]} changed during the run. Rows from now on will not be reused.")
@@ -133,9 +133,9 @@ class Execution:
             case.columns() | outcome.row | {"source": self._prints.source(case), "measured_at": now}
         )
         reads = self._prints.reads_of(case, outcome.reads)
-        return Measurement(
-            key if self._trusted else "", self._stamp(environment), reads, origin, row
-        )
+        key = self._keys[case] if self._trusted else ""
+        measurement = Measurement(key, self._stamp(environment), reads, origin, row)
+        return Entry(measurement, self._places[case], outcome.preview)
 
     def _stamp(self, environment: dict[str, Any]) -> str:
         """Empty for our own packages. Rows made with others are reused only beside such workers."""

@@ -38,19 +38,36 @@ class Setup:
 
 @dataclass(frozen=True)
 class Job:
-    """A case, the bytes that it is expected to need, and whether to send a picture of it."""
+    """A case, the bytes that it is expected to need, and whether to send a picture of it.
+
+    ``lane`` names the user's code in it, if any. A worker keeps to one lane.
+    """
 
     case: Case
     memory: int
     preview: bool = False
+    lane: str = ""
+
+    @property
+    def work(self) -> int:
+        """Roughly how long it takes, in operations, with some for the cost of any case."""
+        return self.case.setting.samples * self.case.setting.basis_size**2 + 10**6
+
+
+@dataclass(frozen=True)
+class Ready:
+    """A worker's first message."""
+
+    pid: int
+    environment: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A row, where it was measured, and the files read so far by code in each source file."""
+    """A row, where it was measured, and all that its worker has loaded for its lane."""
 
     row: dict[str, Any]
     environment: dict[str, Any] = field(default_factory=dict)
-    reads: dict[str, dict[str, str]] = field(default_factory=dict)
+    reads: dict[str, str] = field(default_factory=dict)
     preview: dict[str, Any] | None = None
     first_of_worker: bool = False

@@ -4,11 +4,12 @@ import shutil
 import signal
 import sqlite3
 import subprocess
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from driving import MISBEHAVING, ROOT, VABENCH, is_gone, run_small, shell, stored_rows, wait_until
 
@@ -23,13 +24,16 @@ STORE = Path("vabench-results/results.sqlite")
 def stuck_run():
     """A run that has finished four cases, and hangs in the fifth. Gives it and its descendants."""
     Path("closed").touch()
+    STORE.parent.mkdir()
+    for earlier in "results.csv", "report.html":
+        (STORE.parent / earlier).write_text("of the run before")
     with subprocess.Popen(
         [*VABENCH, *GATED],
         stderr=subprocess.PIPE,
         text=True,
         process_group=0,
-        # A shell starts background jobs with SIGINT ignored, and children inherit that.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        # A shell starts background jobs with SIGINT (2) ignored, and nohup ignores SIGHUP (1).
+        preexec_fn=lambda: [signal.signal(number, signal.SIG_DFL) for number in (1, 2)],
     ) as run:
         try:
             wait_until(lambda: Path("pids").exists() and stored_rows() == 4)
@@ -38,23 +42,32 @@ def stuck_run():
             run.kill()
 
 
-@pytest.mark.parametrize(
-    ("sent", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -9), (signal.SIGTERM, -15)]
-)
-def test_after_a_signal_the_same_command_does_what_is_missing(command, stuck_run, sent, code):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
+def test_after_a_signal_the_same_command_does_what_is_missing(command, stuck_run, name):
+    if not hasattr(signal, name):
+        pytest.skip(f"this system has no {name}")
     run, descendants = stuck_run
-    os.killpg(run.pid, sent)  # As a terminal does.
+    if name == "SIGTERM":  # As a scheduler does: to every process of the job.
+        for process in [run, *psutil.Process(run.pid).children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                process.terminate()
+    else:
+        os.kill(-run.pid, getattr(signal, name))  # As a terminal does: to the group.
     assert "Traceback" not in run.communicate()[1]
-    assert run.returncode == code
+    assert run.returncode == (-9 if name == "SIGKILL" else 130)
     wait_until(lambda: all(map(is_gone, descendants)))
     assert stored_rows() == 4
-    if sent == signal.SIGINT:
+    left = {path.name for path in STORE.parent.glob("re*")}
+    assert left == {STORE.name} | (set() if name == "SIGKILL" else {"results.csv"})
+    if name != "SIGKILL":
         assert len(pd.read_csv("vabench-results/results.csv")) == 4
     Path("closed").unlink()
     Path("calls").unlink()
     code, printed = command(*GATED)
     assert (code, Path("calls").read_text().split()) == (0, ["2", "1"])
     assert "4 reused" in printed
+    if name != "SIGKILL":
+        return
     assert command(*GATED, "--out", "whole", "--jobs", 2)[0] == 0
     resumed, whole = (
         vabench.load(out)[["degree", "max_error", "cond"]] for out in ("vabench-results", "whole")
@@ -190,7 +203,7 @@ def test_a_full_disk_ends_in_a_message_and_loses_no_row(command):
     flags += ["--trials", "200", "--repeats", "1"]
     done = subprocess.run(
         [*VABENCH, *flags],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000)),
         capture_output=True,
         text=True,
     )

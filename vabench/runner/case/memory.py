@@ -1,28 +1,27 @@
 """How much memory a case will need, and how much there is."""
 
-from pathlib import Path
 from typing import Any
-
-import psutil
 
 from vabench.base.arrays import CHUNK_ENTRIES
 from vabench.base.errors import PluginError, describe
 from vabench.contracts.method import Shape
+from vabench.runner.capacity import available_memory
 from vabench.runner.case.evaluation_points import evaluation_count
 from vabench.study.axes import show_bytes
 from vabench.study.cases import Case, PartKey
 
 _DEFAULT_SHARE = 0.8  # Of the memory that is free; the rest is for idle workers and the system.
-_CGROUP_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+_IDLE_WORKER_BYTES = 2**26
 
 
 def default_budget() -> int:
-    """Most of the memory that is available now, within a container's limit if there is one."""
-    available = [psutil.virtual_memory().available]
-    for path in map(Path, _CGROUP_LIMITS):
-        if path.is_file() and (text := path.read_text().strip()).isdecimal():
-            available.append(int(text))
-    return int(_DEFAULT_SHARE * min(available))
+    """Most of the memory that is available now."""
+    return max(1, int(_DEFAULT_SHARE * available_memory()))
+
+
+def most_workers() -> int:
+    """How many idle workers fit into the memory that the default budget leaves."""
+    return max(1, int((1 - _DEFAULT_SHARE) * available_memory() / _IDLE_WORKER_BYTES))
 
 
 def estimate(case: Case, parts: dict[PartKey, Any]) -> int:

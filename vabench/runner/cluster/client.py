@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import time
 import uuid
 import warnings
 from collections.abc import Iterator
@@ -15,6 +16,8 @@ from vabench.runner.messages import Job, Outcome, Setup
 from vabench.runner.workers.pool import Results
 
 _CONNECT_SECONDS = 10
+_TICK_SECONDS = 0.1
+_ROLL_CALL_SECONDS = 3
 _IN_FLIGHT = 1000  # Enough to keep a large cluster busy, and few enough for its scheduler.
 
 
@@ -54,19 +57,18 @@ def survey_workers(client: Any) -> dict[str, dict[str, Any]]:
             f"The Dask workers cannot run vabench: {describe(error)}. Install the same version on "
             "the scheduler and on every worker."
         ) from None
-    if not found:
-        warnings.warn("The scheduler has no workers yet. Waiting for some.", VabenchWarning, 2)
     return found
 
 
 def run_on_cluster(client: Any, setup: Setup, jobs: list[Job]) -> Results:
     """Each job with its outcome, as it ends. Dask runs again those of a worker that dies."""
-    from distributed import KilledWorker
-
     token = uuid.uuid4().hex
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     waiting = enumerate(jobs)
     flying: dict[Any, Job] = {}
+    roll_call = _RollCall(client)
+    if jobs:
+        roll_call.take()
     # A task, and not scattered data, so that it can be made again when its worker dies.
     with warnings.catch_warnings(action="ignore"):
         shared = client.submit(_Parcel(setup), key=f"vabench-setup-{token}")
@@ -79,16 +81,16 @@ def run_on_cluster(client: Any, setup: Setup, jobs: list[Job]) -> Results:
                 future.add_done_callback(ended.put)
             if not flying:
                 return
-            future = _next_ended(client, ended)
+            if client.status != "running":
+                raise _lost("the scheduler does not answer")
             try:
-                outcome = future.result()
-            except KilledWorker as error:
-                row = {"status": "failed", "message": "its Dask workers kept dying"}
-                outcome = Outcome(row | {"traceback": str(error)})
-            except Exception as error:
-                raise _lost(describe(error)) from None
-            yield flying.pop(future), outcome
-            future.release()
+                future = ended.get(timeout=_TICK_SECONDS)
+            except queue.Empty:
+                roll_call.take()
+                yield []
+            else:
+                yield [(flying.pop(future), _outcome(future))]
+                future.release()
     finally:
         if client.status == "running":
             with suppress(OSError):
@@ -105,11 +107,37 @@ class _Parcel:
         return self._value
 
 
-def _next_ended(client: Any, ended: "queue.SimpleQueue[Any]") -> Any:
-    while client.status == "running":
-        with suppress(queue.Empty):
-            return ended.get(timeout=0.5)
-    raise _lost("the scheduler does not answer")
+class _RollCall:
+    """Says so when the run starts to wait with no worker."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._due = client, 0.0
+        self._had_workers: bool | None = None
+
+    def take(self) -> None:
+        if time.monotonic() < self._due:
+            return
+        with suppress(OSError, AttributeError):  # A lost scheduler is reported in its turn.
+            ask = self._client.scheduler.ncores
+            present = bool(self._client.sync(ask, callback_timeout=_CONNECT_SECONDS))
+            if not present and self._had_workers is not False:
+                when = "yet" if self._had_workers is None else "left"
+                message = f"The scheduler has no workers {when}. Waiting for some."
+                warnings.warn(message, VabenchWarning, 2)
+            self._had_workers = present
+        self._due = time.monotonic() + _ROLL_CALL_SECONDS
+
+
+def _outcome(future: Any) -> Outcome:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except KilledWorker as error:
+        row = {"status": "failed", "message": "its Dask workers kept dying"}
+        return Outcome(row | {"traceback": str(error)})
+    except Exception as error:
+        raise _lost(describe(error)) from None
 
 
 def _lost(cause: str) -> InputError:

@@ -7,13 +7,12 @@ as the local pool does.
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from multiprocessing.connection import wait
 from typing import Any
 
 from vabench.runner.case.memory import default_budget, refusal
 from vabench.runner.messages import Job, Outcome, Setup
 from vabench.runner.reuse.environment import describe_environment
-from vabench.runner.workers.worker import POLL_SECONDS, Worker
+from vabench.runner.workers.worker import Worker
 
 _IDLE_SECONDS = 3  # Then an idle process is closed, so that none outlives a client that was killed.
 
@@ -39,20 +38,20 @@ def run_job(token: str, setup: Setup, parcel: Callable[[], Job]) -> Outcome | No
     with _state:
         _state.wait_for(lambda: sum(_reserved) + job.memory <= budget)
         _reserved.append(job.memory)
-        worker = next((each for each, (run, _) in _idle.items() if run == token), None)
+        worker = next((w for w, (run, _) in _idle.items() if run == token and w.suits(job)), None)
         if worker is not None:
             _idle.pop(worker)[1].cancel()
     try:
         worker = worker or Worker(replace(setup, settings=replace(setup.settings, memory=budget)))
         worker.submit(job)
-        while (outcome := worker.poll()) is None:
+        while not (ended := worker.poll()):
             if getattr(host.state.tasks.get(key), "state", "cancelled") == "cancelled":
                 worker.close()
                 return None
-            wait(worker.handles(), POLL_SECONDS)
+            worker.bell.wait()
         if worker.alive:
             _rest(worker, token)
-        return outcome
+        return ended[0][1]
     finally:
         with _state:
             _reserved.remove(job.memory)

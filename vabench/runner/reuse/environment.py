@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg
-from threadpoolctl import threadpool_info
+from threadpoolctl import ThreadpoolController
 
 from vabench.base.version import __version__
 from vabench.runner.reuse.sources import files_digest, module_files
 
+#: The packages whose versions can change any result in its last digits.
+NUMERICAL = ("python", "numpy", "scipy", "blas")
 
-def numerical_libraries() -> dict[str, str]:
-    """The versions that can change a result in its last digits."""
-    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+
+def _numerical_libraries(controller: ThreadpoolController) -> dict[str, str]:
+    pools = controller.select(user_api="blas").info()
     return {
         "python": platform.python_version(),
         "numpy": np.__version__,
@@ -25,14 +27,14 @@ def numerical_libraries() -> dict[str, str]:
     }
 
 
-def describe_environment() -> dict[str, Any]:
+def describe_environment(pools: ThreadpoolController | None = None) -> dict[str, Any]:
     """The machine's name and processor, and the versions of the libraries and plugin packages."""
-    plugins = {
-        p.dist.name: p.dist.version for p in metadata.entry_points(group="vabench") if p.dist
-    }
+    providers = {id(p.dist): p.dist for p in metadata.entry_points(group="vabench")}
+    plugins = {each.name: each.version for each in providers.values() if each}
     # The version alone would not tell two commits apart.
     code = files_digest(module_files("vabench") | module_files("vabench_plugins"))[:8]
-    packages = numerical_libraries() | {"shapely": metadata.version("shapely")} | plugins
+    packages = _numerical_libraries(pools or ThreadpoolController())
+    packages |= {"shapely": metadata.version("shapely")} | plugins
     return {
         "machine": f"{platform.node()} ({_processor()}, {platform.system()})",
         "packages": packages | {"vabench": f"{__version__}+{code}"},

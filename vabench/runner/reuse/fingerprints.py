@@ -1,138 +1,154 @@
-"""The keys under which rows are reused. A key changes with anything that could change the row."""
+"""What decides whether a row is reused.
 
-import re
+The key holds what is known beforehand: the case, the state of each plugin as it is sent, its source
+and its declared files. The reads, kept with the row, hold what the worker then really loaded.
+"""
+
+import os
 import sys
-from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
 from vabench.contracts.plugin import Plugin, option_leaves
 from vabench.runner.messages import Settings
-from vabench.runner.reuse.environment import numerical_libraries
-from vabench.runner.reuse.reads import file_digest
-from vabench.runner.reuse.sources import Sources, digest_of, files_digest, follow, module_files
+from vabench.runner.reuse.files import digest_of, file_digest, stamp_of
+from vabench.runner.reuse.reads import LIBRARY, UNSEEN
+from vabench.runner.reuse.sources import (
+    CODE_SUFFIXES,
+    COVERED,
+    files_digest,
+    follow,
+    library_digest,
+    module_files,
+    packages_holding,
+)
+from vabench.runner.reuse.state import state_of
 from vabench.study.cases import Case, PartKey
+
+_PLACE = "place:"
+_OURS = {"vabench", "vabench_plugins"}
 
 
 @dataclass(frozen=True)
 class _Print:
-    """A part's digest, its files of code and of input, and whether its code travels as a pickle."""
+    """A part's digest, its files of code and of input, and the homes of the user's code in it."""
 
     digest: str
-    code: frozenset[str]
-    inputs: frozenset[Path]
-    by_value: bool
+    files: frozenset[str] = frozenset()
+    homes: frozenset[str] = frozenset()
 
 
 class Fingerprints:
     """Digests of the parts of a plan, and the keys of its cases."""
 
-    def __init__(
-        self, parts: dict[PartKey, Any], pickles: dict[PartKey, bytes], run: Settings
-    ) -> None:
-        self._framework = module_files("vabench")
-        self._common = digest_of(
-            files_digest(self._framework), numerical_libraries(), run.repeats, run.threads
-        )
-        self._of_module = cache(lambda name: follow(module_files(name)))
-        self._files_digest, self._file_digest = cache(files_digest), cache(file_digest)
-        self._prints = {key: self._print(part, pickles[key]) for key, part in parts.items()}
-        self._inputs = {str(path) for each in self._prints.values() for path in each.inputs}
-        self._stamps = _stamps(self.files() | set(map(str, self._framework)))
+    def __init__(self, parts: dict[PartKey, Any], run: Settings, libraries: dict[str, str]) -> None:
+        framework = module_files("vabench")
+        self._file_digest, self._library = cache(file_digest), cache(library_digest)
+        self._files_digest, self._follow = cache(files_digest), cache(follow)
+        self._common = digest_of(files_digest(framework), libraries, run.repeats, run.threads)
+        self._prints = {key: self._print(part) for key, part in parts.items()}
+        self._joint = cache(self._join)
+        self._place = cache(lambda files: digest_of(os.getcwd(), sorted(files)))
+        self._stamps = {path: stamp_of(path) for path in self.files() | set(map(str, framework))}
+        self._code_before = {
+            path: self._file_digest(path)
+            for each in self._prints.values()
+            if each.homes
+            for path in each.files
+        }
 
     def source(self, case: Case) -> str:
-        """A digest of the source of the case's plugins, and of their input files."""
-        return digest_of([self._prints[key].digest for key in case.part_keys()])[:16]
+        """A digest of the source and the state of the case's plugins, and of their input files."""
+        return self._of(case).digest[:16]
 
     def key(self, case: Case) -> str:
-        what = astuple(case.setting), case.method, case.metrics
-        return digest_of(self._common, what, self.source(case))
+        return digest_of(self._common, case, self.source(case))
+
+    def lane(self, case: Case) -> str:
+        """Names the user's code in a case; "" if it has only built-ins.
+
+        Cases of different lanes never share a worker. A module or a file is loaded once in a
+        process, so there could be no telling which of them had come to depend on it.
+        """
+        return " ".join(sorted(self._of(case).homes))
 
     def files(self) -> set[str]:
         """The code and the input files behind the plan, apart from the framework's."""
-        return self._inputs.union(*(each.code for each in self._prints.values()))
+        return {path for each in self._prints.values() for path in each.files}
 
     def edited(self) -> list[str]:
         """Those that have changed since the keys were made."""
-        return [path for path, now in _stamps(self._stamps).items() if now != self._stamps[path]]
+        return [path for path, stamp in self._stamps.items() if stamp_of(path) != stamp]
 
-    def reads_of(self, case: Case, reads: dict[str, dict[str, str]]) -> dict[str, str]:
-        """Of all that a worker has read, what this case's plugins read without declaring it."""
-        prints = [self._prints[key] for key in case.part_keys()]
-        # Pickled code has lost the name of its file, so it answers for all that was read.
-        return {
-            path: digest
-            for reader, files in reads.items()
-            if any(each.by_value or reader in each.code for each in prints)
-            for path, digest in files.items()
-            if path not in self._inputs
-        }
+    def reads_of(self, case: Case, loaded: dict[str, str]) -> dict[str, str]:
+        """What to keep of all that a worker has loaded: whatever the key does not vouch for."""
+        own, reads = self._of(case).files, {}
+        for name, digest in loaded.items():
+            if name.startswith(LIBRARY):
+                if name.removeprefix(LIBRARY) not in COVERED | _OURS:
+                    reads[name] = self._now(case, name)
+            elif name.startswith(UNSEEN):
+                reads[name] = ""
+            elif name not in own or digest != self._code_before.get(name):
+                # From another folder, the same code would find other files.
+                reads |= {name: digest, _PLACE: self._now(case, _PLACE)}
+        return reads
 
-    def unchanged(self, reads: dict[str, str]) -> bool:
-        return all(self._file_digest(path) == digest for path, digest in reads.items())
+    def unchanged(self, case: Case, reads: dict[str, str]) -> bool:
+        return all(self._now(case, name) == digest for name, digest in reads.items())
 
-    def _print(self, part: Any, pickled: bytes) -> _Print:
+    def _now(self, case: Case, name: str) -> str:
+        if name == _PLACE:
+            return self._place(self._of(case).files)
+        if name.startswith(LIBRARY):
+            return self._library(name.removeprefix(LIBRARY))
+        return "" if name.startswith(UNSEEN) else self._file_digest(name)
+
+    def _of(self, case: Case) -> _Print:
+        return self._joint(tuple(case.part_keys()))
+
+    def _join(self, keys: tuple[PartKey, ...]) -> _Print:
+        prints = [self._prints[key] for key in keys]
+        return _Print(
+            digest_of([each.digest for each in prints]),
+            frozenset().union(*(each.files for each in prints)),
+            frozenset().union(*(each.homes for each in prints)),
+        )
+
+    def _print(self, part: Any) -> _Print:
         if not isinstance(part, Plugin):
-            return _Print(part.digest(), frozenset(), frozenset(), by_value=False)
+            return _Print(part.digest())
         inputs = frozenset(path.resolve() for path in map(Path, part.files()))
-        sources = follow(frozenset(path for path in inputs if path.suffix == ".py"))
-        classes, plain = _classes(part)
-        for module in {cls.__module__.partition(".")[0] for cls in classes} - {
-            "vabench",
-            "__main__",
-        }:
-            sources |= self._of_module(module)
-        by_value = not (plain and all(map(_importable, classes)))
-        if by_value:
-            sources |= _named_in(pickled)
+        code = frozenset(path for path in inputs if path.suffix in CODE_SUFFIXES)
+        state, homes = state_of(part), _homes(part) - _OURS
+        named = frozenset(state.modules | packages_holding(code) | _homes(part))
+        sources = self._follow(code, named - COVERED - sys.stdlib_module_names)
         digest = digest_of(
+            state.digest,
             self._files_digest(sources.files),
             sorted(sources.libraries),
-            sorted(map(self._file_digest, inputs)),
-            _without_class_ids(pickled) if by_value else None,
+            sorted(self._file_digest(str(path)) for path in inputs),
         )
-        return _Print(digest, frozenset(map(str, sources.files)), inputs, by_value)
+        files = frozenset(map(str, sources.files | inputs))
+        return _Print(digest, files, frozenset(homes | set(map(str, code))))
 
 
-def _classes(plugin: Plugin) -> tuple[set[type], bool]:
-    """The classes of a plugin and of those in its options, and whether its label tells all."""
-    classes = {cls for cls in type(plugin).__mro__ if issubclass(cls, Plugin)}
-    plain = True
+def _homes(plugin: Plugin) -> set[str]:
+    """The top-level modules of a plugin's classes, and of the code in its options.
+
+    All that travels by value, as from a script or a notebook, has the home ``__main__``.
+    """
+    homes = {_home(cls) for cls in type(plugin).__mro__ if issubclass(cls, Plugin)}
     for value in option_leaves(plugin):
         if isinstance(value, Plugin):
-            inner, inner_plain = _classes(value)
-            classes, plain = classes | inner, plain and inner_plain
+            homes |= _homes(value)
         elif not isinstance(value, int | float | complex | str | Path | None):
-            plain = False
-    return classes, plain
+            homes.add("__main__")
+    return homes
 
 
-def _importable(cls: type) -> bool:
-    module = sys.modules.get(cls.__module__)
-    return cls.__module__ != "__main__" and getattr(module, cls.__qualname__, None) is cls
-
-
-def _named_in(pickled: bytes) -> Sources:
-    """The sources of the imported modules that a pickle names."""
-    names = {name.partition(".")[0] for name in list(sys.modules)}
-    # A pickled string follows its length, and ends at a dot or at the opcode that memoizes it.
-    named = {
-        n for n in names if re.search(rb"\x8c.%b[.\x94]" % re.escape(n.encode()), pickled, re.S)
-    }
-    return follow(frozenset(), frozenset(named - {"cloudpickle"}))
-
-
-def _without_class_ids(pickled: bytes) -> bytes:
-    """cloudpickle gives each class a random id. Were one left in, rows would merely run again."""
-    for class_id in list(getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", ())):
-        pickled = pickled.replace(class_id.encode(), b"")
-    return pickled
-
-
-def _stamps(paths: Iterable[str]) -> dict[str, tuple[int, int] | None]:
-    found = {path: Path(path).stat() if Path(path).is_file() else None for path in paths}
-    return {path: stat and (stat.st_size, stat.st_mtime_ns) for path, stat in found.items()}
+def _home(cls: type) -> str:
+    importable = getattr(sys.modules.get(cls.__module__), cls.__qualname__, None) is cls
+    return cls.__module__.partition(".")[0] if importable else "__main__"

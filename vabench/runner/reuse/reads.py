@@ -1,83 +1,156 @@
-"""Which files the plugins read, so that a row is not reused after one of them changes."""
+"""What a worker really loads, so that a row is not reused after any of it changes.
 
-import hashlib
+A worker runs the user's code of one lane only (see ``Fingerprints.lane``). So all that it loads, by
+any route and in any thread, counts for every later row of that lane, and no one need ask who read.
+"""
+
 import os
 import sys
-import sysconfig
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from types import FrameType
+import time
+from importlib.util import source_from_cache
 from typing import Any
 
-_INSTALLATION = tuple(
-    {sysconfig.get_path(name) + os.sep for name in ("stdlib", "platstdlib", "purelib", "platlib")}
-)
+from vabench.runner.reuse.files import file_digest, stamp_of
+from vabench.runner.reuse.files import is_installed as is_installed
+from vabench.runner.reuse.sources import module_places
+
+#: Besides paths, the reads hold names that start like these.
+LIBRARY, UNSEEN = "library:", "unseen:"
+
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/")
-
-
-def is_installed(path: str) -> bool:
-    """Whether the path belongs to Python or to an installed package, and not to the user."""
-    return path.startswith(_INSTALLATION) or "/site-packages/" in path or "/dist-packages/" in path
-
-
-def file_digest(path: str | os.PathLike[str]) -> str:
-    """A digest of the file's content; "" if it cannot be read."""
-    try:
-        with open(path, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return ""
+_CHANGED = "changed while in use"  # No file has this digest.
+_CLOCK_TICK_NS = 20_000_000  # A file's time comes from a coarser clock than ours.
+_CHILD, _COMPILED = "a child process", "compiled code"
+_UNSEEN_EVENTS = {
+    **dict.fromkeys(["subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn"], _CHILD),
+    **dict.fromkeys(["os.fork", "os.forkpty", "os.startfile", "_winapi.CreateProcess"], _CHILD),
+    "socket.connect": "a network connection",
+}
+# These libraries open their files in C.
+_COMPILED_READERS = {
+    *("h5py", "netCDF4", "tables", "osgeo", "rasterio", "fiona", "pyogrio"),
+    *("duckdb", "polars", "cv2", "pyarrow.parquet"),
+}
 
 
 class ReadLog:
-    """Notes each of the user's files that Python opens for reading, and whose code asked for it.
+    """Notes the user's files, the libraries, and the ways out to what cannot be seen.
 
-    Nothing is forgotten between cases, because a plugin may read a file once and keep it.
     ``root`` is where the user's files were unpacked on a cluster, or "".
     """
 
-    def __init__(self, root: str) -> None:
-        self._root = root
-        self._active = False
-        self._new: set[tuple[str, str]] = set()
-        self._known: dict[str, dict[str, str]] = {}
-        sys.addaudithook(self._on_event)
+    def __init__(self, root: str, scratch: str) -> None:
+        self._root, self._scratch, self._temporary = root, scratch, tempfile.gettempdir()
+        places = [*module_places("vabench"), *module_places("vabench_plugins")]
+        self._ignored = (*_SYSTEM, *(place + os.sep for place in places))
+        self._modules: set[str] | None = None
+        self._stamps: dict[str, tuple[int, int] | None] = {}  # As each file was first found.
+        self._opened: set[str] = set()
+        self._written: set[str] = set()
+        self._first_child_ns: int | None = None
+        self._reads: dict[str, str] = {}
 
-    @contextmanager
-    def recording(self) -> Iterator[None]:
-        self._active = True
-        try:
-            yield
-        finally:
-            self._active = False
+    def start(self) -> None:
+        """Begin to watch, before the first of the user's code is loaded. It cannot be undone."""
+        if self._modules is None:
+            self._modules = set(sys.modules)
+            sys.addaudithook(self._on_event)
 
-    def digests(self) -> dict[str, dict[str, str]]:
-        """For each source file, the files that were read while its code was running."""
-        found: dict[str, str] = {}
-        while self._new:
-            reader, path = self._new.pop()
-            files = self._known.setdefault(reader.removeprefix(self._root), {})
-            name = path.removeprefix(self._root)
-            # An absent file may appear later and matter, unless it was a plugin's own scratch.
-            awaited = not os.path.exists(path) and not path.startswith(tempfile.gettempdir())
-            if name not in files and (os.path.isfile(path) or awaited):
-                files[name] = found[path] = found.get(path) or file_digest(path)
-        return {reader: files for reader, files in self._known.items() if files}
+    def reads(self) -> dict[str, str]:
+        """Each path so far with its digest, and each marked name."""
+        self._note_modules()
+        for path in list(self._opened):
+            if (digest := self._digest(path)) is not None:
+                self._reads[path.removeprefix(self._root)] = digest
+            self._opened.discard(path)
+        return dict(self._reads)
+
+    def _digest(self, path: str) -> str | None:
+        """None for what a plugin made itself, which is no input."""
+        first, now = self._stamps[path], stamp_of(path)
+        latest = max(stamp[0] if stamp else 0 for stamp in (first, now))
+        by_child = self._first_child_ns is not None and latest >= self._first_child_ns
+        thrown_away = first and not now and path.startswith(self._temporary)
+        if by_child or thrown_away or (not first and path in self._written):
+            return None
+        if first != now:
+            return _CHANGED
+        if now and not (os.path.isfile(path) or os.path.isdir(path)):  # Such as a pipe.
+            self._reads[UNSEEN + _CHILD] = ""
+            return None
+        known = self._reads.get(path.removeprefix(self._root))
+        return file_digest(path) if known is None else known
+
+    def _note_modules(self) -> None:
+        assert self._modules is not None
+        for name in sys.modules.copy().keys() - self._modules:
+            self._modules.add(name)
+            if name in _COMPILED_READERS:
+                self._note_unseen(_COMPILED)
+            file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
+            if not isinstance(file, str) or name.partition(".")[0] in sys.stdlib_module_names:
+                continue
+            if is_installed(file):
+                self._reads[LIBRARY + name.partition(".")[0]] = ""
+            elif not file.endswith(".py"):  # Source is seen as it is opened.
+                self._note_compiled(file)
 
     def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event != "open" or not self._active or isinstance(arguments[0], int):
+        if event == "open":
+            self._on_open(self._users_path(arguments[0]), arguments[2])
+        elif event in ("os.listdir", "os.scandir"):
+            if "importlib" not in sys._getframe(1).f_code.co_filename:
+                self._note(self._users_path(arguments[0] or "."))
+        elif event == "sqlite3.connect":
+            self._note(self._users_path(arguments[0]))
+        elif event == "ctypes.dlopen":
+            self._note_compiled(arguments[0])
+        elif event == "import" and ".popen_" in arguments[0]:
+            self._note_unseen(_CHILD)  # multiprocessing and joblib start theirs without an event.
+        elif event in _UNSEEN_EVENTS:
+            self._note_unseen(_UNSEEN_EVENTS[event])
+
+    def _on_open(self, path: str | None, flags: int) -> None:
+        if path is None:
             return
-        path = os.path.abspath(os.fsdecode(arguments[0]))
-        writes = arguments[2] & (os.O_WRONLY | os.O_CREAT)
-        if (
-            writes
-            or path.startswith(_SYSTEM)
-            or is_installed(path)
-            or path.endswith((".py", ".pyc"))
-        ):
-            return
-        frame: FrameType | None = sys._getframe(1)
-        while frame is not None:
-            self._new.add((frame.f_code.co_filename, path))
-            frame = frame.f_back
+        if flags & (os.O_TRUNC | os.O_EXCL):
+            self._written.add(path)
+        elif path.endswith(".pyc") and "importlib" in sys._getframe(2).f_code.co_filename:
+            if _has_users_source(path):
+                # Bytecode is trusted by size and whole second, which a quick edit can slip past.
+                # On this error, the import reads the source.
+                raise FileNotFoundError(path)
+        elif not flags & os.O_WRONLY:
+            self._note(path)
+
+    def _note(self, path: str | None) -> None:
+        if path is not None and path not in self._written:
+            self._stamps.setdefault(path, stamp_of(path))
+            self._opened.add(path)
+
+    def _note_compiled(self, file: Any) -> None:
+        if (path := self._users_path(file)) and os.path.isfile(path):
+            self._note(path)
+            self._note_unseen(_COMPILED)
+
+    def _note_unseen(self, route: str) -> None:
+        self._reads[UNSEEN + route] = ""
+        if route == _CHILD and self._first_child_ns is None:
+            self._first_child_ns = time.time_ns() - _CLOCK_TICK_NS
+
+    def _users_path(self, name: Any) -> str | None:
+        if not isinstance(name, str | bytes | os.PathLike):
+            return None
+        path = os.path.abspath(os.fsdecode(name))
+        unpacked = self._root and path.startswith(self._root)
+        ours = path.startswith(self._scratch) and not unpacked
+        system = (path + os.sep).startswith(self._ignored) and not path.startswith("/dev/shm/")
+        return None if ours or system or is_installed(path + os.sep) else path
+
+
+def _has_users_source(bytecode: str) -> bool:
+    try:
+        return not is_installed(source_from_cache(bytecode))
+    except ValueError:
+        return False

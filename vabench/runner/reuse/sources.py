@@ -1,6 +1,6 @@
 """The source behind a plugin: its own files, and all that they import."""
 
-import hashlib
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from vabench.runner.reuse.reads import file_digest, is_installed
+from vabench.runner.reuse.files import digest_of, file_digest, is_installed
 
 # Imports inside functions count too. A line of prose that happens to match names no module.
 _IMPORT = re.compile(
@@ -18,9 +18,9 @@ _IMPORT = re.compile(
     r"""|import_module\(\s*['"](\w+)""",
     re.MULTILINE,
 )
-_CODE_SUFFIXES = (".py", ".so", ".pyd", ".dylib")
-# Their versions are part of every row's key already.
-_COVERED = {"vabench", "numpy", "scipy", "__main__"}
+CODE_SUFFIXES = (".py", ".so", ".pyd", ".dylib")
+#: Their versions are part of every row's key already.
+COVERED = {"vabench", "numpy", "scipy", "__main__"}
 
 
 @dataclass(frozen=True)
@@ -30,53 +30,66 @@ class Sources:
     files: frozenset[Path] = frozenset()
     libraries: frozenset[str] = frozenset()
 
-    def __or__(self, other: "Sources") -> "Sources":
-        return Sources(self.files | other.files, self.libraries | other.libraries)
-
-
-def digest_of(*parts: object) -> str:
-    """A short digest of values with stable reprs."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
-
 
 def files_digest(files: frozenset[Path]) -> str:
     """A digest of names and contents, which is the same wherever the files lie."""
     return digest_of(sorted((path.name, file_digest(path)) for path in files))
 
 
-def module_files(name: str) -> frozenset[Path]:
-    """The code of a top-level module, or of its whole package. Nothing is imported.
-
-    In an installed package, the data files count as well.
-    """
+def module_places(name: str) -> list[str]:
+    """The file of a top-level module, or the folders of its package. Nothing is imported."""
     if file := getattr(sys.modules.get(name), "__file__", None):
-        places = list(getattr(sys.modules[name], "__path__", [file]))
-    else:
-        try:
-            spec = find_spec(name)
-        except (ImportError, ValueError):
-            spec = None
-        if spec is None:
-            return frozenset()
-        places = list(spec.submodule_search_locations or filter(None, [spec.origin]))
-    return frozenset(path for place in places for path in _code_under(Path(place)))
+        return list(getattr(sys.modules[name], "__path__", [file]))
+    try:
+        spec = find_spec(name)
+    except (ImportError, ValueError):
+        return []
+    return list(spec.submodule_search_locations or filter(None, [spec.origin])) if spec else []
 
 
-def _code_under(place: Path) -> Iterator[Path]:
-    if place.is_file():
+def module_files(name: str) -> frozenset[Path]:
+    """The code of a top-level module, or of its whole package; if installed, its data too."""
+    return frozenset(Path(path) for place in module_places(name) for path in _code_under(place))
+
+
+def packages_holding(files: frozenset[Path]) -> set[str]:
+    """The top-level packages of the imported modules that lie in these files."""
+    names = {path.name for path in files}
+    return {
+        name.partition(".")[0]
+        for name, file in (loaded_files() if files else {}).items()
+        if "." in name or file.endswith("__init__.py")
+        if os.path.basename(file) in names and Path(file).resolve() in files
+    }
+
+
+def loaded_files() -> dict[str, str]:
+    """The file of each module that this process has imported."""
+    found = {n: getattr(m, "__dict__", {}).get("__file__") for n, m in sys.modules.copy().items()}
+    return {name: file for name, file in found.items() if isinstance(file, str)}
+
+
+def library_digest(name: str) -> str:
+    """A digest of an installed top-level module, which changes with its release."""
+    return _release(name) or files_digest(module_files(name))
+
+
+def _code_under(place: str) -> Iterator[str]:
+    if os.path.isfile(place):
         yield place
-    elif place.is_dir() and not (place / "pyvenv.cfg").exists():
-        for path in place.iterdir():
-            if path.is_dir():
-                if path.name.isidentifier() and path.name != "__pycache__":
-                    yield from _code_under(path)
-            elif path.suffix in _CODE_SUFFIXES or is_installed(str(path)):
-                yield path
+    for folder, folders, names in os.walk(place, followlinks=True):
+        if "pyvenv.cfg" in names:
+            folders[:] = names[:] = []
+        folders[:] = [name for name in folders if name.isidentifier() and name != "__pycache__"]
+        with_data = is_installed(folder + os.sep)
+        yield from (
+            os.path.join(folder, n) for n in names if with_data or n.endswith(CODE_SUFFIXES)
+        )
 
 
 def follow(files: frozenset[Path], modules: frozenset[str] = frozenset()) -> Sources:
     """These files and modules, with all that they import, directly or not."""
-    found, libraries, seen = set(files), set(), set(_COVERED | sys.stdlib_module_names)
+    found, libraries, seen = set(files), set(), set(COVERED | sys.stdlib_module_names)
     pending = set(modules).union(*map(_imports, files))
     while pending := pending - seen:
         seen.add(name := pending.pop())

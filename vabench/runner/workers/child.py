@@ -1,26 +1,32 @@
-"""The entry point of a worker process: ``python -m vabench.runner.workers.child DESCRIPTOR``."""
+"""The entry point of a worker process: ``python -m vabench.runner.workers.child SCRATCH``."""
 
 import faulthandler
+import gc
 import os
 import signal
 import sys
-from multiprocessing.connection import Connection
+
+from vabench.runner.workers.streams import GREETING
+from vabench.runner.workers.variables import restore_search_path
 
 
-def main(descriptor: int) -> None:
+def main(scratch: str) -> None:
     faulthandler.enable()
-    faulthandler.register(signal.SIGUSR1)  # The runner asks where a case hangs before killing it.
-    os.set_inheritable(descriptor, False)
-    # The runner's search path was for this process, not for the programs that a plugin starts.
-    os.environ["PYTHONPATH"] = os.environ.pop("VABENCH_OUTER_PYTHONPATH")
-    connection = Connection(descriptor)
-    # The set-up is taken before the slow imports, so that the runner can start the next worker.
-    setup = connection.recv_bytes()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the runner.
+    restore_search_path()
+    # The copies are not inherited, so no plugin and no program that it starts can disturb them.
+    with open(os.dup(0), "rb") as jobs, open(os.dup(1), "wb") as answers:
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+        answers.write(GREETING)
+        gc.disable()  # Imports make no garbage, and a timed fit should not have to search them.
+        from vabench.runner.workers.service import serve
 
-    from vabench.runner.workers.service import serve
-
-    serve(connection, setup)
+        gc.freeze()
+        gc.enable()
+        serve(jobs, answers, scratch)
+    os._exit(0)  # Without waiting for a plugin's threads.
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(sys.argv[1])

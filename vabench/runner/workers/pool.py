@@ -1,57 +1,92 @@
 """Run jobs on this machine's cores, within one memory budget."""
 
-import os
-from collections import deque
 from collections.abc import Generator
-from multiprocessing.connection import wait
 
 from vabench.runner.messages import Job, Outcome, Setup
-from vabench.runner.workers.worker import POLL_SECONDS, Worker
+from vabench.runner.signals import held
+from vabench.runner.workers.backlog import Backlog
+from vabench.runner.workers.process import Bell
+from vabench.runner.workers.worker import Worker
 
-Results = Generator[tuple[Job, Outcome], None, None]
+#: The jobs that have ended since the last time, several times a second, even if there are none.
+Results = Generator[list[tuple[Job, Outcome]], None, None]
 
-
-def available_cores() -> int:
-    """The cores that this process may use, which can be fewer than the machine has."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+# A worker whose jobs are this quick is sent several, so that it never waits for the runner.
+_QUICK_SECONDS = 0.02
+_MOST_AHEAD = 8
 
 
 def run_locally(setup: Setup, jobs: list[Job]) -> Results:
     """Each job with its outcome, as it ends. Closing the generator kills the workers."""
-    queue = deque(jobs)
-    idle: list[Worker] = []
-    busy: dict[Worker, Job] = {}
-    ended: list[tuple[Job, Outcome]] = []
+    pool = _Pool(setup, jobs)
     try:
-        while queue or busy or ended:
-            while queue and len(busy) < setup.settings.jobs:
-                job = _next_job(queue, list(busy.values()), setup.settings.memory)
-                if job is None:
-                    break
-                worker = idle.pop() if idle else Worker(setup)
-                busy[worker] = job
-                worker.submit(job)
-            yield from ended  # Only now, so that the workers go on while rows are stored.
-            ended = []
-            if busy:
-                wait([handle for worker in busy for handle in worker.handles()], POLL_SECONDS)
-            for worker in list(busy):
-                if (outcome := worker.poll()) is not None:
-                    ended.append((busy.pop(worker), outcome))
-                    if worker.alive:
-                        idle.append(worker)
+        pool.fill()
+        while pool.is_busy():
+            ended = pool.collect()
+            pool.fill()
+            yield ended  # Only now, so that the workers go on while rows are stored.
     finally:
-        for worker in [*idle, *busy]:
+        with held():
+            pool.close()
+
+
+class _Pool:
+    """A seat for each job that may run at once. A worker takes it when there is work."""
+
+    def __init__(self, setup: Setup, jobs: list[Job]) -> None:
+        self._setup, self._bell = setup, Bell()
+        self._seats = min(setup.settings.jobs, len(jobs))
+        self._backlog = Backlog(jobs, self._seats)
+        self._workers: dict[int, Worker] = {}
+
+    def is_busy(self) -> bool:
+        return any(worker.jobs for worker in self._workers.values())
+
+    def fill(self) -> None:
+        # Seats with a worker come first, so that none is started while another is idle.
+        for seat in dict.fromkeys([*self._workers, *range(self._seats)]):
+            while self._backlog and (job := self._next_job(seat)):
+                if seat in self._workers and not self._workers[seat].suits(job):
+                    self._workers.pop(seat).close()
+                if seat not in self._workers:
+                    self._workers[seat] = Worker(self._setup, self._bell)
+                self._workers[seat].submit(job)
+
+    def collect(self) -> list[tuple[Job, Outcome]]:
+        self._bell.wait()
+        ended = []
+        for seat, worker in list(self._workers.items()):
+            ended += worker.poll()
+            if not worker.alive:
+                self._backlog.give_back(seat, self._workers.pop(seat).jobs)
+        return ended
+
+    def close(self) -> None:
+        for worker in self._workers.values():
             worker.close()
 
+    def _next_job(self, seat: int) -> Job | None:
+        """Its next job if that fits beside those running; else a small one that delays nothing."""
+        worker, budget = self._workers.get(seat), self._setup.settings.memory
+        ahead = worker is not None and bool(worker.jobs)
+        if worker and ahead and not self._may_send_ahead(worker):
+            return None
+        if (job := self._backlog.next_of(seat)) is None:
+            return None
+        others = [each.jobs for each in self._workers.values() if each.jobs and each is not worker]
+        used = sum(max(each.memory for each in jobs) for jobs in others)
+        fits = not others or used + job.memory <= budget
+        if worker and ahead:
+            alike = worker.suits(job) and job.work <= worker.jobs[0].work
+            return self._backlog.take(seat) if fits and alike else None
+        if fits:
+            return self._backlog.take(seat)
+        room = budget - max(used, job.memory)
+        return self._backlog.take_last(
+            lambda small: small.memory <= room and (worker is None or worker.suits(small))
+        )
 
-def _next_job(queue: deque[Job], running: list[Job], budget: int) -> Job | None:
-    """The first job if it fits beside those running; else the last, if that delays nothing."""
-    used = sum(job.memory for job in running)
-    if not running or used + queue[0].memory <= budget:
-        return queue.popleft()
-    if max(used, queue[0].memory) + queue[-1].memory <= budget:
-        return queue.pop()
-    return None
+    def _may_send_ahead(self, worker: Worker) -> bool:
+        """Not near the end, where a job that waits behind a slow one would leave a core idle."""
+        plenty = len(self._backlog) > 2 * _MOST_AHEAD * (self._seats - 1)
+        return plenty and worker.last_seconds < _QUICK_SECONDS and len(worker.jobs) < _MOST_AHEAD

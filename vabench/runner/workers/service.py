@@ -1,68 +1,114 @@
 """The loop inside a worker process."""
 
+import faulthandler
 import io
 import os
 import pickle
 import random
+import signal
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
-from multiprocessing.connection import Connection
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import psutil
 import scipy.linalg
 from threadpoolctl import ThreadpoolController
 
+from vabench.files import modules as file_modules
 from vabench.runner.case.measure import Bench
 from vabench.runner.case.memory import outgrew
-from vabench.runner.case.peak_memory import peak, reset_peak
+from vabench.runner.case.peak_memory import watching_peak
 from vabench.runner.case.problems import Workshop
-from vabench.runner.messages import Job, Outcome, Setup
+from vabench.runner.messages import Job, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.reuse.reads import ReadLog
 from vabench.runner.workers.shipping import relocated, unpacked
+from vabench.runner.workers.streams import STACK_FILE, take_printed
+
+_LONGEST_TIMER = 1e6  # Seconds; Windows counts them in 32 bits of milliseconds.
 
 
-def serve(connection: Connection, pickled_setup: bytes) -> None:
-    """Answer jobs until the connection closes. Each answer comes with the resident bytes."""
-    setup, root = unpacked(pickle.loads(pickled_setup))
-    sys.path += [folder for folder in setup.search_path if folder not in sys.path]
-    sys.dont_write_bytecode = True  # Stale bytecode of a user's kernel must not outlive an edit.
-    part = _part_loader(setup, root)
-    bench = Bench(part, Workshop(part), setup.settings.repeats)
-    pools, process, log = ThreadpoolController(), psutil.Process(), ReadLog(root)
+def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
+    """Take a set-up, then answer jobs until there are no more. Answers carry the resident bytes."""
+    pools, process, printed = ThreadpoolController(), psutil.Process(), os.dup(2)
     _warm_up()
-    environment = describe_environment()
-    idle = process.memory_info().rss
-    connection.send((environment, idle))
-    while True:
-        try:
-            job: Job = connection.recv()
-        except EOFError:
-            return
-        # Undo what the last case may have done to the process.
-        os.chdir(setup.folder)
-        sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
-        random.seed(job.case.setting.seed)
-        np.random.seed(job.case.setting.seed % 2**32)  # noqa: NPY002  For plugins that ignore rng.
-        measures_peak = reset_peak(trim=False) is not None
+    environment = describe_environment(pools)
+
+    def answer(message: object) -> int:
+        idle = int(process.memory_info().rss)
+        answers.write(pickle.dumps((message, idle)))
+        answers.flush()
+        return idle
+
+    messages = _received(jobs)
+    if (sent := next(messages, None)) is None:
+        return
+    setup, root = unpacked(sent, scratch)
+    settings = setup.settings
+    sys.path += [folder for folder in setup.search_path if folder not in sys.path]
+    sys.dont_write_bytecode = True
+    file_modules.leave_stubs_in(scratch)
+    part = _part_loader(setup, root)
+    bench = Bench(part, Workshop(part), settings.repeats)
+    log, telling = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
+    idle = answer(Ready(os.getpid(), environment))
+    job: Job
+    for job in messages:
+        _reset(setup, job, pools)
+        if job.lane:
+            log.start()
         with (
-            pools.limit(limits=setup.settings.threads),
+            watching_peak() as peak,
+            telling(),
             np.errstate(all="ignore"),
             warnings.catch_warnings(),
-            log.recording(),
         ):
             row = bench.measure(job.case)
-        # The runner polls the memory, and can miss a short spike.
-        if measures_peak and (grown := (peak() or 0) - idle) > setup.settings.memory:
-            row = outgrew(grown, setup.settings.memory)
+        if peak.bytes - idle > settings.memory:  # The runner polls, and can miss a short spike.
+            row = outgrew(peak.bytes - idle, settings.memory)
         wanted = job.preview and row["status"] == "ok"
         preview = bench.workshop.preview(job.case.setting) if wanted else None
-        idle = process.memory_info().rss
-        connection.send((Outcome(row, reads=log.digests(), preview=preview), idle))
+        row["output"] = take_printed(printed) or None
+        idle = answer(Outcome(row, reads=log.reads() if job.lane else {}, preview=preview))
+
+
+def _received(pipe: IO[bytes]) -> Iterator[Any]:
+    while True:
+        try:
+            yield pickle.load(pipe)
+        except (EOFError, pickle.UnpicklingError):  # The runner has ended.
+            return
+
+
+def _reset(setup: Setup, job: Job, pools: ThreadpoolController) -> None:
+    """Undo what the last case may have done to the process."""
+    os.chdir(setup.folder)
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
+    random.seed(job.case.setting.seed)
+    np.random.seed(job.case.setting.seed % 2**32)  # noqa: NPY002  For plugins that ignore rng.
+    for library in pools.lib_controllers:
+        if library.num_threads != setup.settings.threads:
+            library.set_num_threads(setup.settings.threads)
+
+
+def _stack_teller(scratch: str, timeout: float | None) -> Callable[[], Any]:
+    """A context in which a case that hangs says where: when asked, or else when time is up."""
+    file = os.open(os.path.join(scratch, STACK_FILE), os.O_WRONLY | os.O_CREAT)
+    if is_asked := hasattr(signal, "SIGUSR1"):
+        faulthandler.register(signal.SIGUSR1, file)
+
+    @contextmanager
+    def telling() -> Iterator[None]:
+        if timeout and not is_asked:
+            faulthandler.dump_traceback_later(min(timeout, _LONGEST_TIMER), file=file)
+        yield
+        faulthandler.cancel_dump_traceback_later()
+
+    return telling
 
 
 def _part_loader(setup: Setup, root: str) -> Callable[[str, str], Any]:

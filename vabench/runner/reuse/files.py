@@ -1,0 +1,40 @@
+"""Whose a file is, and what it holds."""
+
+import hashlib
+import os
+import sysconfig
+
+_INSTALLATION = tuple(
+    {sysconfig.get_path(name) + os.sep for name in ("stdlib", "platstdlib", "purelib", "platlib")}
+)
+_LIBRARY_FOLDERS = [f"{os.sep}{name}-packages{os.sep}" for name in ("site", "dist")]
+
+
+def is_installed(path: str) -> bool:
+    """Whether the path belongs to Python or to an installed package, and not to the user."""
+    return path.startswith(_INSTALLATION) or any(name in path for name in _LIBRARY_FOLDERS)
+
+
+def digest_of(*parts: object) -> str:
+    """A short digest of values with stable reprs."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def file_digest(path: str | os.PathLike[str]) -> str:
+    """A digest of a file's content, or of the names in a folder; "" if it cannot be read."""
+    try:
+        if os.path.isdir(path):
+            return digest_of(sorted(set(os.listdir(path)) - {"__pycache__"}))
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""
+
+
+def stamp_of(path: str) -> tuple[int, int] | None:
+    """The time of the last change and the size, which are quick to get; None if it is absent."""
+    try:
+        found = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return found.st_mtime_ns, found.st_size
