@@ -8,6 +8,7 @@ from vabench_plugins.methods.legendre import Frame, LegendreBox
 from vabench_plugins.methods.minimax import VAMinimax
 from vabench_plugins.methods.va import VA
 from vabench_plugins.methods.va_block import VABlock
+from vabench_plugins.methods.va_lower import VALower
 from vabench_plugins.methods.vandermonde import Vandermonde
 from vabench_plugins.methods.weighted import QRWeight, VAWeight
 
@@ -24,6 +25,7 @@ def vabench_methods() -> list[type[vabench.Method]]:
         VABlock,
         Frame,
         VAFekete,
+        VALower,
         VAMinimax,
         VACompress,
         VAGreedy,
