@@ -23,7 +23,8 @@ _SECONDS_PER_UNIT = 6e-10
 def reproduce(*experiments: str, full: bool = False, **flags: Any) -> pd.DataFrame:
     """Run the named experiments, or all, and write ``claims.csv``. Other keywords go to ``run``.
 
-    The rows are returned, with the verdicts in ``attrs["claims"]``.
+    The rows are returned, with the verdicts in ``attrs["claims"]``. At the reduced sizes each fit
+    is timed once, unless ``repeats`` is given.
     """
     chosen = choose_experiments(experiments, flags.get("plugin", ()))
     studies = [
@@ -33,6 +34,8 @@ def reproduce(*experiments: str, full: bool = False, **flags: Any) -> pd.DataFra
     info = {"command": f"vabench.reproduce({call})"} | flags.pop("_info", {})
     info |= {"experiments": [each.name for each in chosen], "full": full}
     flags.setdefault("out", "vabench-reproduce")
+    if flags.get("repeats") is None and not full:
+        flags["repeats"] = 1  # Most cases are short, and would spend their time on being timed.
     frame = run(studies, **flags, _info=info)
     if not flags.get("dry_run"):
         claims = [row for each in chosen for row in judge(each, frame)]

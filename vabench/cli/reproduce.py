@@ -10,6 +10,12 @@ from vabench.cli.options import axes, axis, command_line, flags_of
 from vabench.runner.options import RunOptions
 
 _STYLES = {"reproduced": "green", "not reproduced": "red", "inconclusive": "yellow"}
+_FOUND = {"measured": "measured", ">verdict": "verdict"}
+# For each table, its headers and the columns of claims.csv under them.
+_HEADERS = {
+    "paper": {"claim": "claim", "section": "section", "paper": "paper"} | _FOUND,
+    "ours": {"our own claim": "claim"} | _FOUND,
+}
 
 
 @click.command("reproduce")
@@ -27,6 +33,7 @@ def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
     from vabench.cli.progress import showing_progress
     from vabench.cli.summary import describe_needs, print_closing, print_plan
     from vabench.cli.terminal import print_table, say, say_path
+    from vabench.results.claims import tallies
 
     for experiment in [] if full else choose_experiments(experiments, flags["plugin"]):
         if experiment.reduced:
@@ -44,15 +51,17 @@ def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
         info = {"command": command_line()}
         frame = reproduce(*experiments, full=full, **flags, _progress=progress, _info=info)
     claims = frame.attrs["claims"]
+    for whose, headers in _HEADERS.items():
+        if chosen := [claim for claim in claims if claim["whose"] == whose]:
+            say()
+            print_table(
+                list(headers),
+                [[claim[column] for column in headers.values()] for claim in chosen],
+                [_STYLES[claim["verdict"]] for claim in chosen],
+                spaced=True,
+            )
     say()
-    print_table(
-        ["claim", "paper", "measured", ">verdict"],
-        [[c["claim"], c["paper"], c["measured"], c["verdict"]] for c in claims],
-        [_STYLES[claim["verdict"]] for claim in claims],
-        spaced=True,
-    )
-    say()
-    verdicts = [claim["verdict"] for claim in claims]
-    say(", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in _STYLES) + ".", "bold")
+    for sentence in tallies(claims):
+        say(sentence, "bold")
     say_path("Claims", Path(flags["out"]) / "claims.csv")
     return print_closing(frame, flags["out"], report=not flags["no_report"])

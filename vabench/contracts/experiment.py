@@ -36,12 +36,18 @@ class Finding:
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement, the paper's own figure for it, and the criterion that ``judge`` applies."""
+    """A statement, the paper's own figure for it, and the criterion that ``judge`` applies.
+
+    ``section`` is where the paper makes it. One that is ``ours`` is the experimenter's own, and is
+    counted apart from the paper's.
+    """
 
     text: str
     paper: str
     criterion: str
     judge: Callable[[DataFrame], Finding]
+    section: str = ""
+    ours: bool = False
 
 
 @dataclass(frozen=True)

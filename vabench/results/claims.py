@@ -1,11 +1,25 @@
 """Verdicts on an experiment's claims, from its rows."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 import pandas as pd
 
 from vabench.base.errors import PluginError, describe
 from vabench.contracts.experiment import Experiment, Finding, NoEvidence
 
-CLAIM_COLUMNS = ["claim", "paper", "measured", "verdict", "criterion", "experiment"]
+CLAIM_COLUMNS = [
+    "claim",
+    "paper",
+    "measured",
+    "verdict",
+    "criterion",
+    "experiment",
+    "section",
+    "whose",
+]
+VERDICTS = ("reproduced", "not reproduced", "inconclusive")
+_OWNERS = {"paper": "The paper's", "ours": "Our own"}
 
 
 def rows_of(experiment: Experiment, frame: pd.DataFrame) -> pd.DataFrame:
@@ -31,5 +45,17 @@ def judge(experiment: Experiment, frame: pd.DataFrame) -> list[dict[str, str]]:
         if not isinstance(finding, Finding):
             raise PluginError(f"The judge of {claim.text!r} must return a vabench.toolkit.Finding.")
         cells = claim.text, claim.paper, finding.measured, finding.verdict, claim.criterion
-        verdicts.append(dict(zip(CLAIM_COLUMNS, [*cells, experiment.name], strict=True)))
+        origin = experiment.name, claim.section, "ours" if claim.ours else "paper"
+        verdicts.append(dict(zip(CLAIM_COLUMNS, cells + origin, strict=True)))
     return verdicts
+
+
+def tallies(claims: Iterable[dict[str, str]]) -> list[str]:
+    """A sentence that counts the verdicts on the paper's claims, and one for our own."""
+    counts = Counter((claim["whose"], claim["verdict"]) for claim in claims)
+    sentences = []
+    for whose, owner in _OWNERS.items():
+        if total := sum(counts[whose, verdict] for verdict in VERDICTS):
+            parts = ", ".join(f"{counts[whose, verdict]} {verdict}" for verdict in VERDICTS)
+            sentences.append(f"{owner} {total} claim{'s' * (total > 1)}: {parts}.")
+    return sentences
