@@ -24,6 +24,10 @@ class Sampler(Plugin):
     def check(self, domain: Domain) -> None:
         """Raise ``Unsupported`` for a domain that it cannot serve. Called before the run starts."""
 
+    def residual_weights(self, points: Array, rng: np.random.Generator) -> Array | None:
+        """The (M,) weights that multiply the residuals at its points in a run. By default none."""
+        return None
+
 
 def checked_sample(sampler: Sampler, domain: Domain, count: int, rng: np.random.Generator) -> Array:
     """The sampler's points, if they have the right shape and are finite."""
@@ -37,3 +41,21 @@ def checked_sample(sampler: Sampler, domain: Domain, count: int, rng: np.random.
     if not np.isfinite(points).all():
         raise PluginError(f"The sampler {sampler.name!r} returned points that are not finite.")
     return points.astype(float, copy=False)
+
+
+def checked_weights(sampler: Sampler, points: Array, rng: np.random.Generator) -> Array | None:
+    """The sampler's weights for its points, if it gives any and they are usable."""
+    given = sampler.residual_weights(points.copy(), rng)
+    if given is None:
+        return None
+    weights = np.asarray(given)
+    if not (
+        weights.shape == (len(points),)
+        and weights.dtype.kind in "fiu"
+        and (np.isfinite(weights) & (weights > 0)).all()
+    ):
+        raise PluginError(
+            f"residual_weights() of the sampler {sampler.name!r} must return None, or a finite "
+            f"number above 0 for each of its {len(points)} points."
+        )
+    return weights.astype(float)

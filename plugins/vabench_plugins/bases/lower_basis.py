@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import linalg
 
 from vabench import Basis
-from vabench.toolkit import Array, row_chunks
-
-Recorder = Any
+from vabench.toolkit import Array, Recorder, row_chunks
 
 
 def advance(T: Array, U: Array, candidates: Array) -> Array:

@@ -3,6 +3,7 @@
 import vabench
 from vabench_plugins.domains.boxes import Box, Interval, TwoIntervals
 from vabench_plugins.domains.complex_plane import Complex
+from vabench_plugins.domains.mask import Mask
 from vabench_plugins.domains.polygon import Polygon
 from vabench_plugins.domains.polytopes import Halfspace, LShape, Simplex
 from vabench_plugins.domains.region import Region
@@ -26,4 +27,5 @@ def vabench_domains() -> list[type[vabench.Domain]]:
         Polygon,
         Region,
         Complex,
+        Mask,
     ]

@@ -3,8 +3,20 @@
 import vabench
 from vabench_plugins.samplers.grids import Chebyshev, Equispaced, LogEquispaced
 from vabench_plugins.samplers.scattered import Boundary, Random, Sobol
+from vabench_plugins.samplers.uneven import Heavy, Lognormal, Normal, Outliers
 
 
 @vabench.hookimpl
 def vabench_samplers() -> list[type[vabench.Sampler]]:
-    return [Equispaced, Random, LogEquispaced, Chebyshev, Sobol, Boundary]
+    return [
+        Equispaced,
+        Random,
+        LogEquispaced,
+        Chebyshev,
+        Sobol,
+        Boundary,
+        Normal,
+        Lognormal,
+        Outliers,
+        Heavy,
+    ]

@@ -13,13 +13,24 @@ class Random(Sampler):
     """Independent uniform points.
 
     With `whole_box`, the M points are drawn in the bounding box and only those inside are kept.
+    `boundary` is the share of the M points that are put on the boundary.
     """
 
     name = "random"
     default_size = "N^2*log(N)"
     whole_box: bool = False
+    boundary: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.boundary < 1:
+            raise ValueError(f"boundary is a share: at least 0 and below 1, not {self.boundary}.")
 
     def sample(self, domain: Domain, count: int, rng: np.random.Generator) -> Array:
+        on_edge = round(self.boundary * count)
+        points = self._uniform(domain, count - on_edge, rng)
+        return np.vstack([points, domain.boundary(on_edge, rng)]) if on_edge else points
+
+    def _uniform(self, domain: Domain, count: int, rng: np.random.Generator) -> Array:
         if not self.whole_box:
             return domain.sample(count, rng)
         lower, upper = domain.bounds()

@@ -7,6 +7,7 @@ from scipy import stats
 import vabench
 from vabench import create
 from vabench.contracts import geometry
+from vabench.contracts.sampler import checked_weights
 
 HALF_DISK = "region(where='x^2 + y^2 <= 1 and y >= 0', lower=[-1, 0], upper=[1, 1])"
 
@@ -110,6 +111,71 @@ def test_whole_box_keeps_only_the_share_inside():
 def test_boundary_points_lie_on_both_circles_of_an_annulus():
     radii = np.linalg.norm(draw("boundary", "complex(annulus)", 500), axis=1)
     assert set(radii.round(11)) == {0.5, 1}
+
+
+def test_a_share_of_random_points_lies_on_the_boundary():
+    radii = np.linalg.norm(draw("random(boundary=0.25)", "ball", 1000), axis=1)
+    assert (len(radii), np.count_nonzero(radii > 1 - 1e-12)) == (1000, 250)
+
+
+@pytest.mark.parametrize(
+    ("sampler", "law"),
+    [
+        ("normal", stats.norm(4, 0.5)),
+        ("normal(sigma=0.5)", stats.norm(4, 2)),
+        ("lognormal", stats.lognorm(1, 2, 0.2)),
+        ("lognormal(sigma=2, median=0.25)", stats.lognorm(2, 2, 1)),
+    ],
+)
+def test_uneven_points_follow_their_law_cut_to_the_domain(sampler, law):
+    x = draw(sampler, "interval(2, 6)", 5000)[:, 0]
+    assert stats.kstest((law.cdf(x) - law.cdf(2)) / (law.cdf(6) - law.cdf(2)), "uniform")[1] > 1e-3
+
+
+def test_a_law_that_misses_the_domain_is_refused():
+    with pytest.raises(vabench.Unsupported, match="change its option sigma"):
+        draw("normal(sigma=0.001)", "annulus", 10)
+
+
+def test_outliers_lie_far_from_a_cluster():
+    x = draw("outliers", "interval(0, 10)", 1001)[:, 0]
+    assert x[-1] == 10
+    assert stats.kstest(x[:-1], "uniform").pvalue > 1e-3
+    distances = np.linalg.norm(draw("outliers(4, 0.01)", "simplex(20)", 300), axis=1)
+    assert (len(distances), np.count_nonzero(distances > 0.01)) == (300, 4)
+    with pytest.raises(vabench.Unsupported, match="no cluster"):
+        draw("outliers(count=5)", "interval", 5)
+
+
+def test_a_samplers_weights_are_checked():
+    class Negative(vabench.Sampler):
+        name, sample = "negative", None
+
+        def residual_weights(self, points, rng):
+            return -np.ones(len(points))
+
+    points = np.zeros((4, 1))
+    assert checked_weights(create("sampler", "random"), points, rng()) is None
+    assert checked_weights(create("sampler", "heavy(1, 9)"), points, rng()).tolist() == [1, 1, 1, 9]
+    with pytest.raises(vabench.InputError, match="above 0 for each of its 4 points"):
+        checked_weights(Negative(), points, rng())
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ("random(boundary=1)", "below 1"),
+        ("random(boundary=-0.1)", "at least 0"),
+        ("normal(sigma=0)", "above 0"),
+        ("lognormal(median=inf)", "finite"),
+        ("outliers(count=0)", "above 0"),
+        ("outliers(spread=2)", "at most 1"),
+        ("heavy(weight=-1)", "above 0"),
+    ],
+)
+def test_bad_samplers_say_why(spec, message):
+    with pytest.raises(vabench.InputError, match=message):
+        create("sampler", spec)
 
 
 def test_corners_are_found_from_the_membership_test_alone():
