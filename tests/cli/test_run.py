@@ -8,6 +8,8 @@ import pytest
 from driving import MISBEHAVING, VABENCH, one_line
 
 import vabench
+from vabench.registry import load_registry
+from vabench.registry.selection import select
 
 DOCUMENTED = (
     "method domain sampler function space dim degree trial seed basis_size samples evaluations "
@@ -33,10 +35,12 @@ def test_a_run_prints_who_won_within_100_columns(command):
     )
     assert code == 0
     assert max(map(len, printed.splitlines())) <= 100
-    assert "\n* va-lawson " in printed
+    assert "\n* va-minimax " in printed
     assert "\n  vandermonde " in printed
     assert "× best" in printed
-    assert "Report: vabench-results/report.html\n[1/22]" in printed
+    cases = 2 * (1 + len(select(load_registry(), "method", "all")))
+    assert f"Report: vabench-results/report.html\n[1/{cases}]" in printed
+    assert f"{cases} cases: " in printed
     assert "\x1b" not in printed
     table = pd.read_csv("vabench-results/results.csv")
     assert list(table)[:26] == DOCUMENTED.split()
@@ -59,7 +63,7 @@ def test_a_terminal_gets_a_bar():
                 shown += os.read(ours, 4096)
     os.close(ours)
     assert "━".encode() in shown
-    assert b"[1/9]" not in shown
+    assert b"[1/" not in shown
 
 
 @pytest.mark.parametrize(

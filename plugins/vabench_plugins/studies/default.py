@@ -4,7 +4,7 @@ from vabench import Study, Sweep
 
 DEFAULT = Study(
     "default",
-    description="The story in 1D, 2D and 3D, on the paper's problems with fewer samples.",
+    description="The paper's problems with fewer samples, and two that tell the methods apart.",
     sweeps=[
         Sweep(
             domains="two-intervals",
@@ -39,6 +39,14 @@ DEFAULT = Study(
             degrees="2:10:2",
             samples="min(N^2*log(N), 6000)",
             trials=3,
+        ),
+        # Every method is as far from this function as p* is, but not all of them find p*.
+        Sweep(
+            domains="simplex",
+            functions="expr('abs(x - 0.35) * abs(y - 0.4)')",
+            degrees="6:30:8",
+            samples="min(N^2*log(N), 6000)",
+            metrics="forward-error",
         ),
     ],
 )

@@ -23,6 +23,7 @@ Row = dict[str, Any]
 
 # Without --repeats, work is repeated until it has taken this long, at most this often.
 _ENOUGH_SECONDS = 0.1
+_ENOUGH_TO_EVALUATE = 0.02  # No ranking rests on this time.
 _MOST_REPEATS = 5
 # A time is disturbed past the margin by which times tie. It is then taken again, for this long.
 _WALL_OVER_CPU = 1.2
@@ -64,7 +65,7 @@ class Bench:
         row |= cost
         reference = prepared.reference()
         seconds: list[float] = []
-        while self._again(seconds):
+        while self._again(seconds, _ENOUGH_TO_EVALUATE):
             points = reference.evaluation_points.copy()
             start = time.perf_counter()
             predicted = fit(points)
@@ -89,7 +90,7 @@ class Bench:
         wall: list[float] = []
         cpu: list[float] = []
         fit, peak_mb = None, None
-        while self._again(wall) or self._retry(wall, cpu):
+        while self._again(wall, _ENOUGH_SECONDS) or self._retry(wall, cpu):
             fit = None  # Or two fits' matrices would be held at once.
             problem = prepared.problem(label)
             require_support(method, problem)
@@ -108,10 +109,10 @@ class Bench:
             "disturbed": _disturbed(wall, cpu),
         }
 
-    def _again(self, seconds: list[float]) -> bool:
+    def _again(self, seconds: list[float], enough: float) -> bool:
         if self.repeats is not None:
             return len(seconds) < self.repeats
-        return len(seconds) < _MOST_REPEATS and sum(seconds) < _ENOUGH_SECONDS
+        return len(seconds) < _MOST_REPEATS and sum(seconds) < enough
 
     def _retry(self, wall: list[float], cpu: list[float]) -> bool:
         affordable = len(wall) < 2 * _MOST_REPEATS and sum(wall) + min(wall) < _RETRY_SECONDS
