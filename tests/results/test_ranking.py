@@ -69,7 +69,8 @@ def test_each_question_has_its_own_answer_at_a_common_degree(capsys):
         "* near 1.0e-03 1.0e-03 100 drifted",
         "Nearest to the function (1.0e-03): near Nearest to p* (1.0e-15, rounding level): exact "
         "Fastest (500 ms): quick Fewest values (12): early",
-        "Basis drifted: near by 2e-01. Own best degree: early (1.0e-04) at 4.",
+        "early 3.0e-03 12 10 1.00 s 1.0e-04 at 4",
+        "Drift of the basis from its matrix: near 2e-01.",
     ]:
         assert text in printed
 

@@ -40,7 +40,7 @@ def _print_ranking(found: ranking.Ranking) -> None:
     print_table(headers, rows, ["green" if each.leads else "" for each in found.standings])
     for answer in tables.answers(found) if len(rows) > 1 else ():
         say(f"{answer.question} ({answer.figure}): {answer.names}")
-    for sentence in tables.remarks(found):
+    if sentence := tables.drift_remark(found):
         say(sentence, "yellow")
     if sentence := tables.advice(found.problem):
         say(sentence, "bold")
@@ -57,7 +57,8 @@ def print_closing(frame: pd.DataFrame, out: str, report: bool) -> ExitCode:
             messages.setdefault((status, message), []).append(method)
         for (status, message), methods in list(messages.items())[:_MOST_MESSAGES]:
             who = ", ".join(methods) if len(methods) < 4 else f"{len(methods)} methods"
-            say(f"{status} ({who}): {message}", "red" if rows is bad else "yellow")
+            kind = "note" if status == "ok" else status
+            say(f"{kind} ({who}): {message}", "red" if rows is bad else "yellow")
     if bad.traceback.notna().any():
         say("The tracebacks are in the column `traceback` of results.csv.")
     counts = frame.status.value_counts()

@@ -10,7 +10,7 @@ from vabench.base.version import __version__
 from vabench.report.gallery import Gallery, embedded
 from vabench.report.overview import overview
 from vabench.results import columns, ranking, tables
-from vabench.results.claims import judge
+from vabench.results.claims import judge, tallies
 from vabench.results.curves import ProblemResults
 from vabench.results.export import json_value
 from vabench.results.formatting import show_count, show_seconds
@@ -50,6 +50,7 @@ def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
     origin = [name for name in columns.ORIGIN if name not in ("source", "measured_at")]
     faults = frame[frame.traceback.notna()].drop_duplicates(["method", "message"])[:_MOST_FAULTS]
     rankings = [ranking.rank(problem) for problem in gallery.problems[:_MOST_ANSWERS]]
+    claims = {each.name: judge(each, frame) for each in gallery.experiments}
     return templates.get_template("report.html").render(
         run=frame.attrs,
         version=__version__,
@@ -61,7 +62,8 @@ def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
         tables=tables,
         bargains=_bargains,
         mishaps=ranking.mishaps,
-        claims={each.name: judge(each, frame) for each in gallery.experiments},
+        claims=claims,
+        tallies=tallies(claim for each in claims.values() for claim in each),
         gallery=gallery,
         embedded=embedded,
         origins=frame[origin].fillna("").value_counts().reset_index().to_dict("records"),

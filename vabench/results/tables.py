@@ -17,7 +17,8 @@ DRIFTED = 1e-8
 QUESTIONS = ("Nearest to the function", "Nearest to p*", "Fastest", "Fewest values")
 RULES = (
     "Methods are compared trial by trial, and lead if no other beats them; won–lost counts the "
-    "trials against the first. p* is the exact solution of a method's own least-squares problem. "
+    "trials against the first; own best is an error at another degree. p* is the exact solution "
+    "of a method's own least-squares problem. "
     f"Fastest and fewest values are among those within {ACCURATE_ENOUGH} times the least error."
 )
 
@@ -66,10 +67,10 @@ def answers(ranking: Ranking) -> list[Answer]:
 def standings_table(ranking: Ranking) -> tuple[list[str], list[list[str]]]:
     """The headers (> marks numbers) and rows. A column that is empty throughout is left out."""
     headers = ["method", f">{ranking.problem.error_name}", ">won–lost", ">× best", ">from p*"]
-    headers += [">values", ">cond", ">fit time", "not ok"]
+    headers += [">values", ">cond", ">fit time", ">own best", "not ok"]
     rows = []
     for standing in ranking.standings:
-        point, cells = standing.point, [""] * (len(headers) - 2)
+        point, cells = standing.point, [""] * (len(headers) - 3)
         if point is not None:
             cells = [
                 show_number(point.error),
@@ -80,26 +81,22 @@ def standings_table(ranking: Ranking) -> tuple[list[str], list[list[str]]]:
                 "drifted" if _drifted(standing) else show_cond(point.cond),
                 "~" * standing.disturbed + show_seconds(point.fit_seconds),
             ]
-        rows.append([standing.method, *cells, standing.mishaps])
+        best = standing.own_best
+        elsewhere = best is not None and best.degree != ranking.degree
+        own = f"{show_number(best.error)} at {best.degree}" if elsewhere else ""
+        rows.append([standing.method, *cells, own, standing.mishaps])
     kept = [place for place in range(len(headers)) if any(row[place] for row in rows)]
     return [headers[place] for place in kept], [[row[place] for place in kept] for row in rows]
 
 
-def remarks(ranking: Ranking) -> list[str]:
-    """Whose basis has drifted, and who does better at another degree."""
-    drifts: dict[str, list[str]] = {}
-    degrees: dict[str, list[str]] = {}
-    for each in ranking.standings:
-        if _drifted(each):
-            drifts.setdefault(f"by {each.point.basis_drift:.0e}", []).append(each.method)
-        if each.own_best is not None and each.own_best.degree != ranking.degree:
-            shown = f"{each.method} ({show_number(each.own_best.error)})"
-            degrees.setdefault(f"at {each.own_best.degree}", []).append(shown)
-    return [
-        f"{title}: " + "; ".join(f"{', '.join(who)} {what}" for what, who in groups.items()) + "."
-        for title, groups in [("Basis drifted", drifts), ("Own best degree", degrees)]
-        if groups
+def drift_remark(ranking: Ranking) -> str:
+    """Whose basis has drifted from the matrix that it solved with, and how far."""
+    drifts = [
+        f"{each.method} {each.point.basis_drift:.0e}"
+        for each in ranking.standings
+        if _drifted(each)
     ]
+    return f"Drift of the basis from its matrix: {', '.join(drifts)}." if drifts else ""
 
 
 def _drifted(standing: Standing) -> bool:

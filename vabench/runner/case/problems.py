@@ -14,7 +14,7 @@ from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.function import checked_values
 from vabench.contracts.metric import Reference
 from vabench.contracts.problem import Problem, bounding_box
-from vabench.contracts.sampler import checked_sample
+from vabench.contracts.sampler import checked_sample, checked_weights
 from vabench.contracts.space import IndexSet, index_set, too_few_levels
 from vabench.runner.case.evaluation_points import EvaluationPoints, evaluation_count
 from vabench.study.cases import Setting
@@ -88,7 +88,9 @@ class Workshop:
     def _sampled(self, s: Setting, space: IndexSet) -> Prepared:
         domain, function = self._part("domain", s.domain), self._part("function", s.function)
         rng = stream(s.seed, "samples", s.domain, s.sampler, s.samples, s.trial)
-        samples = checked_sample(self._part("sampler", s.sampler), domain, s.samples, rng)
+        sampler = self._part("sampler", s.sampler)
+        samples = checked_sample(sampler, domain, s.samples, rng)
+        weights = checked_weights(sampler, samples, rng)
         points = as_variables(domain, samples)
         _require_spread(points, space)
         values = checked_values(function, points, s.function)
@@ -97,7 +99,7 @@ class Workshop:
         fresh = everywhere.apart_from(samples)
         others, truth = (array[fresh] for array in self._truth(s.function, *dense))
         uniform = everywhere.uniform_count
-        master = Reference(space, points, values, others, truth, uniform_count=uniform)
+        master = Reference(space, points, values, others, truth, weights, uniform_count=uniform)
         return Prepared(s, master, variable_box(domain))
 
     def _fold(self, s: Setting, space: IndexSet) -> Prepared:
