@@ -13,6 +13,8 @@ from vabench_plugins.solvers import least_squares
 NEEDS_OPTIONS = {
     "polygon": "polygon('shape.wkt')",
     "region": "region('x^2 + y^2 <= 1 and y >= 0', [-1, 0], [1, 1])",
+    "mask": "mask('shape.npy')",
+    "qr": "qr(basis=legendre)",
     "expr": "expr('x*y')",
     "python": "python('numpy:hypot')",
 }
@@ -22,6 +24,7 @@ KINDS = ["method", "domain", "sampler", "function", "space", "metric"]
 @pytest.mark.parametrize(("kind", "name"), [(k, name) for k in KINDS for name in vabench.names(k)])
 def test_every_built_in_conforms(kind, name):
     Path("shape.wkt").write_text("POLYGON ((0 0, 3 0, 0 3, 0 0), (0.5 0.5, 1 0.5, 1 1, 0.5 0.5))")
+    np.save("shape.npy", np.tri(8))
     results = check(NEEDS_OPTIONS.get(name, name), kind=kind)
     assert [
         r for r in results if r.status != "passed" and (name, r.rule) != ("va-fekete", "weights")

@@ -57,7 +57,10 @@ def test_a_faulty_file_gets_one_message(command, old, new, cure):
 def test_a_file_joins_all_and_the_list_but_not_later_registries(command):
     Path("idea.py").write_text(GOOD)
     planned = vabench.run(domains="interval", plugin=["idea.py", "./idea.py"], dry_run=True)
-    assert list(planned.method.unique()) == [*vabench.names("method"), "mine"]
+    assert list(planned.method.unique()) == [
+        *(name for name in vabench.names("method") if name != "qr"),  # It needs an option.
+        "mine",
+    ]
     assert "mine(depth=2) [idea.py] My own. depth: a whole number" in one_line(
         command("list", "methods", "--plugin", "idea.py")[1]
     )

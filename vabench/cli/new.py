@@ -4,15 +4,14 @@ import click
 
 
 @click.command("new")
-@click.argument("kind", type=click.Choice(["method", "domain", "sampler", "function"]))
+@click.argument(
+    "kind", type=click.Choice(["method", "orthogonalizer", "domain", "sampler", "function"])
+)
 @click.argument("name")
 def command(kind: str, name: str) -> None:
     """Write an installable plugin package in the new folder NAME."""
-    from vabench.scaffold import create_package
+    from vabench.scaffold import create_package, first_run
 
     source = create_package(kind, name)
     click.echo(f"Wrote the package in {name}/. Edit {source}, and then:\n")
-    click.echo(
-        f"  pip install -e ./{name}\n  vabench check {name}\n  vabench run --{kind}s ", nl=False
-    )
-    click.echo(f"{name},va" if kind == "method" else f"{name} --degrees 2:8:2")
+    click.echo(f"  pip install -e ./{name}\n  vabench check {name}\n  {first_run(kind, name)}")

@@ -8,18 +8,19 @@ from typing import Any, Literal
 import numpy as np
 
 from vabench.base.errors import InputError, PluginError, Unsupported, describe, did_you_mean
-from vabench.conformance import domains, methods, others
+from vabench.conformance import domains, methods, orthogonalizers, others
 from vabench.conformance.rules import Rule, Violation
 from vabench.registry import PluginFiles, Registry, load_registry
 from vabench.registry.catalogue import KINDS, kind_name
 from vabench.registry.selection import select_one
 from vabench.registry.syntax import parse_call
-from vabench.runner.reuse.reads import is_installed
+from vabench.runner.reuse.files import is_installed
 
 __all__ = ["Result", "assert_conforms", "check"]
 
 _RULES = {
     "method": methods.RULES,
+    "orthogonalizer": orthogonalizers.RULES,
     "domain": domains.DOMAIN_RULES,
     "sampler": domains.SAMPLER_RULES,
     "function": others.FUNCTION_RULES,

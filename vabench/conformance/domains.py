@@ -10,7 +10,7 @@ from vabench.base.errors import Unsupported
 from vabench.conformance.rules import Rule, Violation, require, require_any_batch, require_untouched
 from vabench.contracts import geometry
 from vabench.contracts.domain import Domain
-from vabench.contracts.sampler import Sampler, checked_sample
+from vabench.contracts.sampler import Sampler, checked_sample, checked_weights
 from vabench.registry import create
 
 _COUNT = 2000
@@ -109,6 +109,7 @@ def _draws(sampler: Sampler, count: int) -> Iterator[tuple[Domain, Array]]:
         try:
             sampler.check(domain)
             points = checked_sample(sampler, domain, count, _rng())
+            checked_weights(sampler, points, _rng())
         except Unsupported:
             continue
         yield domain, points

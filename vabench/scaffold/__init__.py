@@ -12,9 +12,20 @@ import jinja2
 from vabench.base.errors import InputError
 from vabench.base.version import __version__
 from vabench.registry import load_registry
+from vabench.registry.options import one
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([_-][A-Za-z0-9]+)*")
 _RESERVED = ("all", "plugins")  # A word of --methods, and the name of the built-ins' package.
+_WITH_HISTORY = ("method", "orthogonalizer")
+
+
+def first_run(kind: str, name: str) -> str:
+    """A command that puts the new plugin to work."""
+    flags = {
+        "method": f"--methods {name},va",
+        "orthogonalizer": f"orthogonalizers --orthogonalizers {name},householder,cholqr2",
+    }
+    return "vabench run " + flags.get(kind, f"--{kind}s {name} --degrees 2:8:2")
 
 
 def create_package(kind: str, name: str) -> Path:
@@ -26,7 +37,7 @@ def create_package(kind: str, name: str) -> Path:
         )
     if taken := load_registry().entries(kind).get(name):
         raise InputError(
-            f"{taken.origin} has a {kind} named {name!r} already. Choose another name."
+            f"{taken.origin} has {one(kind)} named {name!r} already. Choose another name."
         )
     module = "vabench_" + name.lower().replace("-", "_")
     files = {
@@ -36,11 +47,11 @@ def create_package(kind: str, name: str) -> Path:
         f"{module}/__init__.py": f"{kind}.py",
         f"tests/test_{module}.py": "test.py",
     }
-    if kind == "method":
+    if kind in _WITH_HISTORY:
         files |= {
             "asv.conf.json": "asv.conf.json",
             "benchmarks/__init__.py": "benchmarks_init.py",
-            "benchmarks/methods.py": "benchmarks.py",
+            f"benchmarks/{kind}s.py": "benchmarks.py",
         }
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__),
@@ -53,6 +64,9 @@ def create_package(kind: str, name: str) -> Path:
     context = {
         "kind": kind,
         "name": name,
+        "a_kind": one(kind).capitalize(),
+        "first_run": first_run(kind, name),
+        "with_history": kind in _WITH_HISTORY,
         "module": module,
         "package": module.replace("_", "-"),
         "cls": "".join(word.capitalize() for word in re.split("[_-]", name)) + kind.capitalize(),

@@ -5,17 +5,19 @@ triangular: its column l says how column l of Q came from a coordinate times an 
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
-from scipy.linalg import get_blas_funcs
 
-from vabench import Basis
-from vabench.toolkit import Array
+from vabench import Basis, Orthogonalizer
+from vabench.toolkit import Array, Recorder, checked_steps, orthogonalizing
 from vabench_plugins.bases.normalization import degenerate, normalize
 from vabench_plugins.bases.ordering import recurrence_order
+from vabench_plugins.orthogonalizers import resolve
+from vabench_plugins.orthogonalizers.kernels import PANEL
+from vabench_plugins.orthogonalizers.precision import Precision, in_double, rounded
 
-Orthogonalization = Literal["cgs2", "cgs", "mgs"]
+# What is left of a column is noise if it is within this many rounding errors of nothing.
+_NOISE = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +35,23 @@ class ArnoldiBasis(Basis):
         X, H = np.asfortranarray((points - self.centre) / self.scale), self.H
         U = np.empty((len(X), len(H)), dtype=np.result_type(X, H), order="F")
         U[:, 0] = 1 / H[0, 0]
+        for start in range(1, len(H), PANEL):
+            # What the columns before a panel contribute to it is one matrix product.
+            panel = slice(start, start + PANEL)
+            np.matmul(H[:start, panel].T, U[:, :start].T, out=U[:, panel].T)
+            for column in range(len(H))[panel]:
+                v = X[:, self.axes[column]] * U[:, self.parents[column]] - U[:, column]
+                v -= U[:, start:column] @ H[start:column, column]
+                np.divide(v, H[column, column], out=U[:, column])
+        return U
+
+    def record(self, recorder: Recorder) -> Array:
+        slopes, H = np.diag(1 / self.scale), self.H
+        U = recorder.combine([1 / H[0, 0]], recorder.one)
         for column in range(1, len(H)):
-            v = X[:, self.axes[column]] * U[:, self.parents[column]]
-            v -= U[:, :column] @ H[:column, column]
-            np.divide(v, H[column, column], out=U[:, column])
+            v = recorder.multiply(U[self.parents[column]], self.centre, slopes[self.axes[column]])
+            row = np.r_[-H[:column, column], 1] / H[column, column]
+            U = np.r_[U, recorder.combine(row, np.r_[U, v])]
         return U
 
 
@@ -44,11 +59,15 @@ def arnoldi(
     points: Array,
     indices: Array,
     weights: Array | None = None,
-    orthogonalization: Orthogonalization = "cgs2",
+    orthogonalization: Orthogonalizer | str = "cgs2",
+    *,
+    precision: Precision = "double",
+    rng: np.random.Generator | None = None,
 ) -> tuple[Basis, Array]:
     """The basis that is orthogonal on the weighted points, and Q (Algorithms 1 and 3).
 
-    In exact arithmetic ``Q == weights[:, None] * basis(points)``.
+    In exact arithmetic ``Q == weights[:, None] * basis(points)``. Q is computed and returned in
+    ``precision``; the basis is replayed in double.
 
     >>> points, indices = np.linspace(0, 1, 50)[:, None], np.arange(10)[:, None]
     >>> basis, Q = arnoldi(points, indices)
@@ -57,37 +76,41 @@ def arnoldi(
     """
     parents, axes = recurrence_order(indices)
     start = normalize(points, indices, weights)
-    X = np.asfortranarray((points - start.centre) / start.scale)
+    X = np.asfortranarray(rounded((points - start.centre) / start.scale, precision))
     M, N = len(points), len(indices)
     Q = np.empty((M, N), dtype=X.dtype, order="F")
     H = np.zeros((N, N), dtype=X.dtype, order="F")
-    Q[:, 0], H[0, 0] = start.constant * start.weights, 1 / start.constant
-    project = _modified if orthogonalization == "mgs" else _classical
-    for column in range(1, N):
-        v = np.multiply(X[:, axes[column]], Q[:, parents[column]], out=Q[:, column])
-        before = np.linalg.norm(v)
-        for _ in range(2 if orthogonalization == "cgs2" else 1):
-            H[:column, column] += project(Q[:, :column], v)
-        after = np.linalg.norm(v)
-        if not after > start.tolerance * before:
+    Q[:, 0] = start.constant * start.weights
+    tolerance = max(start.tolerance, _NOISE * float(np.finfo(X.dtype).eps))
+
+    def require_new(column: int) -> None:
+        if not abs(H[column, column]) > tolerance * np.linalg.norm(H[: column + 1, column]):
             raise degenerate(column, N)
-        H[column, column] = after / np.sqrt(M)
-        v /= H[column, column]
+
+    with orthogonalizing():
+        steps = checked_steps(resolve(orthogonalization), Q, H, rng or np.random.default_rng(0))
+        for column, unfinished in enumerate(steps):
+            if unfinished is None:
+                require_new(column)
+            elif column:
+                require_new(column - 1)
+                if parents[column] == column - 1:
+                    _catch_up(Q, H, column, unfinished)
+            if (new := column + 1) < N:
+                np.multiply(X[:, axes[new]], Q[:, parents[new]], out=Q[:, new])
+        require_new(N - 1)
+    Q *= float(np.sqrt(M))
+    H = in_double(H)
+    H[0, 0] /= start.constant * np.sqrt(M)
     return ArnoldiBasis(start.centre, start.scale, parents, axes, H), Q
 
 
-def _classical(Q: Array, v: Array) -> Array:
-    """Remove from v, in place, its parts along all columns of Q at once; return them."""
-    s = (v.conj() @ Q).conj() / len(v)
-    v -= Q @ s
-    return s
+def _catch_up(Q: Array, H: Array, column: int, t: Array) -> None:
+    """Make a column that came from x·w, for an unfinished w = Qt, that of x·q, for its finished q.
 
-
-def _modified(Q: Array, v: Array) -> Array:
-    """The same, one column at a time."""
-    dot, axpy = get_blas_funcs(("dotc", "axpy"), (v,))
-    s = np.empty(Q.shape[1], dtype=v.dtype)
-    for j, q in enumerate(Q.T):
-        s[j] = dot(q, v) / len(v)
-        axpy(q, v, a=-s[j])
-    return s
+    A column's parent is the one just before it only along a chain in one variable, so x times each
+    earlier column is known from H. This is the correction of DCGS2-Arnoldi (Bielich and others).
+    """
+    H[:column, column] -= H[:column, 1:column] @ t[:-1]
+    H[:column, column] /= t[-1]
+    Q[:, column] /= t[-1]

@@ -19,7 +19,10 @@ def recurrence_order(indices: Array) -> tuple[Array, Array]:
         found = _steps(order)
         if found is not None:
             return found
-    raise Unsupported("Arnoldi's recurrence cannot span this space; use 'total' or 'max'")
+    raise Unsupported(
+        "Arnoldi's recurrence cannot span this space; use 'total' or 'max', or the method va-lower "
+        "or basis=lower"
+    )
 
 
 def _steps(order: list[tuple[int, ...]]) -> tuple[Array, Array] | None:

@@ -1,4 +1,4 @@
-"""The basis that QR factorization makes of the monomials."""
+"""The basis that QR factorization makes of a fixed one."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,16 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Basis, Breakdown
-from vabench.toolkit import Array
+from vabench.toolkit import Array, Recorder
 from vabench_plugins.bases.products import Monomials
 
 
 @dataclass(frozen=True, eq=False)
 class QRBasis(Basis):
-    """The monomials times R⁻¹."""
+    """A fixed basis times R⁻¹. Saved fits call that basis ``monomials``, whichever it is."""
 
     name = "qr"
-    monomials: Monomials
+    monomials: Basis
     R: Array
 
     def __call__(self, points: Array) -> Array:
@@ -25,6 +25,23 @@ class QRBasis(Basis):
     def combine(self, points: Array, coefficients: Array) -> Array:
         in_monomials = linalg.solve_triangular(self.R, coefficients, check_finite=False)
         return self.monomials(points) @ in_monomials
+
+    def record(self, recorder: Recorder) -> Array:
+        A, U = self.monomials.record(recorder), recorder.one[:0]
+        for column, r in enumerate(self.R.T):
+            row = np.r_[-r[:column], 1] / r[column]
+            U = np.r_[U, recorder.combine(row, np.r_[U, A[column]])]
+        return U
+
+
+def unit_columns(A: Array) -> tuple[Array, Array]:
+    """A with each column divided by its length, in place, and those lengths."""
+    nrm2 = linalg.get_blas_funcs("nrm2", (A,))  # It does not overflow where the squares would.
+    lengths = np.array([nrm2(column) for column in A.T])
+    if not (np.isfinite(lengths).all() and lengths.all()):
+        raise Breakdown("the basis overflows, or one of its polynomials vanishes at every sample")
+    A /= lengths
+    return A, lengths
 
 
 def qr_of_monomials(

@@ -1,9 +1,10 @@
 """The paper's method."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from vabench import Fit, Problem
-from vabench_plugins.bases.arnoldi import Orthogonalization, arnoldi
+from vabench_plugins.bases.arnoldi import arnoldi
 from vabench_plugins.methods.holding import OneMatrixMethod
 from vabench_plugins.solvers import least_squares
 
@@ -18,7 +19,7 @@ class VA(OneMatrixMethod):
 
     name = "va"
     supports_complex = True
-    orthogonalization: Orthogonalization = "cgs2"
+    orthogonalization: Literal["cgs2", "cgs", "mgs"] = "cgs2"
 
     def fit(self, problem: Problem) -> Fit:
         w = problem.weights

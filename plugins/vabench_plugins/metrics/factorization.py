@@ -1,0 +1,66 @@
+"""How good a factorization is: what was handed to the orthogonalizer, and what came back."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from vabench import Metric, Observation
+from vabench.toolkit import Array, Columns
+from vabench_plugins.bases.arnoldi import ArnoldiBasis
+from vabench_plugins.bases.qr import QRBasis, unit_columns
+from vabench_plugins.solvers.householder import triangular_factor
+
+
+def unit_cond(chunks: Iterable[Array]) -> float:
+    """κ₂ of the stacked chunks, with columns of unit length."""
+    sigma = linalg.svdvals(unit_columns(triangular_factor(chunks))[0])
+    return float(sigma[0] / sigma[-1]) if sigma[-1] else np.inf
+
+
+@dataclass(frozen=True)
+class Factorization(Metric):
+    """`input_cond` and `qr_residual`, for the methods that take an orthogonalizer.
+
+    A is the matrix handed to it, with unit columns; in Arnoldi, the first vector and then each
+    coordinate times a column of Q. They are κ₂(A), and ‖A − QR‖/‖A‖ in the Frobenius norm.
+    """
+
+    name = "factorization"
+    default = True
+
+    def measure(self, observation: Observation) -> Columns:
+        fit = observation.fit
+        known = isinstance(fit.basis, ArnoldiBasis | QRBasis) and fit.matrix is not None
+        if not (known and "precision" in (fit.info or {})):
+            return {"input_cond": None, "qr_residual": None}
+        squares = np.zeros((2, len(fit.coefficients)))
+
+        def measured() -> Iterator[Array]:
+            for A, Q, R in _pieces(observation):
+                product = linalg.get_blas_funcs("trmm", (Q, R))(1, R, Q, side=1)
+                product -= A
+                squares[:] += [np.einsum("ij,ij->j", X.conj(), X).real for X in (product, A)]
+                yield A
+
+        cond = unit_cond(measured())
+        return {"input_cond": cond, "qr_residual": np.sqrt(np.mean(squares[0] / squares[1]))}
+
+
+def _pieces(observation: Observation) -> Iterator[tuple[Array, Array, Array]]:
+    """Row chunks of A and of Q, each with R. The columns of A are scaled to a moderate size."""
+    fit, points = observation.fit, observation.reference.points
+    basis = fit.basis
+    assert isinstance(basis, ArnoldiBasis | QRBasis)
+    R, lengths = unit_columns(np.array(basis.R if isinstance(basis, QRBasis) else basis.H))
+    for rows, Q in observation.matrix_chunks():
+        weights = 1 if fit.weights is None else fit.weights[rows, None]
+        if isinstance(basis, QRBasis):
+            A = weights * basis.monomials(points[rows])
+        else:
+            X = (points[rows] - basis.centre) / basis.scale
+            A = (Q.T[basis.parents] * X.T[basis.axes]).T
+            A[:, :1] = weights
+        A /= lengths
+        yield A, Q, R

@@ -1,0 +1,35 @@
+"""The built-in orthogonalizers.
+
+A is M×N, u is the unit roundoff, and κ is κ₂(A). A law bounds the loss of orthogonality,
+‖I − QᴴQ‖₂, up to a factor that depends on M and N.
+"""
+
+import vabench
+from vabench_plugins.orthogonalizers.blocks import BCGS2, BCGSPIP, BCGSPIP2
+from vabench_plugins.orthogonalizers.cholesky import CholQR, CholQR2, ShiftedCholQR3
+from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, DCGS2, MGS, MGS2
+from vabench_plugins.orthogonalizers.householder import TSQR, Householder
+from vabench_plugins.orthogonalizers.sketched import RGS, SketchedCholQR
+
+BUILT_IN: list[type[vabench.Orthogonalizer]] = [
+    *(CGS, MGS, CGS2, MGS2, DCGS2),
+    *(Householder, TSQR),
+    *(CholQR, CholQR2, ShiftedCholQR3),
+    *(SketchedCholQR, RGS),
+    *(BCGS2, BCGSPIP, BCGSPIP2),
+]
+
+
+@vabench.hookimpl
+def vabench_orthogonalizers() -> list[type[vabench.Orthogonalizer]]:
+    return BUILT_IN
+
+
+def resolve(choice: vabench.Orthogonalizer | str) -> vabench.Orthogonalizer:
+    """The orthogonalizer that a name, a class or an instance stands for."""
+    for cls in BUILT_IN:  # Without the registry, which a timed fit should not wait for.
+        if isinstance(choice, cls):
+            return choice
+        if choice == cls.name:
+            return cls()
+    return vabench.create("orthogonalizer", choice)

@@ -1,0 +1,54 @@
+"""The calls to BLAS and LAPACK that the orthogonalizers share. All keep their input's type."""
+
+import numpy as np
+from scipy.linalg import get_blas_funcs, get_lapack_funcs
+
+from vabench.toolkit import Array
+
+PANEL = 32  # LAPACK's usual block size.
+
+
+def inner(Q: Array, V: Array) -> Array:
+    """QᴴV, for a vector or a narrow V, with no conjugated copy of Q."""
+    return (V.conj().T @ Q).conj().T
+
+
+def gram(A: Array) -> Array:
+    """The upper triangle of AᴴA."""
+    if np.iscomplexobj(A):
+        return get_blas_funcs("herk", (A,))(1, A, trans=2)
+    return get_blas_funcs("syrk", (A,))(1, A, trans=1)
+
+
+def cholesky(G: Array) -> Array:
+    """The upper triangular R with RᴴR = G, of which only the upper triangle is read."""
+    R, failed = get_lapack_funcs("potrf", (G,))(G)
+    if failed:
+        raise np.linalg.LinAlgError("the Gram matrix is not positive definite in this precision")
+    return R
+
+
+def divide(A: Array, R: Array) -> Array:
+    """AR⁻¹ by substitution, in the place of a column-major A."""
+    return get_blas_funcs("trsm", (A,))(1, R, A, side=1, overwrite_b=True)
+
+
+def subtract(W: Array, Q: Array, S: Array) -> Array:
+    """W − QS, in the place of a column-major W."""
+    if not Q.size:
+        return W
+    return get_blas_funcs("gemm", (W,))(-1, Q, S, 1, W, overwrite_c=True)
+
+
+def reflect(A: Array) -> tuple[Array, Array, Array]:
+    """Householder QR in compact WY form: the reflectors V, their factors T, and R."""
+    N = A.shape[1]
+    V, T, _ = get_lapack_funcs("geqrt", (A,))(min(PANEL, N), A)
+    return V, T, np.triu(V[:N])
+
+
+def expand(V: Array, T: Array, top: Array) -> Array:
+    """The product of the reflectors, times the square ``top`` over zeros."""
+    C = np.zeros(V.shape, V.dtype, order="F")
+    C[: len(top)] = top
+    return get_lapack_funcs("gemqrt", (V,))(V, T, C, overwrite_c=True)[0]

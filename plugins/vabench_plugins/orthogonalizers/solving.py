@@ -1,0 +1,33 @@
+"""Least squares with a Q that was meant to be orthogonal, and may not be."""
+
+import numpy as np
+
+from vabench.toolkit import Array
+from vabench_plugins.orthogonalizers.kernels import inner
+from vabench_plugins.solvers import least_squares
+
+# A step shrinks the error by the loss of orthogonality. Past this, a factorization is cheaper.
+_CONTRACTION = 0.05
+_ROUNDING_ERRORS = 8  # What a correction holds when it is all noise, relative to the values.
+
+
+def solve_with(Q: Array, values: Array) -> Array:
+    """The c that minimizes ‖Qc − values‖₂, for a Q whose columns have a length of about √M.
+
+    Qᴴf/M alone would be wrong by the loss of orthogonality. So the residual is projected again
+    until nothing is left, which costs a few passes over Q; and if that does not converge fast, Q is
+    factored by Householder. Either way the solve is backward stable, as MGS's is when it takes f
+    as one more column.
+    """
+    M = len(Q)
+    last = np.linalg.norm(values, axis=0) / np.sqrt(M)
+    noise = _ROUNDING_ERRORS * np.finfo(Q.dtype).eps * last
+    c = inner(Q, values) / M
+    while True:
+        correction = inner(Q, values - Q @ c) / M
+        c, size = c + correction, np.linalg.norm(correction, axis=0)
+        if (size <= noise).all():
+            return c
+        if not ((size <= noise) | (size < _CONTRACTION * last)).all():
+            return least_squares(Q, values)
+        last = size
