@@ -44,8 +44,9 @@ DEFAULT = Study(
         Sweep(
             domains="simplex",
             functions="expr('abs(x - 0.35) * abs(y - 0.4)')",
-            degrees="6:30:8",
-            samples="min(N^2*log(N), 6000)",
+            samplers="equispaced",
+            degrees="6:24:6",
+            samples=5000,
             metrics="forward-error",
         ),
     ],
