@@ -6,7 +6,7 @@ import pytest
 
 import vabench
 from vabench_plugins.bases import Legendre, lower_arnoldi
-from vabench_plugins.methods.va_lower import VALower
+from vabench_plugins.exact import exact_values
 
 
 def sample(domain, count, seed=0):
@@ -49,8 +49,22 @@ def test_a_hyperbolic_cross_in_many_variables():
     powers = indices("hyperbolic-cross", 15, 3)
     c = np.random.default_rng(0).standard_normal(len(powers))
     values, truth = ((x[:, None] ** powers).prod(axis=2) @ c for x in (points, fresh))
-    fit = vabench.fit(points, values, 3, VALower, "hyperbolic-cross")
+    fit = vabench.fit(points, values, 3, "va-lower", "hyperbolic-cross")
     np.testing.assert_allclose(fit(fresh), truth, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("space", "degree", "bound"),
+    [("hyperbolic-cross", 50, 1e-13), ("total", 20, 1e-12), ("total(caps=[22, 6])", 22, 1e-12)],
+)
+def test_it_finds_the_exact_polynomial_on_a_triangle(space, degree, bound):
+    grid = np.mgrid[-1:1:101j, -1:1:101j].reshape(2, -1).T
+    points = grid[grid.sum(axis=1) <= 1e-9]
+    fresh = 2 * sample("simplex", 300) - 1
+    values = np.abs(points[:, 0] + 0.3) * np.abs(points[:, 1] + 0.2)
+    exact = exact_values(points, values, indices(space, 2, degree), fresh)
+    fit = vabench.fit(points, values, degree, "va-lower", space)
+    assert np.abs(fit(fresh) - exact).max() < bound
 
 
 def test_total_degree_needs_no_final_qr():
@@ -63,7 +77,7 @@ def test_it_is_saved_and_differentiated(degree):
     points = sample("ellipse", 400)
     x, y = points.T
     values = x**3 * y**2 if degree else np.ones(400)
-    vabench.fit(points, values, degree, VALower, "hyperbolic-cross").save("fit.npz")
+    vabench.fit(points, values, degree, "va-lower", "hyperbolic-cross").save("fit.npz")
     fit = vabench.load_fit("fit.npz")
     np.testing.assert_allclose(fit(points), values, atol=1e-10)
     slopes = fit.basis.derivative(points, (1, 1)) @ fit.coefficients
@@ -99,7 +113,9 @@ def test_the_memory_estimate_holds(space, dim, degree, count):
     points, powers = sample(f"ball({dim})", count), indices(space, dim, degree)
     problem = vabench.Problem(points, points[:, 0], vabench.IndexSet(powers, degree))
     tracemalloc.start()
-    VALower().fit(problem)
+    vabench.create("method", "va-lower").fit(problem)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < VALower().memory(vabench.Shape(count, len(powers), dim, degree))
+    assert peak < vabench.create("method", "va-lower").memory(
+        vabench.Shape(count, len(powers), dim, degree)
+    )

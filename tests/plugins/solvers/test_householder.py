@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 
 import vabench
-from vabench_plugins.methods.va_lower import VALower
 from vabench_plugins.solvers import least_squares, truncated_least_squares
 
 HEAVY = [31, 77, 112]
@@ -37,7 +36,7 @@ def test_wild_weights_cost_no_digits(kind):
     values = np.sin(3 * points[:, 0] + points[:, 1])
     exact = exact_fit(points, values, weights, 3)
     # Heavy points on a line need the columns reordered, which a recurrence cannot do.
-    for method in ["vandermonde", "legendre-box"] + ["va", VALower] * (kind != "on a line"):
+    for method in ["vandermonde", "legendre-box"] + ["va", "va-lower"] * (kind != "on a line"):
         fit = vabench.fit(points, values, 3, method, weights=weights)
         np.testing.assert_allclose(fit(points), exact, rtol=0, atol=1e-12, err_msg=str(method))
 
