@@ -6,11 +6,13 @@ from vabench_plugins.methods.few_points import VACompress, VAGreedy
 from vabench_plugins.methods.lawson import VALawson
 from vabench_plugins.methods.legendre import Frame, LegendreBox
 from vabench_plugins.methods.minimax import VAMinimax
+from vabench_plugins.methods.qr import QR
 from vabench_plugins.methods.va import VA
 from vabench_plugins.methods.va_block import VABlock
 from vabench_plugins.methods.va_lower import VALower
 from vabench_plugins.methods.vandermonde import Vandermonde
 from vabench_plugins.methods.weighted import QRWeight, VAWeight
+from vabench_plugins.orthogonalizers import vabench_orthogonalizers as vabench_orthogonalizers
 
 
 @vabench.hookimpl
@@ -29,4 +31,5 @@ def vabench_methods() -> list[type[vabench.Method]]:
         VAMinimax,
         VACompress,
         VAGreedy,
+        QR,
     ]

@@ -3,8 +3,9 @@
 import vabench
 from vabench_plugins.studies.default import DEFAULT
 from vabench_plugins.studies.experiments import EXPERIMENTS
+from vabench_plugins.studies.orthogonalizers import ORTHOGONALIZERS
 
 
 @vabench.hookimpl
 def vabench_studies() -> list[vabench.Study]:
-    return [DEFAULT, *EXPERIMENTS]
+    return [DEFAULT, ORTHOGONALIZERS, *EXPERIMENTS]
