@@ -33,6 +33,7 @@ class Case:
     setting: Setting
     method: str | None
     metrics: tuple[str, ...]
+    orthogonalizer: str | None = None
 
     def part_keys(self) -> list[PartKey]:
         s = self.setting
@@ -46,6 +47,7 @@ class Case:
         s = self.setting
         return {
             "method": self.method,
+            "orthogonalizer": self.orthogonalizer,
             "domain": s.domain,
             "sampler": s.sampler,
             "function": s.function,

@@ -1,7 +1,7 @@
 """Cross the axes of studies into a plan, refusing at once what is past the limits."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 from itertools import count, product, takewhile
 from os import PathLike
@@ -23,6 +23,7 @@ from vabench.study.cases import Case, Plan, Setting, Slot
 from vabench.study.data_degrees import MOST_DEFAULT_DEGREE, supported
 from vabench.study.dataset import Dataset
 from vabench.study.folds import fold_count
+from vabench.study.orthogonalizers import crossed, orthogonalizer_of
 from vabench.study.overrides import Overrides
 from vabench.study.toml_file import read_study
 
@@ -60,8 +61,9 @@ def make_plan(registry: Registry, studies: Sequence[Study]) -> Plan:
     for name, cross in crosses:
         for setting, rule in cross.settings():
             shared = Case(setting, None, cross.shared) if cross.shared else None
-            for method in cross.methods:
-                slots[Slot(Case(setting, method, cross.metrics), shared, name, rule)] = None
+            for method, orthogonalizer in cross.methods.items():
+                case = Case(setting, method, cross.metrics, orthogonalizer)
+                slots[Slot(case, shared, name, rule)] = None
     plan.slots = list(slots)
     if all(slot.case.setting in plan.skipped for slot in plan.slots):
         reasons = list(dict.fromkeys(plan.skipped.values()))[:3] or ["the study has no sweep"]
@@ -74,7 +76,7 @@ class _Cross:
     """One sweep, with its plugins built and enrolled under their labels."""
 
     plan: Plan
-    methods: list[str]
+    methods: dict[str, str | None]  # Each with its orthogonalizer.
     sources: list[tuple[str, str, str]]
     spaces: list[str]
     degrees: list[int] | None
@@ -86,9 +88,12 @@ class _Cross:
 
     @classmethod
     def of(cls, sweep: Sweep, registry: Registry, plan: Plan) -> "_Cross":
-        def labels(kind: str, selection: Any) -> list[str]:
+        def chosen(kind: str, selection: Any) -> list[Any]:
             items = [x.removeprefix("+") if isinstance(x, str) else x for x in items_of(selection)]
-            return list(dict.fromkeys(plan.enrol(kind, p) for p in select(registry, kind, items)))
+            return select(registry, kind, items)
+
+        def labels(kind: str, selection: Any) -> list[str]:
+            return list(dict.fromkeys(plan.enrol(kind, p) for p in chosen(kind, selection)))
 
         data = sweep.domains if isinstance(sweep.domains, Dataset) else None
         if data is None:
@@ -104,9 +109,10 @@ class _Cross:
         always = [e.item for e in registry.entries("metric").values() if e.item.default]
         metrics = sorted(labels("metric", always + items_of(sweep.metrics or [])))
         shared = [m for m in metrics if isinstance(plan.parts["metric", m], ProblemMetric)]
+        methods = crossed(chosen("method", sweep.methods), sweep, registry)
         return cls(
             plan,
-            labels("method", sweep.methods),
+            {plan.enrol("method", method): orthogonalizer_of(method) for method in methods},
             sources,
             labels("space", sweep.spaces),
             None if sweep.degrees is None else parse_degrees(sweep.degrees),
@@ -118,7 +124,7 @@ class _Cross:
         )
 
     def most_cases(self) -> int:
-        axes: list[list[Any]] = [self.methods, self.sources, self.spaces, self.rules or [""]]
+        axes: list[Sized] = [self.methods, self.sources, self.spaces, self.rules or [""]]
         degrees = len(self.degrees) if self.degrees else MOST_DEFAULT_DEGREE
         return math.prod(map(len, axes)) * degrees * self.trials
 
