@@ -38,11 +38,14 @@ class ForwardError(Metric):
         weights = np.ones(len(points)) if fit.weights is None else fit.weights
         if (weights == weights[0]).all() or len(points) == len(reference.space.indices):
             weights = (weights != 0).astype(float)  # Their sizes do not matter, so more can share.
-        at = reference.evaluation_points[chosen]
+        # A replay can fail at an isolated sample alone, and no evaluation point is a sample.
+        ends = reference.points[_extremes(reference.points)]
+        at = np.vstack([reference.evaluation_points[chosen], ends])
         exact = _shared(points, reference.values[rows], reference.space.indices, at, weights)
         if isinstance(exact, str):
             return _empty(exact)
-        return {"forward_error": np.abs(observation.predicted[chosen] - exact).max()}
+        distance = np.abs(np.concatenate([observation.predicted[chosen], fit(ends)]) - exact).max()
+        return {"forward_error": np.inf if np.isnan(distance) else distance}
 
     def memory(self, shape: Shape, evaluation_points: int) -> int:
         # Some 30 digits for each entry of the factor, and three matrices of long integers.
@@ -62,8 +65,11 @@ def _chosen(reference: Reference) -> Array:
     edge = np.linspace(inside, count - 1, min(_POINTS // 2, count - inside))
     within = np.linspace(0, inside - 1, min(_POINTS - len(edge), inside))
     last = np.arange(max(inside, count - _LAST_POINTS), count)
-    extremes = [points.real.argmin(axis=0), points.real.argmax(axis=0)]
-    return np.unique(np.concatenate([within, edge, last, *extremes]).round().astype(int))
+    return np.unique(np.concatenate([within, edge, last, _extremes(points)]).round().astype(int))
+
+
+def _extremes(points: Array) -> Array:
+    return np.union1d(points.real.argmin(axis=0), points.real.argmax(axis=0))
 
 
 def _shared(*problem: Array) -> Array | str:

@@ -49,5 +49,14 @@ DEFAULT = Study(
             samples=5000,
             metrics="forward-error",
         ),
+        # V+A loses here: its recurrence cannot be replayed at the isolated point.
+        Sweep(
+            domains="region('x <= 1 or x >= 10', [0], [10])",
+            functions="expr('sin(x)')",
+            samplers="outliers(spread=1)",
+            degrees="10:30:5",
+            samples=1001,
+            metrics="forward-error,sample-error",
+        ),
     ],
 )

@@ -62,3 +62,10 @@ def test_methods_with_the_same_rows_and_weights_share_a_solution(monkeypatch):
         forward.ForwardError().measure(vabench.Observation(truth, fit, fit(fresh)))
     assert len(calls) == 2
     assert len(calls[0][3]) >= 2000
+
+
+def test_a_failure_at_an_isolated_sample_is_seen():
+    flags = {"domains": "region('x <= 1 or x >= 10', [0], [10])", "samplers": "outliers(spread=1)"}
+    flags |= {"functions": "expr('sin(x)')", "degrees": 30, "samples": 301}
+    frame = run_small(methods="va", metrics="+forward-error", **flags)
+    assert frame.max_error[0] < 1e-10 < 1 < frame.forward_error[0]
