@@ -1,29 +1,37 @@
-"""Block Arnoldi: the choice between the short, the full and the column-by-column recurrence.
+"""Block Arnoldi: the choice of a recurrence, and of how much of Q to hold.
 
-Total degree is a block Krylov space in all coordinates at once. Maximum degree is one in the first
-coordinate, started from the basis in the others. Compare Liu and Narayan, arXiv 2202.04843.
+Compare Liu and Narayan, arXiv 2202.04843.
 """
 
-import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vabench import Basis
-from vabench.toolkit import EPS, Array
+from vabench import Basis, Breakdown
+from vabench.toolkit import Array
 from vabench_plugins.bases.arnoldi import arnoldi
 from vabench_plugins.bases.block_basis import BlockBasis
+from vabench_plugins.bases.block_directions import Unsafe
+from vabench_plugins.bases.block_extended import extended_recurrence
 from vabench_plugins.bases.block_full import full_recurrence
-from vabench_plugins.bases.block_short import Recurrence, Unsafe, short_recurrence
-from vabench_plugins.bases.normalization import Normalization, degenerate, normalize
-from vabench_plugins.solvers.householder import triangular_factor
+from vabench_plugins.bases.block_layout import Layout, block_layout, starting_basis
+from vabench_plugins.bases.block_replayed import Estimate, from_subset, refined, root_mean_squares
+from vabench_plugins.bases.block_rows import representatives
+from vabench_plugins.bases.block_short import short_recurrence
+from vabench_plugins.bases.normalization import normalize
 
-KEPT_ENTRIES = 2**23  # A Q of up to 64 MB is kept, so that its drift can be measured.
-# The loss of orthogonality at which full orthogonalization takes over. Without Q that step costs
-# far more, and refinement mends the solution, so more is tolerated.
+KEPT_ENTRIES = 2**23  # A Q of up to 64 MB is kept, which spares the metrics a replay.
+HELD_ENTRIES = 2**25  # Past 256 MB for two blocks, the basis is built on a subset of the points.
+LEAST_SUBSET = 10  # Points in a subset, for each polynomial.
+# The loss of orthogonality at which the short recurrence gives up. Without Q the others cost far
+# more, and refinement mends the solution, so more is tolerated. With several multipliers the loss
+# is also a sign of drift, which nothing mends.
 _LOSS_WITH_Q = 1e-9
 _LOSS_WITHOUT_Q = 1e-4
-_RESIDUAL_SHARE = 1e-6  # An error this far below the residual is not worth a second pass.
+_LOSS_WITH_DRIFT = 1e-7
+_MOST_RIDERS = 8  # More targets are fitted faster afterwards than during the recurrence.
+_DRIFT_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +48,7 @@ def block_arnoldi(
     points: Array, indices: Array, weights: Array | None = None
 ) -> tuple[Basis, Array]:
     """What ``arnoldi`` returns, from a recurrence over whole degrees: faster, and drifting less."""
+    weights = np.ones(len(points)) if weights is None else weights
     solution = _solve(points, indices, weights, np.empty((0, len(points))), keep=True)
     assert solution.Q is not None
     return solution.basis, solution.Q
@@ -48,107 +57,128 @@ def block_arnoldi(
 def block_least_squares(
     points: Array, indices: Array, values: Array, weights: Array
 ) -> BlockSolution:
-    """Minimize ‖weights·(values − p(points))‖₂. For large M only two blocks of Q are held."""
-    target = weights * values
-    scale = np.abs(target).max() or 1.0
-    split = np.iscomplexobj(target) and not np.iscomplexobj(points)
-    targets = np.array([target.real, target.imag] if split else [target]) / scale
+    """Minimize ‖weights·(values − p(points))‖₂, for (M,) values or each column of (M, k).
+
+    For large M, Q is not held.
+    """
+    columns = np.multiply(values.reshape(len(points), -1), weights[:, None], order="C")
+    split = np.iscomplexobj(columns) and not np.iscomplexobj(points)
+    if split:
+        columns = columns.view(float)
+    peaks = np.abs(columns).max(axis=0)
+    scales = np.where(peaks > 0, peaks, 1)
+    columns /= scales
     keep = len(points) * len(indices) <= KEPT_ENTRIES
-    solution = _solve(points, indices, weights, targets, keep)
-    parts = scale * solution.coefficients
-    return replace(solution, coefficients=parts[0] + 1j * parts[1] if split else parts[0])
+    solution = _solve(points, indices, weights, columns.T, keep)
+    parts = np.multiply(solution.coefficients.T, scales, order="C")
+    coefficients = parts.view(complex) if split else parts
+    return replace(solution, coefficients=coefficients.reshape(-1, *values.shape[1:]))
 
 
 def _solve(
-    points: Array, indices: Array, weights: Array | None, targets: Array, keep: bool
+    points: Array, indices: Array, weights: Array, targets: Array, keep: bool
 ) -> BlockSolution:
     """The basis, and a row of coefficients for each row of the weighted ``targets``."""
-    widths = None if np.iscomplexobj(points) else _block_widths(indices)
-    if widths is not None:
-        start = normalize(points, indices, weights)
-        basis, first = _first_block(points, indices, widths, start)
-        X = basis.mapping.T @ (points - start.centre).T
-        if max(widths) > 1:
-            # Rounded otherwise than in the replay. Were the two alike to the last bit, the replay
-            # would repeat every rounding error at the samples, and the drift would seem to be 0.
-            X = 3 * ((basis.mapping.T / 3) @ (points - start.centre).T)
-        Q = np.empty((len(indices), len(points))) if keep else None
-        limit = _LOSS_WITH_Q if keep else _LOSS_WITHOUT_Q
-        try:
-            found = short_recurrence(X, first, widths, targets, limit, Q)
-        except Unsafe:
-            del Q
-        else:
-            basis = replace(basis, transforms=tuple(found.transforms))
-            coefficients = _refined(found, basis, points, start.weights, targets)
-            return BlockSolution(basis, coefficients, None if Q is None else Q.T, "short")
-        if max(widths) > 1:
-            transforms, Q = full_recurrence(X, first, widths, start.tolerance)
-            basis = replace(basis, transforms=tuple(transforms))
-            return BlockSolution(basis, _project(targets, Q.T), Q.T, "full")
+    layout = None if np.iscomplexobj(points) else block_layout(indices)
+    if layout is not None:
+        (M, N), space = (len(points), len(indices)), _Space(indices, layout)
+        # A seed is held whole, beside the two blocks.
+        held = 2 * max(layout.widths[:-1]) + 2 * layout.widths[0] + len(layout.powers)
+        with suppress(Unsafe):
+            if keep or max(HELD_ENTRIES // held, 2 * LEAST_SUBSET * N) >= M:
+                return space.short(points, weights, targets, keep)
+            with suppress(Breakdown):  # The other points may yet determine the polynomial.
+                count = max(HELD_ENTRIES // held // 2, LEAST_SUBSET * N)
+                found = from_subset(space.short_basis, count, points, weights, targets)
+                return BlockSolution(*found, None, "short")
+        count = max(KEPT_ENTRIES // N, LEAST_SUBSET * N)
+        if not keep and 2 * count < M:
+            with suppress(Breakdown):
+                found = from_subset(space.careful_basis, count, points, weights, targets)
+                return BlockSolution(*found, None, _careful_name(found[0]))
+        if max(layout.widths) > 1:
+            basis, Q = space.careful(points, weights)
+            return BlockSolution(basis, _project(targets, Q.T), Q.T, _careful_name(basis))
     column_basis, Q = arnoldi(points, indices, weights)
     return BlockSolution(column_basis, _project(targets, Q), Q, "columns")
 
 
-def _block_widths(indices: Array) -> list[int] | None:
-    """The sizes of the blocks, for a total-degree or a tensor-product space."""
-    powers = [int(power) for power in indices.max(axis=0) if power]
-    degree = int(indices.sum(axis=1).max())
-    if not powers:
-        return None
-    if len(indices) == math.comb(degree + len(powers), degree):
-        return [math.comb(k + len(powers) - 1, k) for k in range(degree + 1)]
-    if len(indices) == math.prod(power + 1 for power in powers):
-        return [len(indices) // (powers[0] + 1)] * (powers[0] + 1)
-    return None
+@dataclass(frozen=True, eq=False)
+class _Space:
+    """Runs the block recurrences for one space, on any points."""
+
+    indices: Array
+    layout: Layout
+
+    def short(self, points: Array, weights: Array, targets: Array, keep: bool) -> BlockSolution:
+        """The fit by the short recurrence, or ``Unsafe``."""
+        basis, first, _ = self._start(points, weights)
+        Q = np.empty((len(self.indices), len(points))) if keep else None
+        limit = _LOSS_WITHOUT_Q if basis.powers is None else _LOSS_WITH_DRIFT
+        riders = targets if len(targets) <= _MOST_RIDERS else targets[:0]
+        found = short_recurrence(
+            basis.multipliers(points),
+            first,
+            self.layout,
+            riders,
+            _LOSS_WITH_Q if keep else limit,
+            Q,
+        )
+        basis = replace(basis, transforms=tuple(found.transforms))
+        sizes, loss = root_mean_squares(targets), float(np.linalg.norm(found.losses))
+        if riders is targets:
+            errors = np.linalg.norm(found.losses * found.coefficients, axis=1)
+            estimate = Estimate(found.coefficients, errors, found.residuals, loss)
+        else:
+            estimate = Estimate(np.zeros((len(targets), basis.size)), sizes, 0 * sizes, loss)
+        if estimate.is_final(sizes):
+            coefficients = estimate.coefficients
+        elif Q is None:
+            coefficients = refined(estimate, basis, points, weights, targets)
+        else:
+            coefficients = _project(targets, Q.T)
+        return BlockSolution(basis, coefficients, None if Q is None else Q.T, "short")
+
+    def careful(self, points: Array, weights: Array) -> tuple[BlockBasis, Array]:
+        """The basis and Q (N, M), with each block made orthogonal to all earlier ones."""
+        basis, first, tolerance = self._start(points, weights)
+        if basis.powers is not None:
+            with suppress(Unsafe):
+                Z = basis.paired_multipliers(points)
+                transforms, Q = extended_recurrence(Z, first, self.layout, _LOSS_WITH_Q)
+                basis = replace(basis, transforms=tuple(transforms))
+                rows, _ = representatives(Z[0], weights, _DRIFT_ROWS)
+                with np.errstate(over="ignore", invalid="ignore"):
+                    drift = np.abs(weights[rows] * basis(points[rows]).T - Q[:, rows]).max()
+                return replace(basis, extended=not drift <= _LOSS_WITH_Q), Q
+        transforms, Q = full_recurrence(basis.multipliers(points), first, self.layout, tolerance)
+        return replace(basis, transforms=tuple(transforms)), Q
+
+    def short_basis(self, points: Array, weights: Array) -> BlockBasis:
+        basis = self.short(points, weights, np.empty((0, len(points))), keep=False).basis
+        assert isinstance(basis, BlockBasis)
+        return basis
+
+    def careful_basis(self, points: Array, weights: Array) -> BlockBasis:
+        return self.careful(points, weights)[0]
+
+    def _start(self, points: Array, weights: Array) -> tuple[BlockBasis, Array, float]:
+        """The basis before any step, its weighted values, and the cancellation that is noise."""
+        start = normalize(points, self.indices, weights)
+        basis = starting_basis(points, self.layout, start)
+        if basis.first_width == 1:
+            return basis, start.constant * weights[None], start.tolerance
+        others = self.indices[self.indices[:, self.layout.axes[0]] == 0]
+        seed, values = block_arnoldi(points, others, weights)
+        return replace(basis, seed=seed), values.T, start.tolerance
 
 
-def _first_block(
-    points: Array, indices: Array, widths: list[int], start: Normalization
-) -> tuple[BlockBasis, Array]:
-    """The basis before any step, and its weighted values."""
-    axes = np.flatnonzero(indices.max(axis=0))
-    mapping = np.diag(1 / start.scale)[:, axes]
-    seed, first = None, start.constant * start.weights[None]
-    if widths[0] > 1:
-        seed, values = block_arnoldi(points, indices[indices[:, axes[0]] == 0], start.weights)
-        mapping, first = mapping[:, :1], values.T
-    elif len(axes) > 1:
-        # Whitening makes the candidates of a thin, slanted domain comparable in size.
-        linear = np.vstack([first, first * (mapping.T @ (points - start.centre).T)])
-        R = triangular_factor([linear.T])[1:, 1:] / np.sqrt(len(points))
-        _, sigma, directions = np.linalg.svd(R)
-        rank = int(np.count_nonzero(sigma > start.tolerance * sigma[0]))
-        if rank < len(axes):
-            raise degenerate(1 + rank, len(indices))
-        mapping = mapping @ directions.T / sigma
-    return BlockBasis(start.centre, mapping, start.constant, seed, widths[0], ()), first
+def _careful_name(basis: BlockBasis) -> str:
+    return "extended" if basis.extended else "full"
 
 
 def _project(targets: Array, Q: Array) -> Array:
     """Least squares with an orthogonal Q. The second round removes the first one's rounding."""
     coefficients = (targets.conj() @ Q).conj() / len(Q)
-    return coefficients + ((targets - coefficients @ Q.T).conj() @ Q).conj() / len(Q)
-
-
-def _refined(
-    found: Recurrence, basis: BlockBasis, points: Array, weights: Array, targets: Array
-) -> Array:
-    """The coefficients, corrected by replaying the basis if its loss of orthogonality matters."""
-    coefficients = found.coefficients
-    error = np.linalg.norm(found.losses * coefficients)
-    size = np.linalg.norm(targets) / np.sqrt(len(points))
-    residual = found.residual
-    while error > max(8 * EPS * size, _RESIDUAL_SHARE * residual):
-        correction, square = np.zeros_like(coefficients), 0.0
-        for rows, U in basis.chunks(points):
-            w = weights[rows]
-            left = targets[:, rows] - w * (coefficients @ U)
-            correction += (left * w) @ U.T / len(points)
-            square += np.vdot(left, left) / len(points)
-        coefficients = coefficients + correction
-        # The first residual may be mostly the very error that is being removed.
-        residual = np.sqrt(square) - np.linalg.norm(correction)
-        # Each round shrinks the error by the norm of the loss.
-        error *= min(0.1, float(np.linalg.norm(found.losses)))
-    return coefficients
+    residuals = (targets.T - Q @ coefficients.T).T
+    return coefficients + (residuals.conj() @ Q).conj() / len(Q)

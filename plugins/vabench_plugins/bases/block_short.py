@@ -1,8 +1,10 @@
 """The short block recurrence: each degree is made orthogonal to the two before it.
 
-One pass over the points serves each degree. On a chunk that fits the cache, it forms the new
-block by one matrix product, and adds to the Gram matrix of that block and its multiples by the
-coordinates. All else (projection, choice of directions, normalization) is done on that matrix.
+One pass over the points serves each degree. On a chunk that fits the cache, it forms the new block
+B by one matrix product, and adds to the moments ⟨B, B⟩ and ⟨z·B, B⟩, for each multiplier z. No more
+is needed from all the points. The candidates z·B, once projected, span exactly the next block, and
+a few hundred guide rows show which combinations of them do. B is thus only well conditioned, and
+the factor F that makes P = F·B orthonormal goes into the next step's matrix.
 
 Two kinds of passenger rows ride along. The residuals lose their part along each block as it
 appears, which solves the least-squares problem without keeping Q. The probe is a random sum of all
@@ -15,133 +17,202 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import blas
 
-from vabench.toolkit import Array
-from vabench_plugins.bases.block_basis import chunk_length, slab, write_candidates
+from vabench.toolkit import EPS, Array
+from vabench_plugins.bases.block_directions import Unsafe, cholesky, directions
+from vabench_plugins.bases.block_layout import Layout
+from vabench_plugins.bases.block_rows import representatives
+from vabench_plugins.bases.block_slabs import (
+    TILE,
+    Moments,
+    chunk_length,
+    multiply,
+    slab,
+    write_candidates,
+)
+from vabench_plugins.bases.block_threads import Share, sharing
 
-# The Gram matrix squares the cancellation. Below this share of its size, too few digits are left.
-_LEAST_EIGENVALUE = 1e-6
-_CACHE_ENTRIES = 2**16
-_TALLEST_SLAB = 128  # A taller one may spill from the cache: short rows would cost more.
-
-
-class Unsafe(Exception):
-    """The short recurrence cannot be trusted on these points."""
+# A Gram matrix squares the cancellation. Below this share of its size, too few digits are left.
+_LEAST_PIVOT = 1e-6
+_CACHE_ENTRIES = 2**17
+_TALLEST_SLAB = 160  # A taller one may spill from the cache: short rows would cost more.
+_GUIDES = 8  # Guide rows for each polynomial of the widest block.
+_LEAST_GUIDES = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Recurrence:
-    """The transforms, each target's coefficients, each polynomial's loss, and the RMS residual."""
+    """The transforms, each target's coefficients, each polynomial's loss, and each RMS residual."""
 
     transforms: list[Array]
     coefficients: Array
     losses: Array
-    residual: float
+    residuals: Array
 
 
 def short_recurrence(
-    X: Array, first: Array, widths: list[int], targets: Array, limit: float, Q: Array | None
+    Z: Array, first: Array, layout: Layout, targets: Array, limit: float, Q: Array | None
 ) -> Recurrence:
     """Run the recurrence from the block ``first``; raise ``Unsafe`` if a loss passes ``limit``.
 
-    X is (d, M). Each row of ``targets`` (r, M) is fitted. Q (N, M) is filled if it is given.
+    Z holds the multipliers (c, M). Each row of ``targets`` (r, M) is fitted. Q (N, M) is filled if
+    it is given.
     """
-    if len(X) == 1 and len(first) == 1:
-        return _three_terms(X[0], first[0], len(widths), targets.copy(), limit, Q)
-    dim, M = X.shape
+    widths, M = layout.widths, Z.shape[1]
+    if max(widths) == 1:
+        return _three_terms(Z[0], first[0], len(widths), targets.copy(), limit, Q)
     riders = np.vstack([targets, np.zeros(M)])
     count, rng = len(riders), np.random.default_rng(0)
     blocks = _storage(widths, M, Q)
     blocks[0][:] = first
-    transforms: list[Array] = []
-    coefficients, losses = [], []
-    step: Array | None = None
-    behind, coupling = np.empty((0, 0)), np.empty((0, dim * widths[0]))
-    for k, width in enumerate(widths):
-        last = k == len(widths) - 1
-        G = _pass(X, riders, blocks[max(k - 2, 0) : k + 1], step, last, keep=Q is not None) / M
-        own = slice(count, count + width)
-        coefficients.append(G[: count - 1, own])
-        defect = np.abs(G[own, own] - np.eye(width)).max(axis=0)
-        losses.append(np.maximum(np.abs(G[count - 1, own]), defect))
-        if not losses[-1].max() <= limit:
-            raise Unsafe
-        if last:
-            break
-        T, next_coupling = _next_block(G[count:, count:], behind, coupling, width, widths[k + 1])
-        transforms.append(T)
-        step = np.zeros((count + len(T), count + T.shape[1]))
-        step[:count, :count], step[count:, count:] = np.eye(count), T
-        current = slice(count + len(behind), count + len(behind) + width)
-        step[: count - 1, current] = -coefficients[-1]
-        step[count - 1, current] = rng.standard_normal(width)
-        behind, coupling = G[own, own], next_coupling
+    guide = _Guide(Z, first[0], max(widths))
+    transforms, factors, coefficients, losses = [], [], [], []
+    step = T = None
+    with sharing(M) as share:
+        for k, multipliers in enumerate([*layout.counts, 0]):
+            width, held = widths[k], blocks[max(k - 2, 0) : k + 1]
+            G = _Pass(Z, multipliers, riders, held, step, Q is not None).run(share) / M
+            root, F = cholesky(G[count : count + width])
+            parts = G[:count] @ F.T
+            factors.append(F)
+            coefficients.append(parts[:-1])
+            rounding = EPS * np.square(F) @ np.square(root).sum(axis=1)
+            losses.append(np.maximum(np.abs(parts[-1]), rounding))
+            if not losses[-1].max() <= limit:
+                raise Unsafe
+            if T is not None:
+                transforms.append(F @ T)
+            if multipliers:
+                A = F @ G[count + width :].reshape(-1, width, width) @ F.T
+                T = guide.next_transform(blocks[k], root, F, A, widths[k + 1])
+                passengers = np.vstack([-parts[:-1], rng.standard_normal(width)])
+                step = _step_matrix(T, passengers, factors[-2:])
+        if Q is not None:
+            share(lambda span: _normalize(blocks, factors, span))
     # The last block's part is still in the residuals.
-    square = G.diagonal()[: count - 1].sum() - np.sum(coefficients[-1] ** 2)
-    residual = np.sqrt(max(square, 0))
-    return Recurrence(transforms, np.hstack(coefficients), np.concatenate(losses), residual)
+    squares = np.einsum("ij,ij->i", riders[:-1], riders[:-1]) / M - np.square(parts[:-1]).sum(1)
+    residuals = np.sqrt(np.maximum(squares, 0))
+    return Recurrence(transforms, np.hstack(coefficients), np.concatenate(losses), residuals)
 
 
 def _storage(widths: list[int], M: int, Q: Array | None) -> list[Array]:
     """A place for each block: in Q, or else over the block of two degrees before."""
     if Q is not None:
         return [Q[start:stop] for start, stop in pairwise(np.cumsum([0, *widths]))]
-    slots = np.empty((2, max(widths), M))
-    return [slots[k % 2, :width] for k, width in enumerate(widths)]
+    slots = np.empty((2, max(widths[:-1]), M))  # The last block is not stored.
+    return [slots[k % 2, :width] for k, width in enumerate(widths[:-1])] + [
+        np.empty((widths[-1], 0))
+    ]
 
 
-def _pass(
-    X: Array, riders: Array, blocks: list[Array], step: Array | None, last: bool, keep: bool
-) -> Array:
-    """Form ``blocks[-1]`` from those before it; return the Gram matrix of riders, it, multiples."""
-    *earlier, new = blocks
-    dim, count = len(X), len(riders)
-    made = count + len(new)
-    height = made if last else made + dim * len(new)
-    G = np.zeros((height, height))
-    size = chunk_length(_CACHE_ENTRIES, min(made + dim * len(new), _TALLEST_SLAB))
-    source = target = np.empty((0, 0))
-    for start in range(0, X.shape[1], size):
-        rows = slice(start, start + size)
-        x = X[:, rows]
-        if target.shape[1] != x.shape[1]:
-            source = slab(0 if step is None else step.shape[1], x.shape[1])
-            target = slab(height, x.shape[1])
-        if step is None:
-            target[:count], target[count:made] = riders[:, rows], new[:, rows]
-        else:
-            end = 0
-            for part in riders, *earlier:
-                source[end : end + len(part)] = part[:, rows]
-                end += len(part)
-            write_candidates(source[end - len(earlier[-1]) : end], x, source[end:])
-            np.matmul(step, source, out=target[:made])
-            riders[:, rows] = target[:count]
-            if keep or not last:
-                new[:, rows] = target[count:made]
-        if not last:
-            write_candidates(target[count:made], x, target[made:])
-        G += target @ target.T
-    return G
+def _step_matrix(T: Array, passengers: Array, factors: list[Array]) -> Array:
+    """What makes the next riders and B from the riders, the last two B and the candidates."""
+    *earlier, F = factors
+    count, behind, width = len(passengers), sum(map(len, earlier)), len(F)
+    step = np.zeros((count + len(T), count + T.shape[1]))
+    step[:count, :count] = np.eye(count)
+    step[:count, count + behind : count + behind + width] = passengers @ F
+    if earlier:
+        step[count:, count : count + behind] = T[:, :behind] @ earlier[0]
+    step[count:, count + behind :] = (T[:, behind:].reshape(-1, width) @ F).reshape(len(T), -1)
+    return step
 
 
-def _next_block(
-    G: Array, behind: Array, coupling: Array, width: int, wanted: int
-) -> tuple[Array, Array]:
-    """The transform to the next block, and the next ``coupling``.
+def _normalize(blocks: list[Array], factors: list[Array], span: slice) -> int:
+    """Turn each B into P, in place. There is nothing to sum."""
+    for B, F in zip(blocks, factors, strict=True):
+        length = chunk_length(_CACHE_ENTRIES // 4, len(F))
+        for start in range(span.start, span.stop, length):
+            chunk = B[:, start : min(start + length, span.stop)]
+            chunk[:] = F @ chunk
+    return 0
 
-    G is the Gram matrix of this block and its candidates, and ``behind`` that of the block before.
-    ``coupling`` holds the inner products of the block before with the candidates. It needs no pass
-    over the points, because ⟨p, x·q⟩ = ⟨x·p, q⟩.
-    """
-    A, candidates = G[:width, width:], G[width:, width:]
-    known = np.vstack([coupling, A])
-    parts = np.vstack([np.linalg.solve(behind, coupling), np.linalg.solve(G[:width, :width], A)])
-    remainder = candidates - known.T @ parts
-    eigenvalues, vectors = np.linalg.eigh(remainder)
-    if not eigenvalues[-wanted] > _LEAST_EIGENVALUE * candidates.diagonal().max():
-        raise Unsafe
-    W = vectors[:, -wanted:] / np.sqrt(eigenvalues[-wanted:])
-    return np.vstack([-parts @ W, W]).T.copy(), np.hstack(np.split(remainder @ W, len(W) // width))
+
+class _Guide:
+    """Follows the recurrence on a few rows, to choose each next block."""
+
+    def __init__(self, Z: Array, weights: Array, widest: int) -> None:
+        self._rows, shares = representatives(Z, weights, max(_LEAST_GUIDES, _GUIDES * widest))
+        self._scale, self._Z = np.sqrt(shares / Z.shape[1]), Z[:, self._rows]
+        self._behind = np.empty((0, len(self._rows)))
+        self._spread = np.empty((len(Z), 0, 1))
+
+    def next_transform(self, B: Array, root: Array, F: Array, A: Array, wanted: int) -> Array:
+        """What makes the next B from the last two P and the multiples of the last.
+
+        B = root·P, and A holds each ⟨z·P, P⟩. The inner products of the multiples with the block
+        before need no pass over the points: ⟨z·p, q⟩ = ⟨p, z·q⟩, and z·q, once projected, is a
+        known combination of B.
+        """
+        count, width = len(A), len(B)
+        P = F @ (B.take(self._rows, axis=1) * self._scale)
+        behind = len(self._behind)
+        coupling = (self._spread[:count] @ root).swapaxes(1, 2) if behind else A[:, :, :0]
+        parts = np.concatenate([coupling, A], axis=2).reshape(count * width, -1)
+        C = (self._Z[:count, None] * P).reshape(count * width, -1)
+        C -= parts @ np.vstack([self._behind, P])
+        remainder = C @ C.T
+        size = (remainder.diagonal() + np.square(parts).sum(axis=1)).max()
+        W = directions(remainder, wanted, _LEAST_PIVOT * size)
+        products = W @ remainder
+        inverse = cholesky(products @ W.T)[1]
+        self._behind = P
+        self._spread = (products.T @ (inverse.T @ inverse)).reshape(count, width, wanted)
+        return np.hstack([-W @ parts, W])
+
+
+@dataclass(frozen=True, eq=False)
+class _Pass:
+    """Forms ``blocks[-1]`` from those before it by ``step``, and moves the riders on."""
+
+    Z: Array
+    multipliers: int
+    riders: Array
+    blocks: list[Array]
+    step: Array | None
+    keep: bool
+
+    @property
+    def _height(self) -> int:
+        return len(self.riders) + (1 + self.multipliers) * len(self.blocks[-1])
+
+    def run(self, share: Share) -> Array:
+        """The inner products of the riders, the new block and its multiples with the new block."""
+        return share(self._on)
+
+    def _on(self, span: slice) -> Array:
+        *earlier, new = self.blocks
+        count, step = len(self.riders), self.step
+        made = count + len(new)
+        tallest = max(self._height, 0 if step is None else step.shape[1])
+        total = span.stop - span.start
+        chunks = -(-total // chunk_length(_CACHE_ENTRIES, min(tallest, _TALLEST_SLAB)))
+        length = TILE * -(-total // (chunks * TILE))
+        source = slab(0 if step is None else step.shape[1], length)
+        target = slab(self._height, length)
+        moments = Moments(target, count, len(new))
+        S, V = source, target
+        for start in range(span.start, span.stop, length):
+            rows = slice(start, min(start + length, span.stop))
+            Z = self.Z[:, rows]
+            if (used := Z.shape[1]) < length:
+                source[:, used:] = target[:, used:] = 0
+                S, V = source[:, :used], target[:, :used]
+            if step is None:
+                V[:count], V[count:made] = self.riders[:, rows], new[:, rows]
+            else:
+                end = 0
+                for part in self.riders, *earlier:
+                    S[end : end + len(part)] = part[:, rows]
+                    end += len(part)
+                B = S[end - len(earlier[-1]) : end]
+                write_candidates(B, Z[: (len(S) - end) // len(B)], S[end:])
+                multiply(step, source, target[:made])
+                self.riders[:, rows] = V[:count]
+                if self.keep or self.multipliers:
+                    new[:, rows] = V[count:made]
+            write_candidates(V[count:made], Z[: self.multipliers], V[made:])
+            moments.add()
+        return moments.total()
 
 
 def _three_terms(
@@ -172,9 +243,11 @@ def _three_terms(
         blas.daxpy(q, v, a=-alpha)
         terms = [-beta, -alpha, 1.0] if k else [-alpha, 1.0]
         square = blas.ddot(v, v) / M
-        if not square > _LEAST_EIGENVALUE * (alpha**2 + beta**2):
+        if not square > _LEAST_PIVOT * (alpha**2 + beta**2):
             raise Unsafe
         beta = np.sqrt(square)
         blas.dscal(1 / beta, v)
         transforms.append(np.array([terms]) / beta)
-    return Recurrence(transforms, coefficients, losses, np.linalg.norm(residuals) / np.sqrt(M))
+    return Recurrence(
+        transforms, coefficients, losses, np.linalg.norm(residuals, axis=1) / np.sqrt(M)
+    )

@@ -73,7 +73,7 @@ def test_it_finds_the_least_squares_polynomial_that_va_drifts_from():
     ("domain", "degree", "count", "recurrence"),
     [
         ("interval", 79, 100, "columns"),
-        ("simplex", 20, 231, "full"),
+        ("simplex", 20, 231, "extended"),
         ("ellipse", 10, 2000, "short"),
     ],
 )
@@ -107,7 +107,7 @@ def test_refinement_mends_a_loss_of_orthogonality(monkeypatch, seed):
     exact = vabench.fit(points, rng.standard_normal(100), 67, "va")
     in_space = exact.matrix @ exact.coefficients
     refined = vabench.fit(points, in_space, 67, "va-block")
-    monkeypatch.setattr(block, "_refined", lambda found, *_: found.coefficients)
+    monkeypatch.setattr(block, "refined", lambda found, *_: found.coefficients)
     rough = vabench.fit(points, in_space, 67, "va-block")
     assert refined.info["recurrence"] == "short"
     # The loss shows at the ends. In the middle, the rough fit's error is a matter of chance.

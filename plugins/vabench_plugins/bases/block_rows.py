@@ -1,0 +1,26 @@
+"""A few rows that stand for all."""
+
+import numpy as np
+
+from vabench.toolkit import Array
+
+
+def representatives(coordinates: Array, weights: Array, count: int) -> tuple[Array, Array]:
+    """About ``count`` sorted rows, and for how many rows each one stands.
+
+    One is drawn from each run of rows, since a fixed stride could follow a line of a grid.
+    Polynomials peak where one of the ``coordinates`` (c, M) is extreme and where the ``weights``
+    are heavy, so such rows stand for themselves.
+    """
+    live = np.arange(len(weights)) if weights.all() else np.flatnonzero(weights)
+    if len(live) <= count:
+        return live, np.ones(len(live))
+    edges = np.arange(count + 1) * len(live) // count
+    drawn = live[np.random.default_rng(0).integers(edges[:-1], edges[1:])]
+    used = coordinates if len(live) == len(weights) else coordinates[:, live]
+    special = live[[end for x in used for end in (x.argmin(), x.argmax())]]
+    squares = np.square(weights / np.abs(weights).max())
+    heavy = np.flatnonzero(squares > 2 * squares.sum() / count)
+    special = np.union1d(special, heavy)
+    rows = np.union1d(special, drawn)
+    return rows, np.where(np.isin(rows, special), 1.0, len(live) / count)
