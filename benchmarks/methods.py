@@ -1,4 +1,4 @@
-"""The cost and the quality of every method."""
+"""The cost and the quality of every method and every orthogonalizer."""
 
 import importlib.util
 import sys
@@ -13,3 +13,4 @@ _suite = sys.modules[_spec.name] = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(_suite)
 
 Cost, Quality = _suite.method_benchmarks()
+OrthogonalizerCost, OrthogonalizerQuality = _suite.orthogonalizer_benchmarks()

@@ -38,7 +38,7 @@ def test_methods_keep_their_positions_across_commits(monkeypatch):
     def at_commit(step, names):
         monkeypatch.setattr(sys, "argv", ["benchmark.py", step])
         monkeypatch.setattr(vabench, "names", lambda kind: names)
-        return suite.known_methods()
+        return suite.known("method")
 
     assert at_commit("discover", ["frame", "va"]) == ["frame", "va"]
     assert at_commit("run", ["va"]) == ["frame", "va"]
@@ -49,6 +49,34 @@ def test_a_commit_that_lacks_a_method_skips_it():
     cost, _ = suite.method_benchmarks(["later"])
     with pytest.raises(NotImplementedError):
         cost().setup("later", "2D ellipse")
+
+
+def test_a_commit_from_before_orthogonalizers_and_forward_errors_has_gaps(monkeypatch):
+    def unknown(kind, *_):
+        raise vabench.InputError(f"Unknown kind {kind!r}.")
+
+    monkeypatch.setattr(vabench, "names", unknown)
+    monkeypatch.setattr(vabench, "create", unknown)
+    cost, quality = suite.orthogonalizer_benchmarks()
+    for benchmark in cost, quality:
+        with pytest.raises(NotImplementedError):
+            benchmark().setup(*(values[0] for values in benchmark.params))
+    assert math.isnan(suite.tracked({"status": "ok"}, "forward_error"))
+
+
+def test_each_orthogonalizers_loss_is_tracked(monkeypatch):
+    monkeypatch.setattr(suite, "MATRIX_SHAPE", (300, 20))
+    cost, quality = suite.orthogonalizer_benchmarks()
+    assert cost.params == [vabench.names("orthogonalizer")]
+
+    def losses(name):
+        benchmark = quality()
+        benchmark.setup(name, None)
+        return [benchmark.track_loss(name, cond) for cond in suite.CONDS]
+
+    assert losses("householder") == [1e-12] * 3
+    assert 1e-7 < losses("cholqr")[1] < 1e-2
+    assert losses("cholqr")[2] == suite.BREAKDOWN
 
 
 def test_history_says_what_is_missing(command):

@@ -1,4 +1,4 @@
-"""The asv benchmarks of methods, for vabench itself and for plugin packages.
+"""The asv benchmarks of methods and orthogonalizers, for vabench and for plugin packages.
 
 This file uses the public API alone and imports nothing else from vabench, because the project's own
 suite runs today's copy of it against older commits.
@@ -18,7 +18,7 @@ import numpy as np
 import vabench
 
 # asv drops a benchmark's history when its version changes. Raise it when a number's meaning does.
-VERSION = "1"
+VERSION = "2"
 
 # The degrees stop short of rounding level, so that a loss of accuracy shows.
 PROBLEMS: dict[str, dict[str, Any]] = {
@@ -26,12 +26,15 @@ PROBLEMS: dict[str, dict[str, Any]] = {
     "2D ellipse": {"domains": "ellipse", "functions": "sin-quadratic", "degrees": 18},
     "3D halfspace": {"domains": "halfspace(dim=3)", "functions": "sin-norm", "degrees": 8},
 }
-SAMPLES = 15_000
+SAMPLES = 8_000  # With more, the whole suite would not fit into three minutes for a commit.
+MATRIX_SHAPE = (8_000, 100)
+CONDS = ["1e2", "1e6", "1e12"]  # All are accurate; uκ² is still small; only the stable ones hold.
 
 # asv needs finite, positive numbers, and takes any ratio for a change. So each quantity is held
 # between a floor above its rounding noise and a ceiling past which it means nothing.
 _RANGES = {
     "max_error": (1e-12, 1e6),
+    "forward_error": (1e-12, 1e6),
     "cond": (1.0, 1e15),
     "orthogonality_loss": (1e-12, 1e6),
     "basis_drift": (1e-10, 1e6),
@@ -47,35 +50,44 @@ def tracked(row: dict[str, Any], column: str) -> float:
         return BREAKDOWN
     if row["status"] != "ok":  # An exception fails `asv continuous`; a NaN would pass it.
         raise RuntimeError(f"{row['status']}: {row['message']}\n{row['traceback']}")
-    floor, ceiling = _RANGES[column]
-    return math.nan if math.isnan(row[column]) else float(min(max(row[column], floor), ceiling))
+    value, (floor, ceiling) = row.get(column, math.nan), _RANGES[column]
+    return math.nan if math.isnan(value) else float(min(max(value, floor), ceiling))
 
 
-def known_methods() -> list[str]:
-    """Every method that asv has met in this project, in the order of meeting.
+def known(kind: str) -> list[str]:
+    """Every plugin of a kind that asv has met in this project, in the order of meeting.
 
     asv lists the parameters at one commit, and then asks every commit for them by position. Were
     each commit to list its own methods, one method's results would be filed under another's name.
     So the list is kept in a file, and only grows.
     """
-    installed = [name for name in vabench.names("method") if _can_build(name)]
+    try:
+        installed = [name for name in vabench.names(kind) if _can_build(kind, name)]
+    except vabench.InputError:  # A commit from before orthogonalizers. asv needs some parameter.
+        installed = ["householder"]
     if "ASV_CONF_DIR" not in os.environ:
         return installed
-    path = Path(os.environ["ASV_CONF_DIR"], ".asv", "methods.json")
-    known: list[str] = json.loads(path.read_text()) if path.exists() else []
-    if "discover" in sys.argv[1:2] or not known:
-        known = list(dict.fromkeys(known + installed))
+    path = Path(os.environ["ASV_CONF_DIR"], ".asv", f"{kind}s.json")
+    met: list[str] = json.loads(path.read_text()) if path.exists() else []
+    if "discover" in sys.argv[1:2] or not met:
+        met = list(dict.fromkeys(met + installed))
         path.parent.mkdir(exist_ok=True)
-        path.write_text(json.dumps(known))
-    return known
+        path.write_text(json.dumps(met))
+    return met
 
 
-def _can_build(method: str) -> bool:
+def _can_build(kind: str, name: str) -> bool:
     try:
-        vabench.create("method", method)
+        vabench.create(kind, name)
     except vabench.InputError:
         return False
     return True
+
+
+def _built(kind: str, name: str) -> Any:
+    if not _can_build(kind, name):
+        raise NotImplementedError(f"this commit lacks the {kind}")
+    return vabench.create(kind, name)
 
 
 def _described(name: str, **more: str) -> Callable[[_Benchmark], _Benchmark]:
@@ -86,34 +98,40 @@ def _described(name: str, **more: str) -> Callable[[_Benchmark], _Benchmark]:
     return describe
 
 
-class _Cost:
-    param_names = ("method", "problem")
+class _Timed:
     version = VERSION
     timeout = 300
     rounds = 1
-    repeat = (3, 7, 1.0)
+    repeat = (3, 7, 0.3)
     warmup_time = 0
 
+
+class _Cost(_Timed):
+    param_names = ("method", "problem")
+
     def setup(self, method: str, problem: str) -> None:
-        if not _can_build(method):
-            raise NotImplementedError("this commit lacks the method")
-        axes = PROBLEMS[problem]
-        self.points = vabench.create("domain", axes["domains"]).sample(
-            SAMPLES, np.random.default_rng(0)
-        )
-        values = vabench.create("function", axes["functions"])(self.points)
-        self.arguments = self.points, values, axes["degrees"], vabench.create("method", method)
         # asv calls this before every sample, and one fit is enough to evaluate and to warm up.
-        if getattr(self, "_fitted", None) != (method, problem):
-            try:
-                fit = vabench.fit(*self.arguments)
-            except (vabench.Unsupported, vabench.Breakdown) as reason:
-                raise NotImplementedError(str(reason)) from None
-            self.fit, self._fitted = vabench.Fit(fit.basis, fit.coefficients), (method, problem)
+        if getattr(self, "_fitted", None) == (method, problem):
+            return
+        self.method, axes = _built("method", method), PROBLEMS[problem]
+        domain, degree = vabench.create("domain", axes["domains"]), axes["degrees"]
+        self.points = domain.sample(SAMPLES, np.random.default_rng(0))
+        self.values = vabench.create("function", axes["functions"])(self.points)
+        indices = vabench.create("space", "total").indices(domain.dimension, degree)
+        self.space = vabench.IndexSet(indices, degree)
+        try:
+            fit = self._fit()
+        except (vabench.Unsupported, vabench.Breakdown) as reason:
+            raise NotImplementedError(str(reason)) from None
+        self.fit, self._fitted = vabench.Fit(fit.basis, fit.coefficients), (method, problem)
+
+    def _fit(self) -> Any:
+        """The method alone: vabench.fit would add its own check, which commits do differently."""
+        return self.method.fit(vabench.Problem(self.points, self.values, self.space))
 
     @_described("Time to fit")
     def time_fit(self, method: str, problem: str) -> None:
-        vabench.fit(*self.arguments)
+        self._fit()
 
     @_described("Time to evaluate")
     def time_evaluate(self, method: str, problem: str) -> None:
@@ -121,7 +139,7 @@ class _Cost:
 
     @_described("Peak memory of the process")
     def peakmem_fit(self, method: str, problem: str) -> None:
-        vabench.fit(*self.arguments)
+        """asv reads the peak since the process began, so the fit in ``setup`` is the one."""
 
 
 Rows = dict[tuple[str, str], dict[str, Any]]
@@ -134,13 +152,13 @@ class _Quality:
     timeout = 600
 
     def setup_cache(self) -> Rows:
-        methods = [method for method in self.params[0] if _can_build(method)]
+        methods = [method for method in self.params[0] if _can_build("method", method)]
+        metrics = [name for name in ["forward-error"] if _can_build("metric", name)]
+        flags: dict[str, Any] = {"methods": methods, "metrics": metrics, "samples": SAMPLES}
         rows: Rows = {}
         for problem, axes in PROBLEMS.items():
             with tempfile.TemporaryDirectory() as out:
-                frame = vabench.run(
-                    methods=methods, samples=SAMPLES, repeats=1, no_report=True, out=out, **axes
-                )
+                frame = vabench.run(repeats=1, no_report=True, out=out, **flags, **axes)
             found = frame.to_dict("records")
             rows |= {(method, problem): row for method, row in zip(methods, found, strict=True)}
         return rows
@@ -158,6 +176,10 @@ class _Quality:
         row = rows[method, problem]
         return BREAKDOWN if row["status"] == "skipped" else tracked(row, "max_error")
 
+    @_described("Distance from the exact polynomial", unit="error")
+    def track_forward_error(self, rows: Rows, method: str, problem: str) -> float:
+        return self._track(rows[method, problem], "forward_error")
+
     @_described("Condition number", unit="condition number")
     def track_cond(self, rows: Rows, method: str, problem: str) -> float:
         return self._track(rows[method, problem], "cond")
@@ -171,10 +193,59 @@ class _Quality:
         return self._track(rows[method, problem], "basis_drift")
 
 
+def _graded(cond: float) -> Any:
+    """A matrix with random singular vectors, whose singular values fall evenly to 1/cond."""
+    rng, N = np.random.default_rng(0), MATRIX_SHAPE[1]
+    U, V = (np.linalg.qr(rng.standard_normal(shape))[0] for shape in (MATRIX_SHAPE, (N, N)))
+    return np.asfortranarray((U * np.geomspace(1, 1 / cond, N)) @ V.T)
+
+
+class _OrthogonalizerCost(_Timed):
+    param_names = ("orthogonalizer",)
+
+    def setup(self, name: str) -> None:
+        self.orthogonalizer = _built("orthogonalizer", name)
+        if not hasattr(self, "matrix"):
+            self.matrix = _graded(float(CONDS[0]))
+
+    @_described("Time to factor")
+    def time_qr(self, name: str) -> None:
+        self.orthogonalizer.qr(self.matrix, np.random.default_rng(0))
+
+
+class _OrthogonalizerQuality:
+    param_names = ("orthogonalizer", "cond")
+    version = VERSION
+
+    def setup(self, name: str, cond: str) -> None:
+        self.orthogonalizer = _built("orthogonalizer", name)
+
+    @_described("Loss of orthogonality of a QR factorization", unit="2-norm")
+    def track_loss(self, name: str, cond: str) -> float:
+        try:
+            Q, _ = self.orthogonalizer.qr(_graded(float(cond)), np.random.default_rng(0))
+        except (np.linalg.LinAlgError, vabench.Breakdown):
+            return BREAKDOWN
+        defect = np.eye(Q.shape[1]) - Q.conj().T @ Q
+        if not np.isfinite(defect).all():
+            return BREAKDOWN
+        row = {"status": "ok", "orthogonality_loss": np.linalg.norm(defect, 2)}
+        return tracked(row, "orthogonality_loss")
+
+
+def orthogonalizer_benchmarks(orthogonalizers: Sequence[str] | None = None) -> tuple[type, type]:
+    """The classes ``OrthogonalizerCost`` and ``OrthogonalizerQuality``, for these or for all."""
+    names = known("orthogonalizer") if orthogonalizers is None else list(orthogonalizers)
+    return (
+        type("OrthogonalizerCost", (_OrthogonalizerCost,), {"params": [names]}),
+        type("OrthogonalizerQuality", (_OrthogonalizerQuality,), {"params": [names, CONDS]}),
+    )
+
+
 def method_benchmarks(methods: Sequence[str] | None = None) -> tuple[type, type]:
     """The classes ``Cost`` and ``Quality``, for these methods or for all.
 
     In a module of asv benchmarks: ``Cost, Quality = method_benchmarks(["mine", "va"])``.
     """
-    shared = {"params": [known_methods() if methods is None else list(methods), list(PROBLEMS)]}
+    shared = {"params": [known("method") if methods is None else list(methods), list(PROBLEMS)]}
     return type("Cost", (_Cost,), shared), type("Quality", (_Quality,), shared)
