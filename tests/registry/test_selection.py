@@ -46,7 +46,7 @@ def test_lists_split_only_at_the_top():
     [
         ("vandermond", "Did you mean 'vandermonde'.*vabench list methods"),
         ("va(orthogonalisation=mgs)", "Did you mean 'orthogonalization'"),
-        ("va(orthogonalization=qr)", "one of cgs2, cgs, mgs"),
+        ("va(orthogonalization=qr)", "Unknown orthogonalizer 'qr'.*Known: cgs, mgs"),
         ("va-lawson(iterations=many)", "whole number"),
         ("va-lawson(iterations=True)", "whole number"),
         ("va-lawson(iterations=-1)", "0 or more"),
@@ -66,5 +66,5 @@ def test_mistakes_are_named(text, message):
 
 
 def test_an_instance_is_checked_like_text():
-    with pytest.raises(InputError, match="one of cgs2"):
-        create("method", type(create("method", "va"))("householder"))
+    with pytest.raises(InputError, match="one of double, single"):
+        create("method", type(create("method", "va"))(precision="half"))

@@ -1,28 +1,40 @@
 """The paper's method."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-from vabench import Fit, Problem
+from vabench import Basis, Orthogonalizer, Problem, Shape
+from vabench.toolkit import Array
 from vabench_plugins.bases.arnoldi import arnoldi
-from vabench_plugins.methods.holding import OneMatrixMethod
+from vabench_plugins.methods.orthogonalizing import OrthogonalizingMethod
+from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, DCGS2, MGS
+from vabench_plugins.orthogonalizers.precision import Precision
 from vabench_plugins.solvers import least_squares
 
 
 @dataclass(frozen=True)
-class VA(OneMatrixMethod):
+class VA(OrthogonalizingMethod):
     """Vandermonde with Arnoldi, column by column, as in the paper.
 
-    Algorithms 1 to 4. Gram-Schmidt is classical and done twice (`cgs2`), classical and done once
-    (`cgs`), or modified (`mgs`).
+    Algorithms 1 to 4, with any orthogonalizer that can take a column at a time. Of the built-in
+    ones, those are `cgs`, `mgs`, `cgs2`, `mgs2`, `dcgs2`, `householder` and `rgs`.
     """
 
     name = "va"
     supports_complex = True
-    orthogonalization: Literal["cgs2", "cgs", "mgs"] = "cgs2"
+    supports_outputs = True
+    orthogonalization: Orthogonalizer | str = "cgs2"
+    precision: Precision = "double"
 
-    def fit(self, problem: Problem) -> Fit:
-        w = problem.weights
-        basis, Q = arnoldi(problem.points, problem.space.indices, w, self.orthogonalization)
+    def orthogonalize(self, problem: Problem) -> tuple[Basis, Array]:
+        where = problem.points, problem.space.indices, problem.weights
+        return arnoldi(*where, self.orthogonalization, precision=self.precision, rng=problem.rng)
+
+    def solve(self, Q: Array, values: Array) -> Array:
         # A full solve, as the paper's backslash is: Qᴴf/M would trust the orthogonality.
-        return Fit(basis, least_squares(Q, w * problem.values()), weights=w, matrix=Q)
+        return least_squares(Q, values)
+
+    def memory(self, shape: Shape) -> int:
+        in_place = isinstance(self.orthogonalization, CGS | CGS2 | MGS | DCGS2)
+        # Others keep reflectors or a sketch; and a Q in single is copied to double.
+        more = 0 if in_place and self.precision == "double" else shape.matrix_bytes
+        return super().memory(shape) + more
