@@ -58,9 +58,10 @@ def test_a_hyperbolic_cross_in_many_variables():
     [("hyperbolic-cross", 50, 1e-13), ("total", 20, 1e-12), ("total(caps=[22, 6])", 22, 1e-12)],
 )
 def test_it_finds_the_exact_polynomial_on_a_triangle(space, degree, bound):
-    grid = np.mgrid[-1:1:101j, -1:1:101j].reshape(2, -1).T
+    # With fewer points by the corners, the problem itself is ill-conditioned there.
+    grid = np.cos(np.mgrid[0 : np.pi : 111j, 0 : np.pi : 111j]).reshape(2, -1).T
     points = grid[grid.sum(axis=1) <= 1e-9]
-    fresh = 2 * sample("simplex", 300) - 1
+    fresh = np.vstack([2 * sample("simplex", 300) - 1, [[-1, -1], [-1, 1], [1, -1]]])
     values = np.abs(points[:, 0] + 0.3) * np.abs(points[:, 1] + 0.2)
     exact = exact_values(points, values, indices(space, 2, degree), fresh)
     fit = vabench.fit(points, values, degree, "va-lower", space)
