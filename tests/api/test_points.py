@@ -11,15 +11,18 @@ def simulate(x, y):
     return np.sin(x * y) + x
 
 
-@pytest.mark.parametrize("method", ["va-weight", "va-fekete"])
-def test_round_trip_through_a_file(command, method):
+@pytest.mark.parametrize(
+    ("method", "least", "most"),
+    [("va-weight", 67, 277), ("va-fekete", 66, 66), ("va-greedy", 67, 132)],
+)
+def test_round_trip_through_a_file(command, method, least, most):
     flags = "--domains", "l-shape", "--degrees", 10, "--methods", method, "--out", "p.csv"
     assert command("points", *flags, "--plot", "p.png")[0] == 0
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
     table = pd.read_csv("p.csv")
     assert list(table) == ["x", "y", "weight"]
     assert not table.duplicated(["x", "y"]).any()
-    assert len(table) == 66 if method == "va-fekete" else 66 < len(table) <= 277
+    assert least <= len(table) <= most
     table["f"] = simulate(table.x, table.y)
     table.to_csv("p.csv", index=False)
 
@@ -46,6 +49,22 @@ def test_merged_weights_integrate_the_space():
     )
     assert len(design) == 2001
     assert np.average(design.x**8, weights=design.weight**2) == pytest.approx(1 / 9, rel=0.02)
+
+
+def test_compressed_points_integrate_twice_the_degree_as_all_candidates_do():
+    design = vabench.points("box", 3, methods="va-compress", samplers="equispaced", samples=41**2)
+    assert len(design) <= 28
+    grid = np.linspace(-1, 1, 41)
+    for i, j in (6, 0), (2, 4), (3, 1):
+        integral = np.average(design.x**i * design.y**j, weights=design.weight**2)
+        assert integral == pytest.approx(np.mean(grid**i) * np.mean(grid**j), abs=1e-11)
+
+
+def test_a_choice_that_is_too_costly_is_refused_with_its_cure(command):
+    flags = "--domains", "ball", "--degrees", 30, "--methods", "va-compress", "--out", "p.csv"
+    code, printed = command("points", *flags)
+    assert code == 2
+    assert "va-compress(max_points=1891)" in printed
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,8 @@
-"""The paper's section 5: whether the basis functions of V+A and of QR resemble Legendre's."""
+"""The paper's section 5.2: whether the basis functions of V+A and of QR resemble Legendre's."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +12,7 @@ from vabench.toolkit import Array, Claim, Columns, Experiment, Finding, Illustra
 from vabench_plugins.bases import Legendre
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
+from vabench_plugins.studies.readings import UNLESS_ALL_AGREE, under_every
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from vabench.toolkit import Looks
 
 _METHODS = ["va-weight", "qr-weight"]
-_SIZES = [30, 50]
+_SIZES = [30, 70]
 
 
 def _last_functions(fit: vabench.Fit, points: Array) -> tuple[Array, Array]:
@@ -47,9 +47,16 @@ def _overlaps(rows: Rows) -> Finding:
     return Finding(f"RMS difference {gap:.2f}", bool(gap <= 0.25))
 
 
-def _qr_departs(size: int, rows: Rows) -> Finding:
-    va, qr = (ev.curve(rows, m, "legendre_gap", basis_size=size).iloc[0] for m in _METHODS)
-    return Finding(f"RMS difference {qr:.2f}, against {va:.2f} for V+A", bool(qr >= 2 * va))
+def _qr_departs(rows: Rows) -> Finding:
+    va, qr = (ev.curve(rows, method, "legendre_gap") for method in _METHODS)
+    return under_every(
+        {
+            f"N = {N}": Finding(
+                f"RMS difference {qr[N]:.2f}, against {va[N]:.2f} for V+A", bool(qr[N] >= 2 * va[N])
+            )
+            for N in _SIZES
+        }
+    )
 
 
 def _draw(figure: Figure, rows: Rows, looks: Looks) -> None:
@@ -74,7 +81,6 @@ _SWEEPS = [
         metrics=LegendreGap,
     )
 ]
-_DEPARTS = "Its RMS difference from the Legendre polynomial is twice V+A's or more."
 
 EXPERIMENTS = [
     Experiment(
@@ -83,25 +89,22 @@ EXPERIMENTS = [
         "The 30th basis function of VA+Weight and of QR+Weight on [-5, 10], beside Legendre's.",
         full=_SWEEPS,
         reduced="the paper's.",
-        reconstructed="The 50th function is our addition.",
+        reconstructed="The paper's figure has N = 30, and its text speaks of N > 60. Both are run.",
         claims=[
             Claim(
                 "V+A's 30th basis function follows Legendre's",
                 "they overlap",
                 "Both have RMS 1, and their RMS difference at the 900 samples is at most 0.25.",
                 _overlaps,
+                "5.2",
             ),
             Claim(
-                "QR's 30th basis function does not",
+                "QR's last basis function does not",
                 "it does not",
-                _DEPARTS,
-                partial(_qr_departs, 30),
-            ),
-            Claim(
-                "QR's 50th basis function does not",
-                "not in the paper",
-                _DEPARTS,
-                partial(_qr_departs, 50),
+                "Its RMS difference from the Legendre polynomial is twice V+A's or more. "
+                + UNLESS_ALL_AGREE,
+                _qr_departs,
+                "5.2",
             ),
         ],
         illustrations=[Illustration("The last basis function, from N² equispaced points.", _draw)],

@@ -7,7 +7,6 @@ from vabench.toolkit import Claim, Experiment, Finding
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
 
-_OURS = "not in the paper"
 _RIVALS = "vandermonde,va,legendre-box,qr-weight,va-weight,va-lawson,va-block,frame,va-fekete"
 
 
@@ -24,13 +23,23 @@ def _drift(trials: int) -> list[Sweep]:
     ]
 
 
-def _small(method: str, column: str, bound: float, rows: Rows) -> Finding:
+def _worst(rows: Rows, method: str, column: str) -> tuple[str, list[float]]:
+    """The largest value on each domain, as text and as numbers."""
     worst = {
         domain: ev.curve(rows, method, column, domain=domain).max()
         for domain in rows.domain.unique()
     }
-    measured = ", ".join(f"{domain} {value:.0e}" for domain, value in worst.items())
-    return Finding(measured, bool(max(worst.values()) <= bound))
+    return ", ".join(f"{domain} {value:.0e}" for domain, value in worst.items()), [*worst.values()]
+
+
+def _small(method: str, column: str, bound: float, rows: Rows) -> Finding:
+    measured, worst = _worst(rows, method, column)
+    return Finding(measured, bool(max(worst) <= bound))
+
+
+def _drifts(rows: Rows) -> Finding:
+    measured, worst = _worst(rows, "va", "basis_drift")
+    return Finding(measured, bool(min(worst) > 1e-6))
 
 
 def _rivals(samples: str, trials: int) -> list[Sweep]:
@@ -72,16 +81,15 @@ EXPERIMENTS = [
                 "to rounding",
                 "The loss of orthogonality is at most 1e-12, to degree 30.",
                 partial(_small, "va", "orthogonality_loss", 1e-12),
+                "2.1",
             ),
-            Claim(
-                "The paper's evaluation gives the polynomials in Q",
-                "assumed",
-                "The drift is at most 1e-6, to degree 30.",
-                partial(_small, "va", "basis_drift", 1e-6),
+            ev.our_own(
+                "On irregular domains, replaying V+A's recurrence does not give back Q",
+                "By degree 30 the drift is above 1e-6, on all three domains.",
+                _drifts,
             ),
-            Claim(
+            ev.our_own(
                 "va-block's evaluation gives the polynomials in Q",
-                _OURS,
                 "The drift is at most 1e-6, to degree 30.",
                 partial(_small, "va-block", "basis_drift", 1e-6),
             ),
@@ -94,21 +102,18 @@ EXPERIMENTS = [
         full=_rivals(ev.capped(ev.SQUARE_LOG, 100_000), ev.PAPER_TRIALS),
         reduced="M = N² log N, but at most 10,000 (100,000 in full); 1 trial.",
         claims=[
-            Claim(
+            ev.our_own(
                 "va-block is as accurate as V+A",
-                _OURS,
                 _ACCURATE,
                 partial(ev.as_accurate_as_va, "va-block", 3),
             ),
-            Claim(
+            ev.our_own(
                 "va-block is much faster than V+A",
-                _OURS,
                 "It is at least 5 times as fast at degree 30 on the ellipse.",
                 _faster,
             ),
-            Claim(
+            ev.our_own(
                 "The frame approximation is as accurate as V+A",
-                "left open",
                 _ACCURATE,
                 partial(ev.as_accurate_as_va, "frame", 3),
             ),

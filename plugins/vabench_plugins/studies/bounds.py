@@ -1,5 +1,6 @@
-"""The paper's section 4: the norms in its error bound, and how many samples are enough."""
+"""The paper's section 4.3.1: its error bound, and the norms in it."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,124 +10,134 @@ from vabench.toolkit import Claim, Experiment, Finding, Illustration
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
 from vabench_plugins.studies.evidence import Rows
-from vabench_plugins.studies.multivariate import RECTANGLE
+from vabench_plugins.studies.readings import on_our_choice
+from vabench_plugins.studies.smooth import RECTANGLE
 
-_INTERVAL = "interval(upper=4)"
-_FEW = ["2*N", "N*log(N)"]
+# The norms do not depend on the function, so they are measured with this one alone.
+_KINKS = {
+    "interval(upper=4)": "expr('abs(x - 2)')",
+    RECTANGLE: "abs-product",
+    "ellipse": "abs-product",
+}
+_NAMES = dict(zip(_KINKS, ["interval", "rectangle", "ellipse"], strict=True))
 
 
 def _norms(line: str, plane: str, trials: int) -> list[Sweep]:
-    return [
+    kinked = [
         Sweep(
             methods="va",
             domains=domain,
-            samplers=sampler,
-            degrees=degrees,
-            trials=trials if sampler == "random" else 1,
-            metrics="projection-norm,lebesgue,basis-sum",
+            functions=function,
+            samplers="random" if domain == "ellipse" else "equispaced",
+            degrees=plane if function == "abs-product" else line,
+            trials=trials if domain == "ellipse" else 1,
+            metrics="projection-norm,lebesgue,basis-sum,best-error",
         )
-        for domain, sampler, degrees in [
-            (_INTERVAL, "equispaced", line),
-            (RECTANGLE, "equispaced", plane),
-            ("ellipse", "random", plane),
-        ]
+        for domain, function in _KINKS.items()
+    ]
+    smooth = [replace(each, functions="sin-quadratic", metrics="best-error") for each in kinked[1:]]
+    return kinked + smooth
+
+
+def _norm(rows: Rows, column: str, domain: str) -> Rows:
+    return ev.trials(rows, "va", column, domain=domain, function=_KINKS[domain])
+
+
+def _over_best(rows: Rows, domain: str) -> list[Rows]:
+    """For each function, V+A's error over the best, by N and trial."""
+    return [
+        ev.trials(rows, "va", domain=domain, function=function)
+        / ev.trials(rows, "va", "best_error", domain=domain, function=function)
+        for function in ev.chosen(rows, "va", domain=domain).function.unique()
     ]
 
 
-def _like_root(domain: str, rows: Rows) -> Finding:
-    norms = ev.curve(rows, "va", "projection_norm", domain=domain)
-    exponent, ratios = ev.slope(norms.index, norms), norms / np.sqrt(2 * norms.index)
-    holds = abs(exponent - 0.5) <= 0.15 and all(ev.within(ratio, 1, 2) for ratio in ratios)
-    return Finding(f"N^{exponent:.2f}; {ev.span(ratios, '.2f')} times √(2N)", holds)
+def _main_bound(rows: Rows) -> Finding:
+    shares = np.concatenate(
+        [
+            ratios / (1 + 2 * _norm(rows, "projection_norm", domain))
+            for domain in list(_KINKS)[1:]
+            for ratios in _over_best(rows, domain)
+        ]
+    )
+    measured = f"the error is {ev.span(shares, '.2f')} of the bound, in {len(shares)} cases"
+    # The theorem's mesh is finer than N² points, so these cannot refute it.
+    return Finding(measured, bool(shares.max() <= 1) or None)
+
+
+def _root_bound(rows: Rows) -> Finding:
+    shares = np.concatenate(
+        [
+            ratios / (1 + np.sqrt(2 * ratios.index.get_level_values(0)))
+            for domain in _KINKS
+            for ratios in _over_best(rows, domain)
+        ]
+    )
+    measured = f"the error is {ev.span(shares, '.2f')} of that, in {len(shares)} cases"
+    return Finding(measured, bool(shares.max() <= 1))
+
+
+def _like_root(rows: Rows) -> Finding:
+    parts, holds = [], True
+    for domain, name in _NAMES.items():
+        norms = _norm(rows, "projection_norm", domain).groupby(level=0).median()
+        exponent, ratios = ev.slope(norms.index, norms), norms / np.sqrt(2 * norms.index)
+        holds &= abs(exponent - 0.5) <= 0.15 and all(ev.within(ratio, 1, 2) for ratio in ratios)
+        parts.append(f"{name}: N^{exponent:.2f}, {ev.span(ratios, '.2f')} times √(2N)")
+    return Finding("; ".join(parts), holds)
 
 
 def _steady_sum(rows: Rows) -> Finding:
-    sums = ev.curve(rows, "va", "basis_sum", domain=_INTERVAL)
+    sums = ev.curve(rows, "va", "basis_sum", dim=1)
     measured = f"{ev.span(sums, '.3f')} for N = {ev.span(sums.index, 'd')}"
     return Finding(measured, bool(sums.between(1.2, 1.3).all()))
 
 
 def _like_lebesgue(rows: Rows) -> Finding:
-    ratios = (
-        2 * ev.trials(rows, "va", "projection_norm") / ev.trials(rows, "va", "lebesgue").to_numpy()
+    ratios = np.concatenate(
+        [2 * _norm(rows, "projection_norm", d) / _norm(rows, "lebesgue", d) for d in _KINKS]
     )
-    return Finding(f"their ratio is {ev.span(ratios, '.2f')}", bool(ratios.between(0.1, 10).all()))
+    holds = all(ev.within(ratio, 1, 10) for ratio in ratios)
+    return Finding(f"their ratio is {ev.span(ratios, '.2f')}", holds)
 
-
-def _complexity(line: str, plane: str, trials: int) -> list[Sweep]:
-    return [
-        Sweep(
-            methods="va",
-            domains=domain,
-            functions="runge(1)",
-            samplers=sampler,
-            degrees=degrees,
-            samples=[*_FEW, ev.SQUARE, ev.SQUARE_LOG],
-            trials=trials if sampler == "random" else 1,
-            metrics="lebesgue,norming",
-        )
-        for domain, degrees in [("interval", line), ("ball", plane)]
-        for sampler in ("equispaced", "random")
-    ]
-
-
-def _norming(sampler: str, rule: str, rows: Rows) -> Finding:
-    ratios = ev.trials(rows, "va", "norming", sampler=sampler, size_rule=rule)
-    measured = f"largest ratio {ratios.max():.2f}; above 2 in {(ratios > 2).sum()} of {len(ratios)}"
-    share = (ratios > 2).mean()
-    # The theorems leave a constant open, so a failure with the constant 1 cannot refute them.
-    return Finding(measured, True if share <= (0.1 if sampler == "random" else 0) else None)
-
-
-def _near_optimal(rows: Rows) -> Finding:
-    shares = [
-        (constants / constants.index).max()
-        for domain in ("interval", "ball")
-        for sampler, rule in [("equispaced", ev.SQUARE), ("random", ev.SQUARE_LOG)]
-        for constants in [
-            ev.curve(rows, "va", "lebesgue", domain=domain, sampler=sampler, size_rule=rule)
-        ]
-    ]
-    return Finding(f"the Lebesgue constant is at most {max(shares):.2f} N", bool(max(shares) <= 1))
-
-
-def _too_few(rows: Rows) -> Finding:
-    ratios = [
-        ev.curve(rows, "va", "norming", domain=domain, sampler=sampler, size_rule=rule).iloc[-1]
-        for domain in ("interval", "ball")
-        for sampler in ("equispaced", "random")
-        for rule in _FEW
-    ]
-    return Finding(f"the ratio is at least {ev.span(ratios)}", bool(min(ratios) > 2))
-
-
-_ROOT_CRITERION = "The fitted exponent is 0.5 ± 0.15, and every value is within a factor of 2."
-_NORMING_CRITERION = (
-    "Linear programming finds no ratio above 2 at the three most exposed points{}. Otherwise it is "
-    "inconclusive, since the theorem leaves the constant in M open."
-)
 
 EXPERIMENTS = [
     Experiment(
         "operator-norms",
         _norms("9:99:15", "3:11:2", 1),
-        "‖QQᴴ‖∞/M against √(2N), S_N, and the Lebesgue constant.",
+        "The error bound; ‖QQᴴ‖∞/M against √(2N), S_N, and the Lebesgue constant.",
         full=_norms("9:99:15,149:299:50", "3:15:2", ev.PAPER_TRIALS),
         reduced="the paper's M; N to 100 in 1D, not 300, and degrees to 11 in 2D, not 15; 1 trial.",
-        reconstructed="the ellipse; the degrees in 2D.",
-        claims=[
-            *(
+        reconstructed="the ellipse, with ρ > 0; the degrees in 2D; the functions, one with a kink "
+        "and in 2D a smooth one too. The best error is that on the evaluation points, which can "
+        "only make a bound harder to meet.",
+        claims=ev.in_section(
+            "4.3.1",
+            Claim(
+                "The error is at most (1 + 2‖QQᴴ‖∞/M) times the best",
+                "a theorem, for d > 1",
+                "It is so in every case in 2D. Otherwise inconclusive, since the theorem asks for "
+                "more points than the paper's own examples use.",
+                _main_bound,
+            ),
+            on_our_choice(
+                "its functions, and gives the bound as approximate",
                 Claim(
-                    f"‖QQᴴ‖∞/M grows like √(2N) on the {name}",
+                    "The error is at most (1 + √(2N)) times the best",
+                    "a tighter bound, approximately",
+                    "It is so in every case, on all three domains.",
+                    _root_bound,
+                ),
+            ),
+            on_our_choice(
+                "its degrees",
+                Claim(
+                    "‖QQᴴ‖∞/M grows like √(2N)",
                     "√(2N)",
-                    _ROOT_CRITERION,
-                    partial(_like_root, domain),
-                )
-                for name, domain in [
-                    ("interval", _INTERVAL),
-                    ("rectangle", RECTANGLE),
-                    ("ellipse", "ellipse"),
-                ]
+                    "On all three domains the fitted exponent is 0.5 ± 0.15, and every value is "
+                    "within a factor of 2.",
+                    _like_root,
+                ),
             ),
             Claim(
                 "S_N is nearly constant on an interval",
@@ -134,55 +145,21 @@ EXPERIMENTS = [
                 "Every value is in that range.",
                 _steady_sum,
             ),
-            Claim(
-                "2‖QQᴴ‖∞/M is of the order of the Lebesgue constant",
-                "the same order",
-                "Their ratio is between 0.1 and 10 in every case.",
-                _like_lebesgue,
+            on_our_choice(
+                "its domains",
+                Claim(
+                    "2‖QQᴴ‖∞/M is of the order of the Lebesgue constant",
+                    "the same order",
+                    "Their ratio is between 0.1 and 10 in every case.",
+                    _like_lebesgue,
+                ),
             ),
-        ],
-        illustrations=[Illustration("The norms in the error bound.", illustrations.operator_norms)],
-    ),
-    Experiment(
-        "sample-complexity",
-        _complexity("9:39:10", "4:8:2", 5),
-        "M = 2N, N log N, N² and N² log N on an interval and a disk, with the norming inequality.",
-        full=_complexity("9:79:10", "4:14:2", ev.PAPER_TRIALS),
-        reduced="degrees to 39 in 1D and 8 in 2D, not 79 and 14; 5 trials.",
-        reconstructed="all of it. The paper proves these results and shows no experiment.",
-        claims=[
-            Claim(
-                "‖p‖_Ω ≤ 2‖p‖_X with N² equispaced points",
-                "M = O(N²)",
-                _NORMING_CRITERION.format(""),
-                partial(_norming, "equispaced", ev.SQUARE),
-            ),
-            Claim(
-                "‖p‖_Ω ≤ 2‖p‖_X with N² log N random points",
-                "M = O(N² log N), with high probability",
-                _NORMING_CRITERION.format(", in nine draws out of ten"),
-                partial(_norming, "random", ev.SQUARE_LOG),
-            ),
-            Claim(
-                "With those M, least squares is near-optimal",
-                "within O(N) of the best",
-                "The median Lebesgue constant is at most N in every case.",
-                _near_optimal,
-            ),
-            Claim(
-                "2N or N log N unweighted points are too few",
-                "M near N is not enough",
-                "At the highest degree the median ratio is above 2, for both rules, samplers "
-                "and domains.",
-                _too_few,
-            ),
-        ],
+        ),
         illustrations=[
             Illustration(
-                "A lower bound on the largest ‖p‖_Ω / ‖p‖_X. The norming inequality puts it "
-                "below the grey line.",
-                illustrations.norming,
-            )
+                "The norms in the error bound.", partial(illustrations.operator_norms, _KINKS)
+            ),
+            Illustration("Σφⱼ and S_N, from N² equispaced points.", illustrations.basis_sum),
         ],
-    ),
+    )
 ]

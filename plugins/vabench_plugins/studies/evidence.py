@@ -1,18 +1,26 @@
 """What the claims read from the rows, and the criteria that several of them share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from vabench.toolkit import ROUNDING_LEVEL, SETTLED, Finding, NoEvidence
+from vabench.toolkit import ROUNDING_LEVEL, SETTLED, Claim, Finding, NoEvidence
 
 Rows = Any  # A pandas DataFrame, or Series. pandas is slow to import, and only claims need it.
 
 PAPER_TRIALS = 25
 SQUARE, SQUARE_LOG = "N^2", "N^2*log(N)"
-PIVOTED = "vandermonde(solver=pivoted)"
 AT_ROUNDING = "The error is at most 1e-13 times the largest |f|."
+
+
+def in_section(section: str, *claims: Claim) -> list[Claim]:
+    return [replace(claim, section=section) for claim in claims]
+
+
+def our_own(text: str, criterion: str, judge: Callable[[Rows], Finding]) -> Claim:
+    return Claim(text, "not in the paper", criterion, judge, ours=True)
 
 
 def capped(rule: str, most: int) -> str:

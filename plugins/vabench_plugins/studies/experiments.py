@@ -4,11 +4,25 @@ from vabench_plugins.studies import (
     basis_functions,
     beyond,
     bounds,
+    lawson,
     multivariate,
     rates,
+    sampling,
+    smooth,
     univariate,
     weighting,
 )
 
-_MODULES = univariate, multivariate, bounds, rates, weighting, basis_functions, beyond
+_MODULES = (
+    univariate,
+    smooth,
+    multivariate,
+    bounds,
+    sampling,
+    rates,
+    weighting,
+    lawson,
+    basis_functions,
+    beyond,
+)
 EXPERIMENTS = [experiment for module in _MODULES for experiment in module.EXPERIMENTS]

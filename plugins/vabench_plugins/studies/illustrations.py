@@ -59,12 +59,11 @@ def _titles(methods: list[str], images: list[Array]) -> list[str]:
 
 
 def error_maps(
-    domain: str, sampler: str, methods: str, figure: Figure, rows: Rows, looks: Looks
+    domain: str, sampler: str, methods: list[str], figure: Figure, rows: Rows, looks: Looks
 ) -> None:
-    names = methods.split(",")
-    images, extent = _errors(domain, sampler, "sin-quadratic", 20, _SAMPLES, names)
+    images, extent = _errors(domain, sampler, "sin-quadratic", 20, _SAMPLES, methods)
     logs = [np.log10(np.abs(image) + 1e-17) for image in images]
-    _show(figure, logs, extent, _titles(names, images), "log₁₀ |error|", vmin=-8, vmax=0)
+    _show(figure, logs, extent, _titles(methods, images), "log₁₀ |error|", vmin=-8, vmax=0)
 
 
 def error_surfaces(figure: Figure, rows: Rows, looks: Looks) -> None:
@@ -85,7 +84,6 @@ def error_surfaces(figure: Figure, rows: Rows, looks: Looks) -> None:
 
 
 def selected_points(figure: Figure, rows: Rows, looks: Looks) -> None:
-
     for axes, domain in zip(
         figure.subplots(1, 4), ["box", "l-shape", "union", "ellipse"], strict=True
     ):
@@ -94,15 +92,26 @@ def selected_points(figure: Figure, rows: Rows, looks: Looks) -> None:
         axes.set_title(f"{domain}: {len(design):,} points")
 
 
-def operator_norms(figure: Figure, rows: Rows, looks: Looks) -> None:
-    domains = rows.domain.unique()
+def basis_sum(figure: Figure, rows: Rows, looks: Looks) -> None:
+    size = 30
+    points = np.linspace(-1, 1, size**2)[:, None]
+    total = vabench.fit(points, points, size - 1, "va").basis(points).sum(axis=1)
+    left, right = figure.subplots(1, 2)
+    left.plot(points, total, color=looks("va")["color"], label="Σφⱼ")
+    left.plot(1, (2 * size - 1) ** 1.5 / 3, "x", color="grey", label="(2N − 1)^1.5 / 3")
+    left.set(xlabel="x", title=f"the sum of the first {size} basis functions")
+    left.legend()
+    right.axhspan(1.2, 1.3, color="grey", alpha=0.25, label="the paper's range")
+    _series(right, {"S_N": ev.curve(rows, "va", "basis_sum", dim=1)})
+    right.set(title="S_N, the mean of its absolute value", ylim=(1, 1.5))
+    right.legend()
+
+
+def operator_norms(functions: dict[str, str], figure: Figure, rows: Rows, looks: Looks) -> None:
     columns = {"projection_norm": "‖QQᴴ‖∞/M", "lebesgue": "Lebesgue constant", "basis_sum": "S_N"}
-    for axes, domain in zip(
-        figure.subplots(1, len(domains), squeeze=False)[0], domains, strict=True
-    ):
-        curves = {
-            name: ev.curve(rows, "va", column, domain=domain) for column, name in columns.items()
-        }
+    for axes, domain in zip(figure.subplots(1, len(functions)), functions, strict=True):
+        where = {"domain": domain, "function": functions[domain]}
+        curves = {name: ev.curve(rows, "va", column, **where) for column, name in columns.items()}
         sizes = curves["S_N"].index
         _series(axes, curves)
         axes.plot(sizes, np.sqrt(2 * sizes), color="grey", linewidth=3, alpha=0.5, label="√(2N)")
@@ -110,7 +119,7 @@ def operator_norms(figure: Figure, rows: Rows, looks: Looks) -> None:
     figure.axes[0].legend()
 
 
-def norming(figure: Figure, rows: Rows, looks: Looks) -> None:
+def norming(rules: list[str], figure: Figure, rows: Rows, looks: Looks) -> None:
     panels = [
         (domain, sampler) for domain in rows.domain.unique() for sampler in rows.sampler.unique()
     ]
@@ -122,7 +131,7 @@ def norming(figure: Figure, rows: Rows, looks: Looks) -> None:
             axes,
             {
                 f"M = {rule}": ev.curve(rows, "va", "norming", size_rule=rule, **where)
-                for rule in rows.size_rule.unique()
+                for rule in rules
             },
         )
         axes.axhline(2, color="grey", linewidth=3, alpha=0.5)

@@ -1,12 +1,14 @@
-"""The paper's section 4: rates of convergence for functions of each smoothness."""
+"""The paper's section 4.3.2: rates of convergence for functions of each smoothness."""
 
-from functools import partial
 from typing import Any
+
+import numpy as np
 
 from vabench import Sweep
 from vabench.toolkit import Claim, Experiment, Finding
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
+from vabench_plugins.studies.readings import UNLESS_ALL_AGREE, under_every
 
 _FINITE = {"f₀": "odd-power(k=0)", "f₁": "odd-power", "f₂": "odd-power(k=2)"}
 _STATED = {(1, "f₁"): -1.5, (1, "f₂"): -3.5, (2, "f₁"): -1.0, (2, "f₂"): -3.0}
@@ -36,11 +38,13 @@ def _rate(rows: Rows, dim: int, name: str, against: str = "degree") -> float:
     )
 
 
-def _stated_rates(sharp: bool, rows: Rows) -> Finding:
+def _stated_rates(rows: Rows) -> Finding:
     rates = {key: _rate(rows, *key) for key in _STATED}
-    gaps = [rates[key] - stated for key, stated in _STATED.items()]
-    measured = "; ".join(f"{name} in {dim}D: {rate:.1f}" for (dim, name), rate in rates.items())
-    return Finding(f"exponents of n: {measured}", max(map(abs, gaps) if sharp else gaps) <= _SLACK)
+    gaps = np.array([rates[key] - stated for key, stated in _STATED.items()])
+    exponents = ", ".join(f"{rate:.1f}" for rate in rates.values())
+    bounds = Finding(f"the exponents of n are {exponents}", bool(gaps.max() <= _SLACK))
+    sharp = Finding(f"off by {ev.span(abs(gaps), '.1f')}", bool(abs(gaps).max() <= _SLACK))
+    return under_every({"as bounds": bounds, "as the actual rates": sharp})
 
 
 def _smoother_is_faster(rows: Rows) -> Finding:
@@ -63,8 +67,6 @@ def _square_root(rows: Rows) -> Finding:
     return Finding(measured, all(abs(share - 0.5) <= 0.15 for share in shares))
 
 
-_PAPER_RATES = "f₁, f₂ in 1D: -1.5, -3.5; in 2D: -1, -3"
-
 EXPERIMENTS = [
     Experiment(
         "convergence",
@@ -73,7 +75,8 @@ EXPERIMENTS = [
         full=_sweeps(ev.SQUARE),
         reduced="M = N², but at most 15,000.",
         reconstructed="the degrees.",
-        claims=[
+        claims=ev.in_section(
+            "4.3.2",
             Claim(
                 "Smoother functions converge faster",
                 "f₀, f₁, f₂, f∞ in that order",
@@ -82,16 +85,11 @@ EXPERIMENTS = [
                 _smoother_is_faster,
             ),
             Claim(
-                "f₁ and f₂ converge at least at the stated rates",
-                _PAPER_RATES,
-                "No fitted exponent is more than 0.5 above the stated one.",
-                partial(_stated_rates, False),
-            ),
-            Claim(
-                "The stated rates are the actual ones",
-                _PAPER_RATES,
-                "Every fitted exponent is within 0.5 of the stated one.",
-                partial(_stated_rates, True),
+                "f₁ and f₂ converge like the stated O(nᵏ)",
+                "k = -1.5, -3.5 in 1D; -1, -3 in 2D",
+                "Read as bounds: no fitted exponent is more than 0.5 above the stated one. Read as "
+                f"the actual rates: each is within 0.5 of it. {UNLESS_ALL_AGREE}",
+                _stated_rates,
             ),
             Claim(
                 "In N, the 2D rate is the square root of the 1D one",
@@ -99,6 +97,6 @@ EXPERIMENTS = [
                 "For f₀, f₁ and f₂ the ratio of the exponents is 0.5 ± 0.15.",
                 _square_root,
             ),
-        ],
+        ),
     )
 ]

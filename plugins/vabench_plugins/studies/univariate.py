@@ -61,7 +61,8 @@ EXPERIMENTS = [
         "A disjoint domain, a kink and a very wide interval, in one variable.",
         full=_sweeps(ev.PAPER_TRIALS),
         reduced="the paper's M, and 5 trials.",
-        claims=[
+        claims=ev.in_section(
+            "2.2",
             Claim(
                 "x·cos 10x on two intervals: V+A reaches rounding level",
                 "1e-15",
@@ -92,6 +93,6 @@ EXPERIMENTS = [
                 "V+A's error falls at every step, to 1,000 times below Vandermonde's least.",
                 _wide_interval,
             ),
-        ],
+        ),
     )
 ]

@@ -1,13 +1,19 @@
-"""The paper's section 5: Christoffel subsampling, and Lawson's iteration."""
+"""The paper's section 5: Christoffel subsampling."""
 
+import timeit
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from vabench import Sweep
-from vabench.toolkit import Claim, Experiment, Finding, Illustration
+import numpy as np
+
+from vabench import Breakdown, Metric, Observation, Sweep
+from vabench.toolkit import Claim, Columns, Experiment, Finding, Illustration
+from vabench_plugins.solvers import least_squares
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
 from vabench_plugins.studies.evidence import Rows
+from vabench_plugins.studies.readings import L_SHAPE, on_our_choice, under_every
 
 # The theorem's 4N/δ²·log(2N/α), for these δ and α.
 _DELTA, _ALPHA = 0.5, 0.1
@@ -18,9 +24,7 @@ _DRAWS = {
     "4N log N": "va-weight(size='4*N*log(N)', basis=block)",
     "16N log 20N": "va-weight(size='16*N*log(20*N)', basis=block)",
 }
-_LONG_LAWSON = "va-lawson(iterations=200)"
 _THREE = "va,va-weight,qr-weight"
-_L_SHAPE = "the paper's Domain 2, taken to be an L-shape."
 
 
 def _gram(samples: str, trials: int) -> list[Sweep]:
@@ -65,6 +69,23 @@ def _theorem(rows: Rows) -> Finding:
     return Finding(measured, bool(misses.mean() <= _ALPHA))
 
 
+@dataclass(frozen=True)
+class SolveTime(Metric):
+    """The paper's online cost: the seconds of a least-squares solve with the method's matrix."""
+
+    name = "solve-time"
+
+    def measure(self, observation: Observation) -> Columns:
+        matrix = observation.fit.matrix
+        if matrix is None:
+            return {"solve_seconds": None}
+        solve = partial(least_squares, matrix, np.ones(len(matrix)))
+        try:
+            return {"solve_seconds": min(timeit.repeat(solve, number=1, repeat=3))}
+        except Breakdown:  # An added method may have solved a singular system in its own way.
+            return {"solve_seconds": None}
+
+
 def _weighted(samples: str, line_trials: int, plane_trials: int) -> list[Sweep]:
     return [
         Sweep(
@@ -73,6 +94,7 @@ def _weighted(samples: str, line_trials: int, plane_trials: int) -> list[Sweep]:
             functions="expr('sin(4*x)')",
             degrees="9:79:10",
             trials=line_trials,
+            metrics=SolveTime,
         ),
         *(
             Sweep(
@@ -88,11 +110,27 @@ def _weighted(samples: str, line_trials: int, plane_trials: int) -> list[Sweep]:
     ]
 
 
-def _beats_qr(where: dict[str, Any], rows: Rows) -> Finding:
+def _beats_qr(rows: Rows, **where: Any) -> Finding:
     va, qr = (ev.curve(rows, method, **where).min() for method in ("va-weight", "qr-weight"))
     noise = ev.rounding(rows, "va-weight", **where)
     holds = None if max(va, qr) <= noise else bool(qr >= 10 * va)
     return Finding(f"least errors {va:.1e} and {qr:.1e}", holds)
+
+
+def _beats_qr_in_2d(rows: Rows) -> Finding:
+    return under_every({name: _beats_qr(rows, domain=name) for name in ("l-shape", "ellipse")})
+
+
+def _cheaper_online(rows: Rows) -> Finding:
+    solve, values, whole = (
+        ev.curve(rows, "va", column, dim=1) / ev.curve(rows, "va-weight", column, dim=1)
+        for column in ("solve_seconds", "evaluations", "fit_seconds")
+    )
+    measured = (
+        f"at N = {solve.index[-1]} the solve is {solve.iloc[-1]:.0f} times as fast, with "
+        f"{values.iloc[-1]:.0f} times fewer values; with its basis, {whole.iloc[-1]:.1f} times"
+    )
+    return Finding(measured, bool(min(solve.iloc[-1], values.iloc[-1]) >= 10))
 
 
 def _both_conditioned(rows: Rows) -> Finding:
@@ -100,47 +138,7 @@ def _both_conditioned(rows: Rows) -> Finding:
     return Finding(f"κ at most {cond[0]:.1f} and {cond[1]:.1f}", bool(max(cond) <= 100))
 
 
-def _lawson(trials: int) -> list[Sweep]:
-    methods = ["va", "va-weight", "va-lawson", _LONG_LAWSON]
-    return [
-        Sweep(
-            methods=methods,
-            domains="l-shape",
-            functions="sin-product",
-            degrees=10,
-            trials=trials,
-            metrics="sample-error,best-error",
-        )
-    ]
-
-
-def _lawson_gain(rows: Rows) -> Finding:
-    before, after, fresh_before, fresh_after = (
-        ev.curve(rows, method, column).iloc[0]
-        for column in ("sample_max_error", "max_error")
-        for method in ("va", "va-lawson")
-    )
-    measured = (
-        f"{before:.1e} to {after:.1e} on the samples; {fresh_before:.1e} to "
-        f"{fresh_after:.1e} on fresh points"
-    )
-    return Finding(measured, ev.within(before, 1.4e-6, 2) and ev.within(after, 3.2e-7, 2))
-
-
-def _lawson_is_best(rows: Rows) -> Finding:
-    error = ev.trials(rows, "va-lawson", "upper_bound")
-    least, most = (
-        (error / ev.trials(rows, _LONG_LAWSON, bound)).median()
-        for bound in ("upper_bound", "lower_bound")
-    )
-    holds = True if most <= 1.05 else False if least > 1.05 else None
-    return Finding(f"{least:.2f} to {most:.2f} times the best error on the samples", holds)
-
-
-_QR_CRITERION = (
-    "QR+Weight's least error is 10 times VA+Weight's or more. Inconclusive if "
-    "both are at rounding level."
-)
+_QR_CRITERION = "QR+Weight's least error is 10 times VA+Weight's or more, and above rounding level."
 
 EXPERIMENTS = [
     Experiment(
@@ -149,20 +147,29 @@ EXPERIMENTS = [
         "The conditioning of the Gram matrix G against the number of weighted draws.",
         full=_gram(ev.SQUARE_LOG, ev.PAPER_TRIALS),
         reduced="M = N² log N, but at most 10,000; 9 trials.",
-        reconstructed=f"{_L_SHAPE} The block basis is used: G's spectrum is the same in every "
+        reconstructed=f"{L_SHAPE} The block basis is used: G's spectrum is the same in every "
         "orthonormal basis.",
-        claims=[
-            Claim(
-                "N log N draws keep G well conditioned",
-                "no exponential growth",
-                "The median κ₂(G) grows by at most a factor of 3 from the least N to the largest.",
-                _stays_bounded,
+        claims=ev.in_section(
+            "5.1",
+            on_our_choice(
+                "its domain",
+                Claim(
+                    "N log N draws keep G well conditioned",
+                    "no exponential growth",
+                    "The median κ₂(G) grows by at most a factor of 3 from the least N to the "
+                    "largest.",
+                    _stays_bounded,
+                ),
             ),
-            Claim(
-                "Fewer draws do not",
-                "N log N are needed",
-                "At the largest N, both N and 2N draws give 10 times the κ₂(G) of N log N or more.",
-                _fewer_fail,
+            on_our_choice(
+                "its domain or its smaller numbers of draws",
+                Claim(
+                    "Fewer draws do not",
+                    "N log N are needed",
+                    "At the largest N, both N and 2N draws give 10 times the κ₂(G) of N log N or "
+                    "more.",
+                    _fewer_fail,
+                ),
             ),
             Claim(
                 "The Gram-matrix theorem's bound holds",
@@ -171,7 +178,7 @@ EXPERIMENTS = [
                 "the draws.",
                 _theorem,
             ),
-        ],
+        ),
         illustrations=[
             Illustration(
                 "The median condition number of the Gram matrix.",
@@ -185,43 +192,53 @@ EXPERIMENTS = [
         "VA+Weight against QR+Weight and unweighted V+A, in 1D and 2D.",
         full=_weighted(ev.SQUARE_LOG, ev.PAPER_TRIALS, ev.PAPER_TRIALS),
         reduced="the paper's M and 9 trials in 1D; in 2D, M at most 10,000 and 3 trials.",
-        reconstructed=f"the functions, which the paper does not state; the ellipse; {_L_SHAPE}",
+        reconstructed="the functions, which the paper does not state; the ellipse, with ρ > 0; "
+        f"{L_SHAPE}",
         claims=[
             Claim(
-                "1D: VA+Weight converges to rounding level",
-                "1e-13",
-                ev.AT_ROUNDING,
-                partial(ev.reaches_rounding, method="va-weight", dim=1),
+                "VA+Weight has a lower online cost than V+A",
+                "N³ log N against N⁴ log N",
+                "In 1D at the largest N, its least-squares solve takes at most a tenth of the time "
+                "and of the function values. The basis is made offline.",
+                _cheaper_online,
+                "5.1",
             ),
-            Claim(
-                "1D: QR+Weight stalls far above VA+Weight",
-                "1e-13 and 1e-5",
-                _QR_CRITERION,
-                partial(_beats_qr, {"dim": 1}),
-            ),
-            Claim(
-                "1D: both solve a well-conditioned system",
-                "well conditioned",
-                "The median κ is at most 100 at every N.",
-                _both_conditioned,
-            ),
-            Claim(
-                "L-shape: VA+Weight is more accurate than QR+Weight",
-                "more accurate",
-                _QR_CRITERION,
-                partial(_beats_qr, {"domain": "l-shape"}),
-            ),
-            Claim(
-                "Ellipse: VA+Weight is more accurate than QR+Weight",
-                "more accurate",
-                _QR_CRITERION,
-                partial(_beats_qr, {"domain": "ellipse"}),
-            ),
-            Claim(
-                "VA+Weight matches unweighted V+A",
-                "matches",
-                "Its median error is at most 5 times V+A's in every case, above rounding level.",
-                partial(ev.as_accurate_as_va, "va-weight", 5),
+            *(
+                on_our_choice("its functions or its domains", claim)
+                for claim in ev.in_section(
+                    "5.2",
+                    Claim(
+                        "1D: VA+Weight converges to rounding level",
+                        "1e-13",
+                        ev.AT_ROUNDING,
+                        partial(ev.reaches_rounding, method="va-weight", dim=1),
+                    ),
+                    Claim(
+                        "1D: QR+Weight stalls far above VA+Weight",
+                        "1e-13 and 1e-5",
+                        _QR_CRITERION,
+                        partial(_beats_qr, dim=1),
+                    ),
+                    Claim(
+                        "1D: both solve a well-conditioned system",
+                        "well conditioned",
+                        "The median κ is at most 100 at every N.",
+                        _both_conditioned,
+                    ),
+                    Claim(
+                        "2D: VA+Weight is more accurate than QR+Weight",
+                        "in both its domains",
+                        _QR_CRITERION,
+                        _beats_qr_in_2d,
+                    ),
+                    Claim(
+                        "VA+Weight matches unweighted V+A",
+                        "matches",
+                        "Its median error is at most 5 times V+A's in every case, above rounding "
+                        "level.",
+                        partial(ev.as_accurate_as_va, "va-weight", 5),
+                    ),
+                )
             ),
         ],
         illustrations=[
@@ -230,34 +247,6 @@ EXPERIMENTS = [
                 "The domains are ours.",
                 illustrations.selected_points,
             ),
-        ],
-    ),
-    Experiment(
-        "lawson",
-        _lawson(5),
-        "sin xy on an L-shape at N = 66: V+A, VA+Weight and VA+Lawson.",
-        full=_lawson(ev.PAPER_TRIALS),
-        reduced="the paper's M, and 5 trials.",
-        reconstructed=_L_SHAPE,
-        claims=[
-            Claim(
-                "Ten Lawson steps lower the error",
-                "1.4e-6 to 3.2e-7",
-                "On the samples, both errors are within a factor of 2 of those.",
-                _lawson_gain,
-            ),
-            Claim(
-                "Ten steps give the equioscillating best approximation",
-                "equioscillation",
-                "The error on the samples is within 5% of the best, which 200 steps bracket.",
-                _lawson_is_best,
-            ),
-        ],
-        illustrations=[
-            Illustration(
-                "The signed error at N = 66, from 18,250 random points.",
-                illustrations.error_surfaces,
-            )
         ],
     ),
 ]

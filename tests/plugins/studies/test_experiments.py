@@ -8,7 +8,7 @@ from driving import MISBEHAVING, ROOT, one_line
 
 import vabench
 from vabench.api.reproduce import choose_experiments
-from vabench.results.claims import judge
+from vabench.results.claims import judge, tallies
 from vabench.results.columns import COLUMNS
 
 
@@ -24,13 +24,29 @@ def test_every_claim_is_inconclusive_without_rows(experiment):
     assert {claim["verdict"] for claim in found} == {"inconclusive"}
 
 
+def test_each_claim_stands_once_and_is_ours_or_has_its_section():
+    claims = [claim for experiment in choose_experiments([]) for claim in experiment.claims]
+    assert len({claim.text for claim in claims}) == len(claims)
+    assert all(claim.ours != bool(claim.section) for claim in claims)
+
+
+def test_our_own_claims_are_counted_apart():
+    found = [("ours", "reproduced"), ("paper", "inconclusive"), ("paper", "reproduced")]
+    assert tallies({"whose": whose, "verdict": verdict} for whose, verdict in found) == [
+        "The paper's 2 claims: 1 reproduced, 0 not reproduced, 1 inconclusive.",
+        "Our own 1 claim: 1 reproduced, 0 not reproduced, 0 inconclusive.",
+    ]
+
+
 @pytest.mark.slow
 def test_verdicts_follow_the_rows(command):
     flags = "--repeats", 1, "--no-report", "--methods", "+bad", "--plugin", MISBEHAVING
     code, printed = command("reproduce", "univariate", *flags)
     assert code == 0
     assert "5 trials" in printed
-    assert list(verdicts()[0])[:4] == ["claim", "paper", "measured", "verdict"]
+    assert "The paper's 5 claims: 5 reproduced" in printed
+    released = ["claim", "paper", "measured", "verdict", "criterion", "experiment"]
+    assert list(verdicts()[0]) == [*released, "section", "whose"]
     assert {claim["verdict"] for claim in verdicts()} == {"reproduced"}
 
     frame, (experiment,) = vabench.load("vabench-reproduce"), choose_experiments(["univariate"])
