@@ -1,6 +1,7 @@
 """Orthogonalizers set side by side in one method on one problem, and which wins at which κ."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -26,18 +27,23 @@ _PRECISIONS = {"double": (2.0**-53, [4, 8, 12]), "single": (2.0**-24, [2, 4, 6])
 RULES = (
     f"Orthogonal: the loss and the residual stay within {ORTHOGONAL:,}u at every degree in the "
     f"range. Times are those of the whole fit, and tie within {_SAME_TIME - 1:.0%}; errors tie "
-    f"within a factor of {_SAME_ERROR}. Both are geometric means over the range."
+    f"within a factor of {_SAME_ERROR}. Both are geometric means over the range. A ~ marks a "
+    "ranking with disturbed times."
 )
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """In one range of κ, the winners with their times and errors, the best first."""
+    """In one range of κ, the winners with their times and errors, the best first.
+
+    ``disturbed`` says that a busy machine may have decided which is the fastest.
+    """
 
     span: str
     orthogonal: list[str]
     fastest: pd.Series
     nearest: pd.Series
+    disturbed: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +78,11 @@ class Contest:
         """
         numbers = ["input_cond", *MEASURES, "fit_seconds"]
         rows = self.rows[self.rows.status != "skipped"].sort_values("degree", kind="stable")
-        table = rows.reindex(columns=numbers).astype(float)
+        table = rows[numbers].astype(float)
         table["forward_error"] /= rows.value_scale.where(rows.value_scale > 0, 1)
         keys, bad = [rows.orthogonalizer, rows.degree], rows.status != "ok"
         points = table.groupby(keys, sort=False).median()
+        points["disturbed"] = rows.disturbed.eq(True).groupby(keys, sort=False).any()
         for name in "status", "message":
             points[name] = rows[name].where(bad).groupby(keys, sort=False).first()
         points = points.reset_index().assign(status=lambda p: p.status.fillna("ok"))
@@ -91,7 +98,7 @@ class Contest:
         held = own.input_cond[own.orthogonal.cummin()]
         if len(held) == len(own):
             return "orthogonal throughout"
-        return f"orthogonal to κ = {show_cond(held.max())}" if len(held) else "not orthogonal"
+        return f"orthogonal up to κ = {show_cond(held.max())}" if len(held) else "not orthogonal"
 
     @property
     def absent(self) -> dict[str, list[str]]:
@@ -115,21 +122,21 @@ class Contest:
             means = np.exp(logs.mean()).where(logs.count() == degrees)
             fastest = _least(means.fit_seconds[holds], _SAME_TIME)
             nearest = _least(means.forward_error, _SAME_ERROR)
-            found.append(Verdict(_span(low, high), list(holds.index[holds]), fastest, nearest))
+            orthogonal = list(holds.index[holds])
+            disturbed = bool(inside.disturbed[by.isin(orthogonal)].any())
+            found.append(Verdict(_span(low, high), orthogonal, fastest, nearest, disturbed))
         return found
 
     def table(self) -> tuple[list[str], list[list[str]]]:
-        """The headers (> marks numbers) and rows of the answer."""
-        headers = ["κ", ">orthogonal", "the fastest of those", ">time"]
-        headers += ["nearest to the exact polynomial", ">error"]
+        """The headers and rows of the answer."""
+        headers = ["κ", "the fastest that is orthogonal", "nearest to the exact polynomial"]
         count, rows = self.points.orthogonalizer.nunique(), []
         for verdict in self.verdicts():
-            fastest, nearest = verdict.fastest, verdict.nearest
-            time = show_seconds(fastest.iloc[0]) if len(fastest) else ""
-            error = show_number(nearest.iloc[0]) if len(nearest) else ""
-            share = f"{len(verdict.orthogonal)} of {count}"
-            rows.append([verdict.span, share, _names(fastest), time, _names(nearest), error])
-        kept = len(headers) if self.points.forward_error.notna().any() else -2
+            fastest = _names(verdict.fastest, show_seconds, "~" * verdict.disturbed)
+            if verdict.orthogonal:
+                fastest += f"; {len(verdict.orthogonal)} of {count} are orthogonal"
+            rows.append([verdict.span, fastest, _names(verdict.nearest, show_number)])
+        kept = len(headers) if self.points.forward_error.notna().any() else -1
         return headers[:kept], [row[:kept] for row in rows]
 
 
@@ -172,10 +179,12 @@ def _least(costs: pd.Series, slack: float) -> pd.Series:
     return costs[costs <= slack * costs.min()].sort_values()
 
 
-def _names(winners: pd.Series) -> str:
-    first, *others = list(winners.index) or ["none"]
+def _names(winners: pd.Series, show: Callable[[float], str], mark: str = "") -> str:
+    if winners.empty:
+        return "none"
+    first, others = f"{winners.index[0]} ({mark}{show(winners.iloc[0])})", list(winners.index[1:])
     tied = ", ".join(others) if len(others) < _MOST_NAMES else f"{len(others)} others"
-    return f"{first}, tied with {tied}" if others else str(first)
+    return f"{first}, tied with {tied}" if others else first
 
 
 def _span(low: float, high: float) -> str:

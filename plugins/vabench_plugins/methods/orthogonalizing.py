@@ -8,7 +8,10 @@ from vabench import Basis, Fit, Orthogonalizer, Problem
 from vabench.toolkit import Array, orthogonalizing
 from vabench_plugins.methods.holding import OneMatrixMethod, weighted_values
 from vabench_plugins.orthogonalizers import resolve
+from vabench_plugins.orthogonalizers.gram_schmidt import ByColumns
 from vabench_plugins.orthogonalizers.precision import Precision, in_double, rounded
+
+_LEVEL = 100  # Rows whose weights differ by less than this factor may come in any order.
 
 
 class OrthogonalizingMethod(OneMatrixMethod):
@@ -29,12 +32,26 @@ class OrthogonalizingMethod(OneMatrixMethod):
         """The least-squares coefficients, whether or not Q came out orthogonal."""
 
     def fit(self, problem: Problem) -> Fit:
-        with orthogonalizing() as tally:
-            basis, Q = self.orthogonalize(problem)
         w = problem.weights
+        with orthogonalizing() as tally:
+            graded = w.max() > _LEVEL * w.min() and not isinstance(
+                self.orthogonalization, ByColumns
+            )
+            basis, Q = self._heavy_first(problem) if graded else self.orthogonalize(problem)
         f = weighted_values(problem, w)
         # A power of two, which rounds nothing, brings values of any size into single's range.
         size = np.ldexp(1.0, np.frexp(np.abs(f).max(axis=0))[1] - 1)
         coefficients = size * in_double(self.solve(Q, rounded(f / size, self.precision)))
         info = {"precision": self.precision, "reductions": tally.reductions}
         return Fit(basis, coefficients, weights=w, matrix=in_double(Q), info=info)
+
+    def _heavy_first(self, problem: Problem) -> tuple[Basis, Array]:
+        """Orthogonalize with the rows sorted by weight. Gram–Schmidt does not mind their order,
+        but a reflector with a light pivot spreads the errors of the heavy rows over the light."""
+        order = np.argsort(-problem.weights, kind="stable")
+        points, weights = problem.points[order], problem.weights[order]
+        unused = np.zeros(len(order))
+        basis, Q = self.orthogonalize(
+            Problem(points, unused, problem.space, problem.box, weights, problem.rng)
+        )
+        return basis, Q.T.take(np.argsort(order), axis=1).T

@@ -20,21 +20,18 @@ from vabench_plugins.orthogonalizers.kernels import (
 
 @dataclass(frozen=True)
 class _Blocks(Orthogonalizer):
-    """Orthogonalize each block against the earlier ones and within itself, ``passes`` times."""
-
     block: int = 16
-    passes = 1
 
     def __post_init__(self) -> None:
         if self.block < 1:
             raise ValueError(f"block must be 1 or more, not {self.block}.")
 
-    def qr(self, matrix: Array, rng: Generator) -> tuple[Array, Array]:
-        Q = np.array(matrix, order="F")
+    def sweep(self, Q: Array, passes: int) -> tuple[Array, Array]:
+        """Factor a column-major matrix in its place, with ``passes`` steps for each block."""
         R = np.eye(Q.shape[1], dtype=Q.dtype)
         for k in range(0, len(R), self.block):
             new = slice(k, k + self.block)
-            for _ in range(self.passes):
+            for _ in range(passes):
                 S, T = self.step(Q[:, : new.stop], k)
                 R[:k, new] += S @ R[new, new]
                 R[new, new] = T @ R[new, new]
@@ -54,7 +51,9 @@ class BCGS2(_Blocks):
     """
 
     name = "bcgs2"
-    passes = 2
+
+    def qr(self, matrix: Array, rng: Generator) -> tuple[Array, Array]:
+        return self.sweep(np.array(matrix, order="F"), passes=2)
 
     def step(self, columns: Array, k: int) -> tuple[Array, Array]:
         Q, W = columns[:, :k], columns[:, k:]
@@ -73,6 +72,9 @@ class BCGSPIP(_Blocks):
 
     name = "bcgs-pip"
 
+    def qr(self, matrix: Array, rng: Generator) -> tuple[Array, Array]:
+        return self.sweep(np.array(matrix, order="F"), passes=1)
+
     def step(self, columns: Array, k: int) -> tuple[Array, Array]:
         Q, W = columns[:, :k], columns[:, k:]
         S, G = np.split(self.reduced(inner(columns, W)), [k])
@@ -83,10 +85,18 @@ class BCGSPIP(_Blocks):
 
 @dataclass(frozen=True)
 class BCGSPIP2(BCGSPIP):
-    """BCGS-PIP, twice for each block. Loss u, up to about κ = 1/√u.
+    """BCGS-PIP, twice. Loss u, up to about κ = 1/√u.
 
-    Two reductions for each `block` columns. BCGS-PIPI+ of Carson, Lund, Ma and Oktay (2025).
+    Two reductions for each `block` columns. BCGS-PIP+ of Carson, Lund, Ma and Oktay (2025); with
+    `interleaved`, their BCGS-PIPI+, which does each block twice before the next.
     """
 
     name = "bcgs-pip2"
-    passes = 2
+    interleaved: bool = False
+
+    def qr(self, matrix: Array, rng: Generator) -> tuple[Array, Array]:
+        if self.interleaved:
+            return self.sweep(np.array(matrix, order="F"), passes=2)
+        Q, R1 = super().qr(matrix, rng)
+        Q, R2 = self.sweep(Q, passes=1)
+        return Q, R2 @ R1

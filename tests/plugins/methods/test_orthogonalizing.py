@@ -11,6 +11,7 @@ from vabench.contracts.method import checked_fit
 from vabench.contracts.plugin import label
 from vabench.contracts.space import index_set
 from vabench_plugins.bases import Legendre, arnoldi
+from vabench_plugins.exact import exact_values
 from vabench_plugins.methods.qr import QR
 from vabench_plugins.methods.va import VA
 from vabench_plugins.orthogonalizers.gram_schmidt import CGS2, MGS
@@ -109,6 +110,18 @@ def test_the_solve_is_as_good_as_householders_whatever_q_is(name):
     if name in ("cgs", "cholqr", "bcgs-pip", "rgs"):  # Where trusting Q would have failed.
         trusting = fit.matrix.T @ (weights * KINK) / len(POINTS)
         assert np.abs(fit.basis(POINTS) @ trusting - exact).max() > 1e-9
+
+
+@pytest.mark.parametrize("method", [VA("householder"), QR("legendre"), QR("chebyshev", "tsqr")])
+def test_heavy_rows_cost_reflectors_no_digits(method):
+    weights = np.where(np.isin(np.arange(len(POINTS)), [100, 500, 800]), 1e12, 1)
+    fit = fitted(method, 4, weights=weights)
+    exact = exact_values(
+        POINTS, KINK, vabench.create("space", "total").indices(2, 4), POINTS, weights
+    )
+    assert np.abs(fit(POINTS) - exact).max() < 1e-11
+    light = weights == 1
+    np.testing.assert_allclose(fit.matrix[light, -1], fit.basis(POINTS)[light, -1], atol=1e-8)
 
 
 @pytest.mark.parametrize("spoilt", [0, 1e-9, 1e-3, 0.03, 0.5, 30])

@@ -42,7 +42,7 @@ def test_these_are_the_built_in_ones():
     assert vabench.names("orthogonalizer") == ALL
 
 
-@pytest.mark.parametrize("name", [*ALL, "tsqr(leaves=7)", "bcgs2(block=1)", "bcgs-pip(block=5)"])
+@pytest.mark.parametrize("name", [*ALL, "tsqr(leaves=7)", "bcgs2(block=1)", "bcgs-pip2(5, True)"])
 def test_conforms(name):
     assert_conforms(name, kind="orthogonalizer")
 
@@ -87,7 +87,7 @@ def test_lauchlis_matrix_has_its_known_losses():
 RANGES = {
     **dict.fromkeys(["cgs2", "mgs2", "dcgs2", "bcgs2", "sketched-cholqr"], (1, 0.01)),
     **dict.fromkeys(["householder", "tsqr"], (2, 1)),
-    **dict.fromkeys(["cholqr2", "bcgs-pip2"], (0.5, 0.1)),
+    **dict.fromkeys(["cholqr2", "bcgs-pip2", "bcgs-pip2(interleaved=True)"], (0.5, 0.1)),
     "shifted-cholqr3": (1, 0.1 / np.sqrt(11 * 400 * 40)),
 }
 
@@ -107,6 +107,15 @@ def test_the_repeated_variants_hold_over_their_range(name, dtype):
 def test_past_their_range_the_cholesky_variants_break_down(name, cond):
     with pytest.raises(vabench.Breakdown, match="not positive definite"):
         factors(name, graded(cond))
+
+
+def test_interleaving_asks_only_that_each_block_be_well_conditioned():
+    # Each block leans on the one before: κ is past 1e12, while each alone has κ = 1.
+    A = graded(1, shape=(400, 80)) @ (np.eye(80) + 2e3 * np.eye(80, k=16))
+    assert np.linalg.cond(A) > 1e12
+    assert loss("bcgs-pip2(interleaved=True)", A) < 1e-13
+    with pytest.raises(vabench.Breakdown):
+        factors("bcgs-pip2", A)
 
 
 def test_the_shift_extends_the_range_but_not_without_end():
