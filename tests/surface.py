@@ -67,7 +67,8 @@ def _python():
             for each in module.__all__:
                 yield from _object(f"{name}.{each}", getattr(module, each))
     suite = importlib.import_module("vabench.history.suite")
-    yield from _object("vabench.history.suite.method_benchmarks", suite.method_benchmarks)
+    for name in {"method_benchmarks", "orthogonalizer_benchmarks"} & vars(suite).keys():
+        yield from _object(f"vabench.history.suite.{name}", getattr(suite, name))
 
 
 def _commands():

@@ -5,9 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from vabench.base.statuses import SETTLED, STATUSES
+from vabench.cli.contests import print_contests
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
 from vabench.results import ranking, tables
+from vabench.results.contests import without_crowds
 from vabench.results.curves import problems_of
 from vabench.results.frames import unsettled
 from vabench.study.axes import show_bytes
@@ -19,7 +21,10 @@ _MOST_PLANNED = 200
 
 def print_standings(frame: pd.DataFrame) -> None:
     """For each problem, the methods at a common degree, and the answer to each question."""
-    problems = problems_of(frame)
+    print_contests(frame)
+    problems = problems_of(without_crowds(frame))
+    if not problems:
+        return
     rankings = [ranking.rank(problem) for problem in problems[:_MOST_PROBLEMS]]
     for each in rankings:
         _print_ranking(each)

@@ -66,10 +66,10 @@ def log_axis(axes: Axes, which: str) -> None:
     axis = getattr(axes, f"{which}axis")
     axis.set_major_locator(LogLocator(numticks=7))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(_power_of_ten))
+    axis.set_major_formatter(FuncFormatter(power_of_ten))
 
 
-def _power_of_ten(value: float, _: Any) -> str:
+def power_of_ten(value: float, _: Any) -> str:
     power = np.log10(value)
     if abs(power - round(power)) > 1e-6 or 0 <= round(power) <= 2:
         return f"{value:g}"

@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from vabench.contracts.experiment import Experiment, Illustration, NoEvidence
 from vabench.registry import Registry
 from vabench.report import charts
+from vabench.report.kappa import KappaPlots, kappa_figure
 from vabench.report.pictures import samples_figure
 from vabench.report.style import Looks, rendered
 from vabench.results.claims import rows_of
+from vabench.results.contests import MOST_SHOWN, contests_of, without_crowds
 from vabench.results.curves import problems_of
 
 MOST_PROBLEMS = 60  # Each takes half a second to draw and 150 kB of the page.
@@ -33,7 +35,9 @@ class Gallery:
         registry: Registry,
     ) -> None:
         self._frame, self._previews = frame, previews
-        self.problems = problems_of(frame)
+        self.problems = problems_of(without_crowds(frame))
+        self.contests = contests_of(frame)
+        self.kappa = [KappaPlots(contest) for contest in self.contests[:MOST_SHOWN]]
         self.drawn = min(len(self.problems), MOST_PROBLEMS if most is None else most)
         self._looks = Looks(frame.method)
         names = frame.attrs.get("experiments", [])
@@ -71,6 +75,8 @@ class Gallery:
     def _named(self) -> Iterator[tuple[str, Maker]]:
         if profile := self.profile():
             yield "profile", profile
+        for number, plots in enumerate(self.kappa, start=1):
+            yield f"kappa-{number}", partial(kappa_figure, plots)
         for experiment in self.experiments:
             for number, illustration in enumerate(experiment.illustrations, start=1):
                 yield f"{experiment.name}-{number}", self.illustration(experiment, illustration)

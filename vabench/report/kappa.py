@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vabench.base.arrays import Array
-from vabench.report.charts import _power_of_ten
+from vabench.report.charts import power_of_ten
 from vabench.report.style import plain
 from vabench.results.contests import MEASURES, RULES, Contest
 
@@ -151,7 +151,7 @@ class Canvas:
 
     @staticmethod
     def label(power: int) -> str:
-        return _power_of_ten(10.0**power, None)
+        return power_of_ten(10.0**power, None)
 
 
 def kappa_figure(plots: KappaPlots) -> Figure:
