@@ -7,7 +7,8 @@ from vabench.toolkit import Claim, Experiment, Finding
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
 
-_RIVALS = "vandermonde,va,legendre-box,qr-weight,va-weight,va-lawson,va-block,frame,va-fekete"
+_ON_ALL = "vandermonde,va,legendre-box,va-block,frame"
+_SUBSAMPLING = "qr-weight,va-weight,va-fekete"
 
 
 def _drift(trials: int) -> list[Sweep]:
@@ -45,17 +46,17 @@ def _drifts(rows: Rows) -> Finding:
 def _rivals(samples: str, trials: int) -> list[Sweep]:
     return [
         Sweep(
-            methods=_RIVALS,
+            methods=f"{_ON_ALL},{others}",
             domains=domain,
             functions=function,
             degrees=degrees,
             samples=samples,
             trials=trials,
         )
-        for domain, function, degrees in [
-            ("two-intervals", "x-cos", "9:69:10"),
-            ("ellipse", "sin-quadratic", "6:30:6"),
-            ("ellipse", "abs-product", "6:30:6"),
+        for domain, function, degrees, others in [
+            ("two-intervals", "x-cos", "9:69:10", f"{_SUBSAMPLING},va-lawson"),
+            ("ellipse", "sin-quadratic", "6:30:6", _SUBSAMPLING),
+            ("ellipse", "abs-product", "6:30:6", "va-lawson"),
         ]
     ]
 

@@ -15,7 +15,7 @@ from vabench_plugins.studies.smooth import RECTANGLE
 
 # The norms do not depend on the function, so they are measured with this one alone.
 _KINKS = {
-    "interval(upper=4)": "expr('abs(x - 2)')",
+    "interval(upper=4)": "expr(formula='abs(x - 2)')",
     RECTANGLE: "abs-product",
     "ellipse": "abs-product",
 }

@@ -100,18 +100,23 @@ def _legendre_conditioning(rows: Rows) -> Finding:
     return under_every({"the matrix": matrix, "the fit": fit})
 
 
-def _high_dimension(samples: str) -> list[Sweep]:
+def _high_dimension(full: bool) -> list[Sweep]:
+    # A grid of under 11,000 points in the five-dimensional half-space cannot determine degree 3.
     return [
         Sweep(
             methods=smooth.THREE,
-            domains=f"box(0, 1, dim={dim}),halfspace(dim={dim})",
+            domains=domain,
             functions="sin-norm",
             samplers="equispaced",
             spaces="max",
             degrees=degrees,
-            samples=samples,
+            samples=ev.SQUARE if full else ev.capped(ev.SQUARE, most),
         )
-        for dim, degrees in [(3, "2:8:2"), (5, "1:3")]
+        for domain, degrees, most in [
+            ("box(0, 1, dim=3),halfspace(dim=3)", "2:8:2", 7_500),
+            ("box(0, 1, dim=5)", "1:3", 7_500),
+            ("halfspace(dim=5)", "1:3", 12_000),
+        ]
     ]
 
 
@@ -193,10 +198,10 @@ EXPERIMENTS = [
     ),
     Experiment(
         "high-dimension",
-        _high_dimension(ev.capped(ev.SQUARE, 7_500)),
+        _high_dimension(full=False),
         "sin ‖x‖² at maximum degree in three and five variables, on the cube and a part of it.",
-        full=_high_dimension(ev.SQUARE),
-        reduced="M = N², but at most 7,500.",
+        full=_high_dimension(full=True),
+        reduced="M = N², but at most 7,500, or 12,000 in the five-dimensional half-space.",
         reconstructed="the half-space's normal, which the paper draws at random; the degrees, "
         "which go to N = 729 and 1,024.",
         claims=[

@@ -26,8 +26,6 @@ TWO_ELLIPSES = "the ellipse, from its box and the share of it that it fills. Bot
 THREE = ["va", *SOLVERS.values()]
 TOP_SAMPLES, TOP_TRIALS = ev.capped(ev.SQUARE_LOG, 15_000), 3
 
-_GRID = ev.capped(ev.SQUARE, 20_000)
-
 
 def _rectangle(samples: str) -> list[Sweep]:
     sweep = Sweep(
@@ -37,7 +35,7 @@ def _rectangle(samples: str) -> list[Sweep]:
         sweep,
         replace(sweep, degrees=30, metrics="sample-error"),
         replace(sweep, methods="va-block", degrees=31, metrics="sample-error"),
-        replace(sweep, methods="va", degrees=44, samples=_GRID),
+        replace(sweep, methods="va", degrees=44, samples=12_000),
     ]
 
 
@@ -148,12 +146,12 @@ _SOLVERS = "The paper does not name its solver in 2D, so two are run."
 EXPERIMENTS = [
     Experiment(
         "rectangle",
-        _rectangle(_GRID),
+        _rectangle(ev.capped(ev.SQUARE, 20_000)),
         "sin((x² + y² + xy)/5) on [-1, 4] × [-1, 6], from a grid.",
         full=_rectangle(ev.SQUARE),
         reduced="M = N², but at most 20,000.",
         reconstructed="N = 500 lies between the degrees 30 and 31; the second is run with "
-        f"va-block. Degree 44 is our addition, always with M = 20,000. {_SOLVERS}",
+        f"va-block. Degree 44 is our addition, always with M = 12,000. {_SOLVERS}",
         claims=[
             *ev.in_section(
                 "3.1",
