@@ -1,10 +1,12 @@
 """``vabench.load_fit``: a saved fit, with its basis found among the installed plugins."""
 
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 
 import numpy as np
 
+from vabench.base.errors import Unsupported
 from vabench.fits.archive import read_archive
 from vabench.fits.fit import Fit
 from vabench.registry import load_registry
@@ -17,4 +19,6 @@ def load_fit(path: str | PathLike[str]) -> Fit:
         if fit.dim is not None:
             with np.errstate(all="ignore"):
                 fit(np.zeros((1, fit.dim)))  # Parts that do not fit together show now, not later.
+                with suppress(Unsupported):
+                    fit.standard_error(np.zeros((1, fit.dim)))
     return fit

@@ -35,13 +35,6 @@ def numeric(value: ArrayLike, name: str) -> Array:
         raise InputError(f"{name} must be an array of numbers: {error}.") from None
 
 
-def require_finite(array: Array, name: str) -> None:
-    """Raise ``InputError`` naming the first row of ``array`` that holds NaN or infinity."""
-    if not np.isfinite(array).all():
-        row = np.argwhere(~np.isfinite(array))[0][0]
-        raise InputError(f"{name} must be finite, but row {row} is {array[row]}. Remove that row.")
-
-
 def count_distinct(array: Array, enough: int) -> int:
     """The number of distinct rows, or any number from ``enough`` up if there are that many."""
     table = array if array.ndim > 1 else array[:, None]

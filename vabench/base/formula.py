@@ -13,7 +13,7 @@ from vabench.base import limits
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError, did_you_mean
 
-_CONSTANTS = {"pi": np.float64(np.pi), "e": np.float64(math.e)}
+CONSTANTS = {"pi": np.float64(np.pi), "e": np.float64(math.e)}
 _UNARY_FUNCTIONS = (
     "sin cos tan sinh cosh tanh arcsin arccos arctan asin acos atan exp expm1 log log1p log2 log10 "
     "sqrt cbrt abs sign floor ceil real imag conj angle"
@@ -47,6 +47,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Eq: np.equal,
     ast.NotEq: np.not_equal,
 }
+_QUOTED = 200  # Characters of a formula that an error repeats.
 _COORDINATE = re.compile(r"[xyz]|x[1-9]\d{0,2}")
 
 Variables = Mapping[str, Any]
@@ -97,7 +98,8 @@ class Formula:
                 raise self._error(f"uses {name!r}. The variables are x, y, z or x1, x2, ...")
 
     def _error(self, fault: str) -> InputError:
-        return InputError(f"The formula {self.text!r} {fault.removesuffix('.')}.")
+        shown = self.text if len(self.text) <= _QUOTED else self.text[:_QUOTED] + "..."
+        return InputError(f"The formula {shown!r} {fault.removesuffix('.')}.")
 
     def _compile(self, node: ast.expr, depth: int) -> Evaluator:
         limits.within("A formula's nesting", depth, limits.MAX_FORMULA_DEPTH, "Use Python.")
@@ -113,8 +115,8 @@ class Formula:
                     np.complex128(value) if isinstance(value, complex) else np.float64(str(+value))
                 )
                 return lambda _: number
-            case ast.Name(id=name) if name in _CONSTANTS:
-                return lambda _: _CONSTANTS[name]
+            case ast.Name(id=name) if name in CONSTANTS:
+                return lambda _: CONSTANTS[name]
             case ast.Name(id=name):
                 self.variables.add(name)
                 return lambda variables: variables[name]

@@ -88,17 +88,6 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
                 f"must give Fit.{name} of shape {wanted}, one row for each sample that it used, "
                 f"not {part.shape}",
             )
-    sample = None
-    if fit.matrix_sample is not None:
-        rule = (
-            f"must give as Fit.matrix_sample S row numbers below {shape[0]}, and those rows of "
-            f"the matrix, of shape (S, {shape[1]})"
-        )
-        require(isinstance(fit.matrix_sample, tuple) and len(fit.matrix_sample) == 2, rule)
-        sample = numbers, kept = np.asarray(fit.matrix_sample[0]), np.asarray(fit.matrix_sample[1])
-        require(numbers.dtype.kind in "iu" and numbers.ndim == 1, rule)
-        require(kept.shape == (len(numbers), shape[1]), rule)
-        require(((numbers >= 0) & (numbers < shape[0])).all(), rule)
     probe = problem.points[:2]
     got = np.shape(fit.basis(probe.copy()))
     require(
@@ -118,7 +107,6 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
         rows=rows,
         weights=weights,
         matrix=matrix,
-        matrix_sample=sample,
         info=info,
         dim=dim,
     )

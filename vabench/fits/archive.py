@@ -22,10 +22,14 @@ from vabench.base.arrays import Array, plain_scalar
 from vabench.base.errors import InputError
 from vabench.base.writing import write_file
 from vabench.fits.basis import Basis
+from vabench.fits.origin import Origin
+from vabench.fits.scatter import Scatter
+from vabench.fits.side_by_side import SideBySide
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # It adds names, the degree, the origin and several outputs to 1.
 _FORMAT = "vabench-fit"
 _MAX_BYTES = 32 * limits.MAX_BASIS_SIZE**2  # Twice the complex N×N matrix of the largest basis.
+_RECORDS: dict[str, type] = {"origin": Origin, "scatter": Scatter, "side-by-side": SideBySide}
 
 FindBasis = Callable[[str], type[Basis]]
 
@@ -83,15 +87,19 @@ def _encode(value: Any, arrays: dict[str, Array]) -> Any:
         return {"array": key}
     if isinstance(value, tuple):
         return [_encode(item, arrays) for item in value]
+    for name, record in _RECORDS.items():
+        if type(value) is record:
+            return {"record": name, "fields": _fields(value, arrays)}
     if isinstance(value, Basis) and type(value) in _listed() and dataclasses.is_dataclass(value):
-        fields = {
-            f.name: _encode(getattr(value, f.name), arrays) for f in dataclasses.fields(value)
-        }
-        return {"basis": value.name, "fields": fields}
+        return {"basis": value.name, "fields": _fields(value, arrays)}
     raise InputError(
         f"This fit cannot be saved, because it holds a {type(value).__name__}. Its basis must be a "
         "vabench.Basis made of arrays and numbers, and listed by an installed `vabench_bases` hook."
     )
+
+
+def _fields(value: Any, arrays: dict[str, Array]) -> dict[str, Any]:
+    return {f.name: _encode(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
 
 
 @cache
@@ -114,4 +122,5 @@ def _decode(value: Any, archive: Any, find_basis: FindBasis) -> Any:
     if "array" in value:
         return archive[value["array"]]
     fields = {name: _decode(item, archive, find_basis) for name, item in value["fields"].items()}
-    return find_basis(value["basis"])(**fields)
+    kind = _RECORDS[value["record"]] if "record" in value else find_basis(value["basis"])
+    return kind(**fields)

@@ -29,9 +29,23 @@ class Basis(ABC):
 
     def record(self, recorder: Recorder) -> Array:
         """Tell ``recorder`` the recurrence, and return the numbers of the N polynomials."""
-        raise Unsupported(f"the basis {type(self).__name__} does not record its recurrence")
+        raise _silent(f"The basis {type(self).__name__} does not record its recurrence")
 
     def derivative(self, points: Array, order: tuple[int, ...]) -> Array:
         """The (K, N) derivatives at (K, d) points, ``order[j]`` times along each axis j."""
         recorder = Recorder()
         return differentiated(recorder, self.record(recorder), points, order)
+
+
+def as_basis(basis: object) -> Basis:
+    """``basis``, if it is more than a function of the points."""
+    if not isinstance(basis, Basis):
+        raise _silent("This fit's basis is a plain function")
+    return basis
+
+
+def _silent(cause: str) -> Unsupported:
+    return Unsupported(
+        f"{cause}, so it cannot be differentiated or written as monomials. Fit with a built-in "
+        "method; or use a vabench.Basis that has `record`, or for derivatives alone `derivative`."
+    )

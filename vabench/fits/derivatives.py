@@ -1,15 +1,28 @@
 """Derivatives of a recorded basis, by differentiating each step of its recurrence."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from vabench.base import limits
 from vabench.base.arrays import Array
-from vabench.fits.recorder import Combination, Product, Recorder, steps_of
+from vabench.base.errors import InputError
+from vabench.fits.recorder import Combination, Product, Recorder, recorded_complex, steps_of
 
 _MAX_TERMS = 4096  # Derivatives of lower order that one may need.
 _TABLE_ENTRIES = 2**22
+
+
+def checked_order(order: Any, dim: int) -> tuple[int, ...]:
+    """The order along each axis. In one variable a number will do."""
+    array = np.atleast_1d(order)
+    if array.shape != (dim,) or array.dtype.kind not in "iu" or (array < 0).any():
+        raise InputError(
+            f"order must hold a whole number, 0 or more, for each of the {dim} variables, such as "
+            f"{(1,) + (0,) * (dim - 1)}, not {order!r}."
+        )
+    return tuple(array.tolist())
 
 
 def differentiated(
@@ -21,8 +34,7 @@ def differentiated(
     shape = tuple(order[axis] + 1 for axis in axes)
     terms = math.prod(shape)
     limits.within("The product of (order + 1) over the axes", terms, _MAX_TERMS, "Lower the order.")
-    parts = [s.matrix if isinstance(s, Combination) else s.slopes + s.centre for s in steps]
-    dtype = complex if any(map(np.iscomplexobj, [points, *parts])) else float
+    dtype = complex if np.iscomplexobj(points) or recorded_complex(recorder) else float
     derivatives = np.empty((len(members), len(points)), dtype)
     length = max(1, _TABLE_ENTRIES // (count * terms))
     for start in range(0, len(points), length):

@@ -68,3 +68,11 @@ class Recorder:
 def steps_of(recorder: Recorder) -> tuple[list[Combination | Product], int]:
     """What was recorded, and the number of polynomials."""
     return recorder._steps, recorder._count
+
+
+def recorded_complex(recorder: Recorder) -> bool:
+    """Whether any number of the recurrence is complex."""
+    return any(
+        np.iscomplexobj(step.matrix if isinstance(step, Combination) else step.slopes + step.centre)
+        for step in recorder._steps
+    )

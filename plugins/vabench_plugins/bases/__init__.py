@@ -6,6 +6,7 @@ from vabench_plugins.bases.block import block_arnoldi
 from vabench_plugins.bases.block_basis import BlockBasis
 from vabench_plugins.bases.lower import lower_arnoldi
 from vabench_plugins.bases.lower_basis import LowerBasis
+from vabench_plugins.bases.newton import Newton
 from vabench_plugins.bases.products import Chebyshev, Legendre, Monomials
 from vabench_plugins.bases.qr import QRBasis, qr_of_monomials
 
@@ -22,4 +23,4 @@ __all__ = [
 
 @vabench.hookimpl
 def vabench_bases() -> list[type[vabench.Basis]]:
-    return [Monomials, Legendre, Chebyshev, QRBasis, ArnoldiBasis, BlockBasis, LowerBasis]
+    return [Monomials, Legendre, Chebyshev, Newton, QRBasis, ArnoldiBasis, BlockBasis, LowerBasis]

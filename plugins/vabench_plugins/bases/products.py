@@ -1,27 +1,27 @@
 """Bases whose members are products of one polynomial in each variable."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from vabench import Basis
-from vabench.toolkit import Array, row_chunks
-
-Recorder = Any
+from vabench.toolkit import Array, Recorder, row_chunks
 
 _L2_ENTRIES = 2**16
 
 
-def _products(points: Array, indices: Array, table: Callable[[Array, int], Array]) -> Array:
-    """The column-major (K, N) products. ``table(x, n)`` is (K, n + 1), for one variable."""
+Table = Callable[[Array, int], Array]
+
+
+def products(points: Array, indices: Array, tables: Sequence[Table]) -> Array:
+    """The column-major (K, N) products. For each variable, ``table(x, n)`` is (K, n + 1)."""
     columns = np.empty((len(indices), len(points)), dtype=np.result_type(points, float))
     for rows in row_chunks(len(points), len(indices), _L2_ENTRIES):
         factors = (
             table(x, int(powers.max())).T[powers]
-            for x, powers in zip(points[rows].T, indices.T, strict=True)
+            for table, x, powers in zip(tables, points[rows].T, indices.T, strict=True)
         )
         product = next(factors)
         for factor in factors:
@@ -36,32 +36,23 @@ def _powers(x: Array, degree: int) -> Array:
     return np.cumprod(table, axis=0, out=table).T
 
 
-def _record_products(
-    recorder: Recorder, indices: Array, centre: Array, scale: Array, links: Array | None
+def record_products(
+    recorder: Recorder, indices: Array, raised: Callable[[int, int, Array, Array | None], Array]
 ) -> Array:
-    """Record each product by raising its last power: links[k]·pₖ = x·pₖ₋₁ − links[k−1]·pₖ₋₂.
+    """Record each product by raising its last power.
 
-    Without ``links``, pₖ = x·pₖ₋₁.
+    ``raised(axis, k, last, before)`` records power k from the products with k − 1 and k − 2.
     """
-    slopes = np.diag(1 / scale)
-    made = {(0,) * len(centre): recorder.one}
-    for index in map(tuple, indices.tolist()):
-        path = [
-            (axis, k, (*index[:axis], k, *[0] * (len(index) - axis - 1)))
-            for axis, power in enumerate(index)
-            for k in range(1, power + 1)
-        ]
-        for axis, k, member in path:
-            if member not in made:
-                last, before = ((*member[:axis], k - n, *member[axis + 1 :]) for n in (1, 2))
-                new = recorder.multiply(made[last], centre, slopes[axis])
-                if links is not None and k == 1:
-                    new = recorder.combine([1 / links[1]], new)
-                elif links is not None:
-                    row = np.array([1, -links[k - 1]]) / links[k]
-                    new = recorder.combine(row, np.r_[new, made[before]])
-                made[member] = new
-    return np.concatenate([made[index] for index in map(tuple, indices.tolist())])
+    made = {(0,) * indices.shape[1]: recorder.one}
+    wanted = [tuple(index) for index in indices.tolist()]
+    for index in wanted:
+        for axis in np.flatnonzero(index).tolist():
+            head, tail = index[:axis], (0,) * (len(index) - axis - 1)
+            for k in range(1, index[axis] + 1):
+                if (*head, k, *tail) not in made:
+                    last, before = made[*head, k - 1, *tail], made.get((*head, k - 2, *tail))
+                    made[*head, k, *tail] = raised(axis, k, last, before)
+    return np.concatenate([made[index] for index in wanted])
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +64,15 @@ class Monomials(Basis):
 
     def __call__(self, points: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):  # Solvers report it as a breakdown.
-            return _products(points, self.indices, _powers)
+            return products(points, self.indices, [_powers] * points.shape[1])
 
     def record(self, recorder: Recorder) -> Array:
-        dim = self.indices.shape[1]
-        return _record_products(recorder, self.indices, np.zeros(dim), np.ones(dim), None)
+        units = np.eye(self.indices.shape[1])
+
+        def raised(axis: int, _k: int, last: Array, _before: Array | None) -> Array:
+            return recorder.multiply(last, np.zeros(len(units)), units[axis])
+
+        return record_products(recorder, self.indices, raised)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +97,20 @@ class _OnBox(Basis):
 
     def __call__(self, points: Array) -> Array:
         centre, scale = self._frame()
-        return _products((points - centre) / scale, self.indices, self._table)
+        return products((points - centre) / scale, self.indices, [self._table] * len(centre))
 
     def record(self, recorder: Recorder) -> Array:
-        links = np.r_[0, self._links(np.arange(1, self.indices.max() + 1))]
-        return _record_products(recorder, self.indices, *self._frame(), links)
+        centre, scale = self._frame()
+        slopes, links = np.diag(1 / scale), self._links(np.arange(1, self.indices.max() + 1))
+
+        def raised(axis: int, k: int, last: Array, before: Array | None) -> Array:
+            product = recorder.multiply(last, centre, slopes[axis])
+            if before is None:
+                return recorder.combine([1 / links[0]], product)
+            row = np.array([1, -links[k - 2]]) / links[k - 1]
+            return recorder.combine(row, np.r_[product, before])
+
+        return record_products(recorder, self.indices, raised)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,155 @@
+"""A fit that has been checked, by the named method or by the first that works."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from vabench.api.fitting.determinacy import (
+    ARNOLDI_METHODS,
+    require_general_position,
+    require_levels,
+)
+from vabench.base.arrays import Array
+from vabench.base.errors import Breakdown, InputError, Unsupported
+from vabench.base.seeds import stream
+from vabench.contracts.function import call_on_points, checked_values
+from vabench.contracts.method import Method, Shape, checked_fit, require_support
+from vabench.contracts.plugin import label
+from vabench.contracts.problem import Problem
+from vabench.contracts.space import IndexSet
+from vabench.fits.fit import Fit
+from vabench.fits.joining import joined
+from vabench.fits.landmarks import landmark_rows
+from vabench.fits.measurements import Measurements
+from vabench.fits.origin import Origin
+from vabench.fits.replay import Fault, replay_fault
+from vabench.fits.scatter import Residuals, Scatter
+from vabench.registry import create
+
+#: Legendre comes first because it stays tame between isolated points, where the exact
+#: least-squares polynomial, which Newton's basis finds, swings with the rounding in the data.
+_FALLBACKS = "legendre-box", "qr(basis=newton)"
+
+
+@dataclass(frozen=True)
+class Solver:
+    """The method, which is None if the user named none; the space's label; and the seed."""
+
+    method: Method | None
+    space: str
+    seed: int
+
+    def solve(self, data: Measurements, space: IndexSet) -> tuple[Fit, Fault]:
+        """The fit of all outputs, and the worst fault."""
+        first = self.method or create("method", ARNOLDI_METHODS[0])
+        groups, fits, faults = [], [], []
+        for outputs, part in data.parts(singly=not first.supports_outputs):
+            fit, fault = self._solve_together(first, part, space)
+            if outputs is None:
+                return fit, fault
+            groups.append(outputs)
+            fits.append(fit)
+            faults.append(fault)
+        worst = max(faults, key=lambda fault: (fault.matters, not fault.exact, fault.size))
+        return joined(fits, groups), worst
+
+    def _solve_together(
+        self, first: Method, data: Measurements, space: IndexSet
+    ) -> tuple[Fit, Fault]:
+        points = data.weighted().points
+        _require_enough(len(points), len(data.points), space)
+        require_levels(points, space)
+        # Arnoldi's process finds degenerate points itself. Other methods need it done for them.
+        if self.method is not None and first.name not in ARNOLDI_METHODS:
+            require_general_position(points, space)
+        source = data.values
+        if callable(source):
+            source = partial(checked_values, partial(call_on_points, source), name="`values`")
+        rng = stream(self.seed, "fit")
+        problem = Problem(data.points, source, space, weights=data.weights, rng=rng)
+        tried: list[tuple[Method, Fit, Fault, Array]] = []
+        errors: list[Exception] = []
+        for method in [first] if self.method else _candidates(first, problem, errors):
+            try:
+                tried.append((method, *_attempt(method, problem, callable(source))))
+            except (Breakdown, Unsupported) as error:
+                if isinstance(error, Breakdown) and method.name in ARNOLDI_METHODS:
+                    require_general_position(points, space)
+                errors.append(error)
+            if tried and not tried[-1][2].matters:
+                break
+        if not tried:
+            raise errors[0]
+        method, fit, fault, landmarks = min(tried, key=lambda t: (t[2].matters, t[2].size))
+        info = {**(fit.info or {})} | ({} if method is first else {"fallback": label(method)})
+        origin = Origin(
+            label(method),
+            self.space,
+            len(points),
+            landmarks,
+            data.by_coordinates,
+            scatters=(_residuals(fit, problem),),
+            outputs=(np.arange(problem.outputs[0] if problem.outputs else 1),),
+        )
+        return replace(fit, info=info, names=data.names, _origin=origin), fault
+
+
+def _require_enough(usable: int, count: int, space: IndexSet) -> None:
+    size, dim = space.indices.shape
+    if usable < size:
+        raise InputError(
+            f"Degree {space.degree} in dimension {dim} needs at least {size} points, "
+            f"but there are {usable}{'' if usable == count else ' with a weight above 0'}. "
+            'Lower the degree, pass degree="auto", or add points.'
+        )
+
+
+def _candidates(first: Method, problem: Problem, errors: list[Exception]) -> Iterator[Method]:
+    """The default method, and then others while they are wanted and there is room for them."""
+    yield first
+    if errors and isinstance(errors[0], Unsupported):
+        yield create("method", ARNOLDI_METHODS[1])
+    from vabench.runner.case.memory import default_budget
+
+    size, dim = problem.space.indices.shape
+    shape = Shape(len(problem.points), size, dim, problem.space.degree, problem.points.itemsize)
+    for name in _FALLBACKS:
+        with suppress(InputError):  # TEMP
+            method = create("method", name)
+        if method.memory(shape) <= default_budget():
+            yield method
+
+
+def _attempt(method: Method, problem: Problem, costly: bool) -> tuple[Fit, Fault, Array]:
+    """The method's fit, its fault, and the points where that was looked for."""
+    require_support(method, problem)
+    fit = checked_fit(method.fit(problem), problem, method.name)
+    weights = problem.weights
+    if costly and fit.rows is not None:  # The function is not to be called at any other point.
+        weights = np.zeros_like(weights)
+        weights[fit.rows] = problem.weights[fit.rows]
+    exposed, typical = landmark_rows(problem.points, weights)
+    rows = np.r_[exposed, typical]
+    points = problem.points[rows]
+    fault = replay_fault(fit, points, problem.values(rows), weights[rows], rows, len(typical))
+    return fit, fault, points
+
+
+def _residuals(fit: Fit, problem: Problem) -> Residuals | Scatter:
+    """What standard errors will need."""
+    size = len(problem.space.indices)
+    if len(fit.coefficients) != size:
+        return Scatter(obstacle=f"its basis does not have the space's {size} polynomials")
+    rows = None if fit.rows is None else np.unique(fit.rows)
+    index = slice(None) if rows is None else rows
+    values = problem.values(rows)
+    return Residuals(
+        fit.basis,
+        fit.coefficients.reshape(size, -1),
+        problem.points[index],
+        values.reshape(len(values), -1),
+        problem.weights[index],
+    )

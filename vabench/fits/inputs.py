@@ -1,0 +1,167 @@
+"""Points as users hold them: tables with names, an array for each variable, masks and units."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from vabench.base.arrays import Array, numeric
+from vabench.base.errors import InputError, VabenchWarning
+
+Names = tuple[str, ...]
+
+
+def plain(value: Any, name: str) -> tuple[Array, Array | None]:
+    """``value`` as numbers, and its mask if it has one. What has a unit is refused."""
+    parts = [value, *value[:100]] if isinstance(value, list | tuple) else [value]
+    for unit in filter(None, map(_unit, parts)):
+        raise InputError(
+            f"{name} has the unit {unit}, and a fit knows no units. Pass plain numbers, in the "
+            "same unit whenever you fit or evaluate: q.to_value('m') in Astropy, q.m_as('m') in "
+            "Pint."
+        )
+    if isinstance(value, np.ma.MaskedArray):
+        return numeric(value.data, name), np.ma.getmaskarray(value)
+    if hasattr(value, "unmasked"):  # Astropy's Masked, whose mask np.asarray would drop.
+        return numeric(value.unmasked, name), np.asarray(value.mask)
+    if (columns := named_columns(value, always=True)) is not None:
+        arrays, masks = zip(*(plain(x, f"{name}[{label!r}]") for label, x in columns), strict=True)
+        return _stacked(arrays, masks, name)
+    if len(parts) > 1 and any(isinstance(part, np.ma.MaskedArray) for part in parts):
+        return plain(np.ma.array(value), name)
+    return numeric(value, name), None
+
+
+def _unit(value: Any) -> str:
+    if isinstance(value, int | float) or type(value) is np.ndarray:
+        return ""
+    holders = [value]
+    if hasattr(value, "attrs") or hasattr(value, "ncattrs"):
+        # In pandas, xarray and netCDF, `units` is a column or a remark. A quantity sits deeper.
+        holders = [getattr(value, "dtype", None), getattr(value, "data", None)]
+        holders = [holder for holder in holders if not hasattr(holder, "attrs")]
+    for holder in holders:
+        for attribute in "unit", "units":
+            unit = getattr(holder, attribute, None)
+            if unit is not None and not _is_time(holder) and str(unit) != "dimensionless":
+                return str(unit)
+    return ""
+
+
+def _is_time(holder: Any) -> bool:
+    return getattr(getattr(holder, "dtype", holder), "kind", None) in ("m", "M")
+
+
+def named_columns(table: Any, always: bool = False) -> list[tuple[str, Any]] | None:
+    """The names and columns of a DataFrame, a mapping or a structured array; else None.
+
+    Unless ``always``, the labels 0, 1, … that pandas makes up are no names.
+    """
+    if isinstance(table, Mapping):
+        columns = list(table.items())
+    elif fields := getattr(getattr(table, "dtype", None), "names", None):
+        columns = [(field, table[field]) for field in fields]
+    elif hasattr(table, "columns") and hasattr(table, "items"):  # pandas, where names may repeat.
+        columns = list(table.items())
+    elif hasattr(table, "columns"):  # Polars and Arrow.
+        columns = [(label, table[label]) for label in getattr(table, "column_names", table.columns)]
+    else:
+        return None
+    if not columns or (not always and [label for label, _ in columns] == [*range(len(columns))]):
+        return None
+    return [(str(label), column) for label, column in columns]
+
+
+def name_of(array: Any) -> str | None:
+    """The name that a Series or the like carries."""
+    name = getattr(array, "name", None) if hasattr(array, "attrs") else None
+    return name if isinstance(name, str) else None
+
+
+def from_coordinates(arrays: Sequence[Any], name: str) -> tuple[Array, Array | None]:
+    """The (…, d) points and their mask, from an array for each variable, broadcast."""
+    numbers, masks = zip(*(plain(array, name) for array in arrays), strict=True)
+    return _stacked(numbers, masks, name)
+
+
+def _stacked(
+    arrays: Sequence[Array], masks: Sequence[Array | None], name: str
+) -> tuple[Array, Array | None]:
+    try:
+        table = np.stack(np.broadcast_arrays(*arrays), axis=-1)
+    except ValueError:
+        shapes = ", ".join(str(array.shape) for array in arrays)
+        raise InputError(
+            f"The arrays in {name} have shapes {shapes}, which do not broadcast. For a grid, "
+            "pass np.meshgrid(x, y)."
+        ) from None
+    if all(mask is None for mask in masks):
+        return table, None
+    hidden = [np.broadcast_to(False if m is None else m, table.shape[:-1]) for m in masks]
+    return table, np.stack(hidden, axis=-1)
+
+
+def located(
+    given: tuple[Any, ...], dim: int | None, names: Names | None, by_coordinates: bool
+) -> tuple[Array, Array | None]:
+    """Where to evaluate, as (…, d) points, and which of those are masked.
+
+    ``given`` is the points, or an array for each variable. ``by_coordinates`` says that the fit was
+    made from a tuple of such arrays.
+    """
+    if len(given) == 1 and _holds_coordinates(given[0], dim, by_coordinates):
+        given = given[0]
+    if len(given) > 1:
+        if dim not in (None, len(given)):
+            raise InputError(f"This fit takes {dim} variables, not {len(given)}.")
+        labels = [name_of(array) or "" for array in given]
+        if names and labels != list(names) and sorted(labels) == sorted(names):
+            given = tuple(given[labels.index(name)] for name in names)
+        array, mask = from_coordinates(given, "points")
+    elif names and (columns := _labelled(given[0], len(names))) is not None:
+        array, mask = from_coordinates(_matched(columns, names), "points")
+    else:
+        array, mask = plain(given[0], "points")
+        if dim in (None, 1) and (array.ndim < 2 or (dim == 1 and array.shape[1:] != (1,))):
+            return array[..., None], mask
+        if array.ndim == 0 or dim not in (None, array.shape[-1]):
+            raise InputError(f"points must have shape (K, {dim}), not {array.shape}.")
+    return array, None if mask is None else np.asarray(mask.any(axis=-1))
+
+
+def _holds_coordinates(points: Any, dim: int | None, by_coordinates: bool) -> bool:
+    """Whether a tuple holds an array for each variable, and not one point or a few."""
+    if not isinstance(points, tuple) or dim is None or len(points) != dim:
+        return False
+    shapes = {np.shape(item) for item in points}
+    if shapes != {(dim,)} or dim == 1:
+        return shapes != {()}
+    if not by_coordinates and any(hasattr(item, "shape") for item in points):
+        warnings.warn(
+            f"A tuple of {dim} arrays of length {dim} is read as {dim} points. If they are "
+            "coordinates, pass np.column_stack of them; if they are points, a list.",
+            VabenchWarning,
+            stacklevel=5,
+        )
+    return by_coordinates
+
+
+def _labelled(points: Any, dim: int) -> list[tuple[str, Any]] | None:
+    """Its named columns. A row of a DataFrame has one number in each."""
+    if dim > 1 and hasattr(points, "iloc") and points.ndim == 1:
+        row = list(points.items())
+        return row if any(isinstance(label, str) for label, _ in row) else None
+    return named_columns(points)
+
+
+def _matched(columns: list[tuple[str, Any]], names: Names) -> list[Any]:
+    labels = [label for label, _ in columns]
+    for name in names:
+        if (count := labels.count(name)) != 1:
+            raise InputError(
+                f"This fit was made from the columns {list(names)}, but points has "
+                f"{count or 'no'} column{'s' * (count > 1)} {name!r} among {labels[:20]}. Rename "
+                "them, or pass a plain array in that order."
+            )
+    return [columns[labels.index(name)][1] for name in names]
