@@ -10,6 +10,7 @@ import vabench
 
 X = np.linspace(-1, 1, 30)
 POINTS = np.random.default_rng(0).random((300, 2))
+METHODS = [{"qr": "qr(basis=legendre)"}.get(name, name) for name in vabench.names("method")]
 
 
 def test_shapes_in_and_out():
@@ -45,7 +46,7 @@ def test_weights_are_those_of_polyfit():
     [
         ({"values": X[:5]}, r"shape \(30,\)"),
         ({"values": np.where(X > 0.99, np.nan, X)}, "row 29"),
-        ({"values": np.ma.masked_less(X, 0)}, "masked"),
+        ({"values": np.ma.masked_less(X, 2)}, "masked"),
         ({"points": ["a"] * 30}, "array of numbers"),
         ({"points": np.ones((2, 3, 5))}, r"\(M, d\)"),
         ({"degree": 30}, "at least 31 points"),
@@ -62,7 +63,7 @@ def test_bad_input(arguments, message):
         vabench.fit(**{"points": X, "values": X, "degree": 3} | arguments)
 
 
-@pytest.mark.parametrize("method", vabench.names("method"))
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("space", "degree"), [("total", 5), ("max", 3), ("total", 0)])
 def test_a_saved_fit_evaluates_to_the_same_values(method, space, degree):
     fit = vabench.fit(POINTS, np.exp(POINTS[:, 0]), degree, method, space)
@@ -88,7 +89,7 @@ def test_files_that_are_no_fit_are_refused():
     vabench.fit(X, X, 2).save("good.npz")
     arrays = dict(np.load("good.npz"))
     header = json.loads(str(arrays["header"]))
-    np.savez("newer.npz", **arrays | {"header": json.dumps(header | {"version": 2})})
+    np.savez("newer.npz", **arrays | {"header": json.dumps(header | {"version": 99})})
     np.savez("objects.npz", **arrays | {"array0": np.array([print], dtype=object)})
     Path("cut.npz").write_bytes(Path("good.npz").read_bytes()[:300])
     Path("pickle.npz").write_bytes(pickle.dumps([1]))
