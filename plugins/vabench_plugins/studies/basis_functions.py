@@ -12,6 +12,7 @@ from vabench.toolkit import Array, Claim, Columns, Experiment, Finding, Illustra
 from vabench_plugins.bases import Legendre
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
+from vabench_plugins.studies.illustrations import plain_fit
 from vabench_plugins.studies.readings import UNLESS_ALL_AGREE, under_every
 
 if TYPE_CHECKING:
@@ -64,7 +65,8 @@ def _draw(figure: Figure, rows: Rows, looks: Looks) -> None:
     for line, size in zip(figure.subplots(2, 2, sharey=True), _SIZES, strict=True):
         points = np.linspace(-5, 10, size**2)[:, None]
         for axes, method in zip(line, _METHODS, strict=True):
-            last, legendre = _last_functions(vabench.fit(points, points, size - 1, method), points)
+            fit = plain_fit(points, points[:, 0], size - 1, method)
+            last, legendre = _last_functions(fit, points)
             axes.plot(points, legendre, color="grey", linewidth=3, alpha=0.5, label="Legendre")
             axes.plot(points, last, color=looks(method)["color"], linewidth=1, label=method)
             axes.set(xlabel="x", title=f"the {size}th function", ylim=(-8, 8))

@@ -21,6 +21,14 @@ _SAMPLES = 20_000
 _SERIES = [("#D55E00", "s"), ("#E69F00", "v"), ("#0072B2", "o"), ("#009E73", "D"), ("#000000", "x")]
 
 
+def plain_fit(points: Array, values: Array, degree: int, method: str) -> vabench.Fit:
+    """The method's fit as it is. ``vabench.fit`` would check it, and warn of the failures shown."""
+    indices = vabench.create("space", "total").indices(points.shape[1], degree)
+    problem = vabench.Problem(points, values, vabench.IndexSet(indices, degree))
+    fit: vabench.Fit = vabench.create("method", method).fit(problem)
+    return fit
+
+
 def _errors(
     domain: str, sampler: str, function: str, degree: int, count: int, methods: list[str]
 ) -> tuple[list[Array], Any]:
@@ -33,9 +41,8 @@ def _errors(
     images = []
     for method in methods:
         images.append(np.full(inside.shape, np.nan))
-        images[-1][inside] = vabench.fit(samples, f, degree, method)(pixels[inside]) - f(
-            pixels[inside]
-        )
+        fit = plain_fit(samples, f(samples), degree, method)
+        images[-1][inside] = fit(pixels[inside]) - f(pixels[inside])
     return images, (lower[0], upper[0], lower[1], upper[1])
 
 
@@ -95,7 +102,7 @@ def selected_points(figure: Figure, rows: Rows, looks: Looks) -> None:
 def basis_sum(figure: Figure, rows: Rows, looks: Looks) -> None:
     size = 30
     points = np.linspace(-1, 1, size**2)[:, None]
-    total = vabench.fit(points, points, size - 1, "va").basis(points).sum(axis=1)
+    total = plain_fit(points, points[:, 0], size - 1, "va").basis(points).sum(axis=1)
     left, right = figure.subplots(1, 2)
     left.plot(points, total, color=looks("va")["color"], label="Σφⱼ")
     left.plot(1, (2 * size - 1) ** 1.5 / 3, "x", color="grey", label="(2N − 1)^1.5 / 3")

@@ -50,6 +50,17 @@ def test_compression_keeps_the_gram_matrix_with_few_points(domain, space, degree
     np.testing.assert_allclose(spectrum(given, fit), 1, atol=1e-8)
 
 
+@pytest.mark.parametrize("method", [VACompress, VAGreedy])
+def test_any_lower_set_is_served_by_its_basis(method):
+    given = problem("simplex", "hyperbolic-cross", 7)
+    indices = given.space.indices
+    fit = method(basis="lower").fit(given)
+    least, greatest = spectrum(given, fit)[[0, -1]]
+    if method is VACompress:
+        assert len(fit.rows) <= len({tuple(a + b) for a in indices for b in indices})
+    assert greatest / least <= (1 + 1e-7 if method is VACompress else 34)
+
+
 @pytest.mark.parametrize("count", [7**2, 30**2])
 def test_compression_of_a_grid_that_may_not_determine_twice_the_degree(count):
     given = problem("box", "total", 4, count, sampler="equispaced")
