@@ -7,7 +7,12 @@ import numpy as np
 
 from vabench import Breakdown, Fit, Problem, Shape, Unsupported
 from vabench.toolkit import Array, evaluate_size
-from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
+from vabench_plugins.methods.holding import (
+    BasisChoice,
+    OneMatrixMethod,
+    orthogonalize,
+    weighted_values,
+)
 from vabench_plugins.solvers import least_squares
 from vabench_plugins.solvers.barriers import barrier_rows
 from vabench_plugins.solvers.compression import compress
@@ -20,6 +25,7 @@ class _FewPoints(OneMatrixMethod):
     """A choice of rows whose cost grows so fast with their number that this is limited."""
 
     supports_complex = True
+    supports_outputs = True
     basis: BasisChoice
     max_points: int
 
@@ -41,7 +47,7 @@ class _FewPoints(OneMatrixMethod):
         basis, Q = orthogonalize(problem, self.basis)
         rows, weights = self.choose(Q, count, problem.rng)
         matrix, weights = weights[:, None] * Q[rows], weights * problem.weights[rows]
-        coefficients = least_squares(matrix, weights * problem.values(rows))
+        coefficients = least_squares(matrix, weighted_values(problem, weights, rows))
         return Fit(basis, coefficients, rows, weights, matrix)
 
 

@@ -1,12 +1,13 @@
 """Metrics of the problem itself. Each is a minimax problem."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from vabench import Basis, ProblemMetric, Reference, Shape, Unsupported
 from vabench.toolkit import EPS, ROUNDING_LEVEL, Array, Columns, bounding_box, row_chunks
-from vabench_plugins.bases import Legendre, block_arnoldi
+from vabench_plugins.bases import Legendre, block_arnoldi, lower_arnoldi
 from vabench_plugins.solvers.minimax import largest_value, minimax
 
 _NORMING_TRIES = 3
@@ -21,14 +22,14 @@ def _spanning_columns(points: Array, indices: Array) -> Array:
     Columns that have drifted from the polynomials would give the best error of another space, so
     each way of making them is checked.
     """
-    try:
-        basis, Q = block_arnoldi(points, indices)
-        some = slice(None, None, max(1, len(points) // 5000))
-        # A shift of one rounding error shows any drift that an exact replay would repeat.
-        if np.abs(basis(np.nextafter(points[some], np.inf)) - Q[some]).max() < _FAITHFUL:
-            return Q
-    except Unsupported:
-        pass
+    some = slice(None, None, max(1, len(points) // 5000))
+    for build in block_arnoldi, lower_arnoldi:
+        with suppress(Unsupported):
+            basis, Q = build(points, indices)
+            # A shift of one rounding error shows any drift that an exact replay would repeat.
+            if np.abs(basis(np.nextafter(points[some], np.inf)) - Q[some]).max() < _FAITHFUL:
+                return Q
+            del Q
     Q, R = np.linalg.qr(Legendre(indices, *bounding_box(points))(points))
     if np.linalg.cond(R) * EPS > _FAITHFUL:
         raise Unsupported("no basis for this space is accurate enough on these points")

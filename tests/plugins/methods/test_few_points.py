@@ -61,6 +61,13 @@ def test_any_lower_set_is_served_by_its_basis(method):
     assert greatest / least <= (1 + 1e-7 if method is VACompress else 34)
 
 
+@pytest.mark.parametrize("method", ["va-compress", "va-greedy"])
+def test_several_outputs_share_the_points(method):
+    points = problem("l-shape", "total", 2).points
+    outputs = np.column_stack([points[:, 0] ** 2, points.prod(axis=1)])
+    np.testing.assert_allclose(vabench.fit(points, outputs, 2, method)(points), outputs, atol=1e-13)
+
+
 @pytest.mark.parametrize("count", [7**2, 30**2])
 def test_compression_of_a_grid_that_may_not_determine_twice_the_degree(count):
     given = problem("box", "total", 4, count, sampler="equispaced")

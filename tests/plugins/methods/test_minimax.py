@@ -109,6 +109,17 @@ def test_it_beats_ten_lawson_steps_and_respects_their_lower_bound():
     assert best["objective"] == "max"
 
 
+def test_best_error_in_a_hyperbolic_cross():
+    # The Chebyshev polynomial T₂₄ equioscillates along the lower edge, where the degree is 23.
+    x = np.cos(np.linspace(0, np.pi, 481))
+    points = np.vstack([np.column_stack([x, -np.ones(481)]), sample("l-shape", 1500)])
+    values = np.cos(24 * np.arccos(points[:, 0]))
+    space = vabench.IndexSet(vabench.create("space", "hyperbolic-cross").indices(2, 23), 23)
+    reference = vabench.Reference(space, points, values, points, values)
+    found = vabench.create("metric", "best-error").measure_problem(reference)
+    assert found["best_error"] == pytest.approx(1, rel=2e-6)
+
+
 def test_complex_values_are_declined_with_a_cure():
     points = sample("interval", 20)
     with pytest.raises(vabench.Unsupported, match="va-lawson"):
