@@ -18,6 +18,7 @@ class VAFekete(OneMatrixMethod):
 
     name = "va-fekete"
     supports_complex = True
+    supports_outputs = True
     basis: BasisChoice = "block"
 
     def fit(self, problem: Problem) -> Fit:

@@ -48,6 +48,7 @@ class QRWeight(Weighted):
     """
 
     name = "qr-weight"
+    supports_outputs = True
 
     def orthogonal_basis(self, problem: Problem) -> tuple[Basis, Array]:
         return qr_of_monomials(problem.points, problem.space.indices, problem.weights)
@@ -61,6 +62,7 @@ class VAWeight(Weighted):
     """
 
     name = "va-weight"
+    supports_outputs = True
     basis: BasisChoice = "columns"
 
     def orthogonal_basis(self, problem: Problem) -> tuple[Basis, Array]:

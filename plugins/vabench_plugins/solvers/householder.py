@@ -52,7 +52,7 @@ def heavy_first(sizes: Array, columns: int) -> Sequence[slice | Array]:
     A reflector whose pivot is in a light row spreads the rounding errors of the heavy rows over the
     light ones (Powell and Reid, 1969).
     """
-    if not _graded(sizes):
+    if not is_graded(sizes):
         return list(row_chunks(len(sizes), columns))
     # Rows of one binary magnitude keep their order, which is kinder to the cache.
     order = np.lexsort((-np.frexp(sizes)[1], sizes == 0))
@@ -60,7 +60,8 @@ def heavy_first(sizes: Array, columns: int) -> Sequence[slice | Array]:
     return [order[rows] for rows in row_chunks(len(sizes), columns, entries)]
 
 
-def _graded(sizes: Array) -> bool:
+def is_graded(sizes: Array) -> bool:
+    """Whether the weights differ so much that the order of the rows matters."""
     return bool(sizes.max() / _LEVEL > sizes.min())
 
 
@@ -89,7 +90,7 @@ def _reduce(matrix: Array, values: Array, weights: Array | None) -> tuple[Array,
     sides = np.hstack([sides.real, sides.imag]) if split else sides
     with np.errstate(over="ignore", invalid="ignore"):  # The check on R reports it.
         sizes = row_weights(matrix, weights)
-        pivots = _column_order(matrix, sizes) if _graded(sizes) else None
+        pivots = _column_order(matrix, sizes) if is_graded(sizes) else None
 
     def augmented(rows: slice | Array, some: Array) -> Array:
         part = matrix[rows]

@@ -4,8 +4,6 @@ from typing import Any
 
 from vabench import Study, Sweep
 
-# Those that solve a least-squares problem of their own, and do so in about the time of one QR.
-_METHODS = "vandermonde,legendre-box,frame,va,va-block,va-lower,qr-weight,va-weight,va-fekete"
 _TRIANGLE = "region('x + y <= 0', [-1, -1], [1, 1])"
 # With a kink the high coefficients are large, so a fault in the basis shows in the fit.
 _KINKED = "expr('abs(x + 0.3)*abs(y + 0.2)')"
@@ -13,7 +11,6 @@ _KINKED = "expr('abs(x + 0.3)*abs(y + 0.2)')"
 
 def _problem(domain: str, degrees: str, function: str = _KINKED, **others: Any) -> Sweep:
     return Sweep(
-        methods=_METHODS,
         domains=domain,
         functions=function,
         degrees=degrees,
@@ -42,8 +39,8 @@ _SWEEPS = [
     _problem("interval(0, 10)", "20,40", "expr('sin(x)')", samplers="lognormal"),
     _problem("l-shape", "6,12", samplers="heavy"),
     # Other spaces than total degree.
-    _problem(_TRIANGLE, "8,16", spaces="max"),
-    _problem(_TRIANGLE, "25,50", spaces="hyperbolic-cross"),
+    _problem(_TRIANGLE, "8,16", spaces="max", samplers="chebyshev"),
+    _problem(_TRIANGLE, "25,50", spaces="hyperbolic-cross", samplers="chebyshev", samples=6000),
     _problem("simplex(dim=10)", "3,5", "abs", spaces="hyperbolic-cross", samples=2000),
 ]
 

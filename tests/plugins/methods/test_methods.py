@@ -250,6 +250,7 @@ def test_fekete_points_of_an_interval_are_near_gauss_lobatto():
     np.testing.assert_allclose(x[rows], lobatto, atol=0.06)
 
 
+@pytest.mark.filterwarnings("ignore::vabench.AccuracyWarning")
 def test_frame_keeps_its_coefficients_small():
     points = sample("simplex", 1500)
     values = np.abs(points[:, 0] - 0.3)
