@@ -77,7 +77,7 @@ def fit(
     """
     data = measurements(points, values, weights, nan_policy)
     named = None if isinstance(method, _UnsaidName) or method is None else create("method", method)
-    family = None if isinstance(space, _UnsaidName) else create("space", space)
+    family = None if isinstance(space, _UnsaidName) or space is None else create("space", space)
     return fit_measurements(data, degree, named, family, whole_number(seed, "seed", least=0))
 
 
@@ -108,6 +108,11 @@ def fit_measurements(
     result, fault = replace(solver, space=label(space)).solve(data, indices)
     if fault.matters:
         _warn(_complaint(result, fault, named=method is not None))
+    if automatic and np.isinf(found["cv_error"]):
+        _warn(
+            f"{len(data.points):,} points are too few to cross-validate any degree, so degree "
+            f"{top} is untested. Add points, or use fewer inputs."
+        )
     if isinstance(degree, _UnsaidNumber):
         _question_default(data.weighted(), space, len(indices.indices), fault, seed)
     shown = degree if isinstance(degree, tuple) else top

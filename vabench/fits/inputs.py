@@ -11,16 +11,23 @@ from vabench.base.errors import InputError, VabenchWarning
 
 Names = tuple[str, ...]
 
+_ITEMS_SEEN = 100  # Of a list, in looking for units and masks: one for each variable there can be.
 
-def plain(value: Any, name: str) -> tuple[Array, Array | None]:
-    """``value`` as numbers, and its mask if it has one. What has a unit is refused."""
-    parts = [value, *value[:100]] if isinstance(value, list | tuple) else [value]
+
+def refuse_units(value: Any, name: str) -> None:
+    """Raise ``InputError`` for a quantity of Astropy, Pint or the like, or a list of them."""
+    parts = [value, *value[:_ITEMS_SEEN]] if isinstance(value, list | tuple) else [value]
     for unit in filter(None, map(_unit, parts)):
         raise InputError(
             f"{name} has the unit {unit}, and a fit knows no units. Pass plain numbers, in the "
             "same unit whenever you fit or evaluate: q.to_value('m') in Astropy, q.m_as('m') in "
             "Pint."
         )
+
+
+def plain(value: Any, name: str) -> tuple[Array, Array | None]:
+    """``value`` as numbers, and its mask if it has one. What has a unit is refused."""
+    refuse_units(value, name)
     if isinstance(value, np.ma.MaskedArray):
         return numeric(value.data, name), np.ma.getmaskarray(value)
     if hasattr(value, "unmasked"):  # Astropy's Masked, whose mask np.asarray would drop.
@@ -28,7 +35,7 @@ def plain(value: Any, name: str) -> tuple[Array, Array | None]:
     if (columns := named_columns(value, always=True)) is not None:
         arrays, masks = zip(*(plain(x, f"{name}[{label!r}]") for label, x in columns), strict=True)
         return _stacked(arrays, masks, name)
-    if len(parts) > 1 and any(isinstance(part, np.ma.MaskedArray) for part in parts):
+    if isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value[:_ITEMS_SEEN])):
         return plain(np.ma.array(value), name)
     return numeric(value, name), None
 

@@ -14,7 +14,7 @@ _SHARE_OF_RANGE = 1e-10
 _SHARE_OF_RESIDUAL = 1e-3
 _STEP_ULPS = 64  # A move that changes every rounding error, and leaves no curvature to see.
 _LONGEST_STEP = 2.0**-26  # Of an axis. Coarser coordinates than this are not moved.
-_STEEPNESS = 1e-6  # The share of a first difference that a true second difference may reach.
+_CURVED = 1e-6  # The share of a first difference that a true second difference may reach.
 
 
 @dataclass(frozen=True)
@@ -37,27 +37,33 @@ def replay_fault(
     """The fault at the samples ``rows``, given by their points, values and the user's weights.
 
     The last ``typical`` of them stand for all samples. The fault is the largest of: the rounding
-    noise in the fit's values; their distance from the solve's own; and the cancellation in those.
+    noise in the fit's values, from a second difference; their distance from the solve's own; and
+    the cancellation in those.
     """
     values = values.reshape(len(rows), -1)
     coefficients = fit.coefficients.reshape(len(fit.coefficients), -1)
     # A light row may be off by more. A heavy one must not hide the faults of the others.
     share = np.minimum(weights / _middle(weights[-typical:]), 1)[:, None]
     with np.errstate(all="ignore"):
-        here, faults = _noise(fit, points)
+        spread = 2 * (share * np.abs(values - values[-typical:].mean(axis=0))).max(axis=0)
+        floor = _SHARE_OF_RANGE * spread + ROUNDING_LEVEL * (share * np.abs(values)).max(axis=0)
+        before, here, after = _around(fit, points)
+        residuals = share * np.abs(values - here)
+        noise = np.abs((after - here) - (here - before)) / np.sqrt(6)
+        faults = np.maximum(noise - _CURVED * np.abs(after - before), 0)
+        usual = _middle(residuals[-typical:])
+        # A fit to rough data passes through an isolated sample, however steep it is there.
+        faults[(residuals <= floor) & (usual > floor / _SHARE_OF_RESIDUAL)] = 0
         if fit.matrix is not None:
             kept, matrix = _solved_rows(fit, fit.matrix, rows)
             drift = np.abs(here[kept] - matrix @ coefficients)
             cancellation = EPS * np.abs(matrix) @ np.abs(coefficients) / np.sqrt(len(coefficients))
             faults[kept] = np.maximum(faults[kept], np.maximum(drift, cancellation))
-        residuals = share * np.abs(values - here)
         truncated = _is_truncated(fit)
         # What was dropped is not known, but the least-squares fit is within the residual.
         faults = np.maximum(share * faults, residuals if truncated else 0)
         size = np.where(np.isnan(faults), np.inf, faults).max(axis=0)
-        spread = 2 * (share * np.abs(values - values[-typical:].mean(axis=0))).max(axis=0)
-        floor = _SHARE_OF_RANGE * spread + ROUNDING_LEVEL * (share * np.abs(values)).max(axis=0)
-        allowed = np.fmax(floor, _SHARE_OF_RESIDUAL * _middle(residuals[-typical:]))
+        allowed = np.fmax(floor, _SHARE_OF_RESIDUAL * usual)
         excess = np.where(np.isinf(size), np.inf, np.nan_to_num(size / allowed))
     worst = excess.argmax()
     matters, exact = bool(excess[worst] > 1), bool((residuals <= floor).all())
@@ -73,15 +79,13 @@ def _is_truncated(fit: Fit) -> bool:
     return isinstance(rank, int | float) and rank < len(fit.coefficients)
 
 
-def _noise(fit: Fit, points: Array) -> tuple[Array, Array]:
-    """The (S, k) values, and their rounding noise: a second difference over a tiny, exact step."""
+def _around(fit: Fit, points: Array) -> Array:
+    """The (3, S, k) values a tiny, exact step before the points, at them, and a step after."""
     ulp = np.spacing(np.abs(points).max(axis=0))
     width = np.abs(points - points[0]).max(axis=0)
     step = ulp * np.minimum(_STEP_ULPS, np.floor(_LONGEST_STEP * width / ulp))
     moved = np.concatenate([points - step, points, points + step])
-    before, here, after = fit(moved).reshape(3, len(points), -1)
-    rough = np.abs((after - here) - (here - before)) / np.sqrt(6)
-    return here, np.maximum(rough - _STEEPNESS * np.abs(after - before), 0)
+    return fit(moved).reshape(3, len(points), -1)
 
 
 def _solved_rows(fit: Fit, matrix: Array, rows: Array) -> tuple[Array, Array]:

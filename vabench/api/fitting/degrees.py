@@ -23,7 +23,7 @@ _ENOUGH_HELD_OUT = 400  # One fold of this many rows tells so large a difference
 def folds_of(data: Measurements, seed: int) -> Array:
     """The fold of each row."""
     if len(data.points) < 2:
-        raise InputError("Cross-validation needs two points or more. Add points, or give a degree.")
+        return np.zeros(len(data.points), dtype=int)
     units = units_of(_real(data.points))[0]
     return deal(units, fold_count(units), seed)
 
@@ -33,16 +33,17 @@ def choose_degree(
 ) -> tuple[Space, int, float]:
     """The lowest degree whose error is within one standard error of the least.
 
-    With it come the space, capped where an axis has few values, and the error.
+    With it come the space, capped where an axis has few values, and the error. If no fold
+    can be spared, that is infinite and the degree is 1, or 0 if the points are too few for that.
     """
-    space, degrees = supported(space, data.points, fold)
-    errors, highs = pooled(_fold_errors(data, solver, space, degrees, fold))
-    if not np.isfinite(errors).any():
-        raise InputError(
-            f"No degree can be chosen: without one fold, the {len(fold):,} points do not determine "
-            f"even degree {degrees[0]}. Add points, or leave out an input that is constant or "
-            "follows from the others; or give a degree."
-        )
+    if not fold.any():
+        return space, 0, np.inf
+    capped, degrees = supported(space, data.points, fold)
+    errors, highs = pooled(_fold_errors(data, solver, capped, degrees, fold))
+    if not np.isfinite(errors).any():  # Too few points to spare any, or degenerate ones.
+        degree = int(space.size(data.points.shape[1], 1) <= len(data.points))
+        return space, degree, np.inf
+    space = capped
     place = first_adequate(errors, highs, ROUNDING_LEVEL * _size(data))
     return space, degrees[place], float(errors[place])
 
