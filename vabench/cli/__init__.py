@@ -40,10 +40,17 @@ def commands(context: click.Context) -> None:
     Start with `vabench run --methods all`.
     """
     flags = {argument.partition("=")[0] for argument in context.obj or []}
-    if context.invoked_subcommand in ("run", "reproduce") and not flags & _NO_HEAD_START:
+    if context.invoked_subcommand in ("run", "reproduce"):
         from vabench.runner.workers.process import head_start
 
-        context.with_resource(head_start())
+        if not flags & _NO_HEAD_START:
+            context.with_resource(head_start())
+    elif "--plugin" in flags:  # It runs in this process, and may start a pool.
+        from tempfile import TemporaryDirectory
+
+        from vabench.files.modules import stubs_in
+
+        context.with_resource(stubs_in(context.with_resource(TemporaryDirectory())))
 
 
 for _module in run, listing, report, export, compare, points, reproduce, new, check, history:

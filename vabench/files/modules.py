@@ -3,6 +3,8 @@
 import hashlib
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.util import module_from_spec, spec_from_loader
 from os import PathLike
@@ -46,23 +48,30 @@ class FileModule:
 
     def _leave_stub(self) -> None:
         """Let a child process that gets our search path, as a pool's does, import it by name."""
-        if not _stub_folders:
-            return
         stub = (
             f"from {__name__} import FileModule, Path\n"
             f"FileModule(Path({str(self.path)!a}), {self.source!a}).load()\n"
         )
-        Path(_stub_folders[0], f"{self.name}.py").write_text(stub)
+        for folder in _stub_folders:
+            Path(folder, f"{self.name}.py").write_text(stub)
 
 
 LOADED: dict[str, FileModule] = {}
 _stub_folders: list[str] = []
 
 
-def leave_stubs_in(folder: str) -> None:
-    """From now on, make each file that is loaded importable from this private folder."""
-    _stub_folders[:] = [folder]
+@contextmanager
+def stubs_in(folder: str) -> Iterator[None]:
+    """Meanwhile, each file that is loaded can be imported from this private folder."""
+    _stub_folders.append(folder)
     sys.path.append(folder)
+    for module in LOADED.values():
+        module._leave_stub()
+    try:
+        yield
+    finally:
+        _stub_folders.remove(folder)
+        sys.path.remove(folder)
 
 
 def import_file(path: str | PathLike[str]) -> ModuleType:

@@ -56,7 +56,8 @@ def _groups(controller: str) -> Iterator[Path]:
         if not controllers or controller in controllers.split(","):
             places["cgroup" if controllers else "cgroup2"] = PurePosixPath(place)
     for line in _lines(_SELF / "mountinfo"):
-        (_, _, _, root, top, *_), (*_, kind, _, options) = (line.split(" "),) * 2
+        fields = line.split(" ")
+        root, top, kind, options = fields[3], fields[4], fields[-3], fields[-1]
         if kind in places and (kind == "cgroup2" or controller in options.split(",")):
             inside = places[kind].is_relative_to(root)  # A container sees a part of the tree.
             own = places[kind].relative_to(root) if inside else PurePosixPath()
@@ -65,7 +66,7 @@ def _groups(controller: str) -> Iterator[Path]:
 
 def _lines(path: Path) -> list[str]:
     with suppress(OSError):
-        return path.read_text(errors="replace").splitlines()
+        return path.read_text(errors="replace").strip().splitlines()
     return []
 
 

@@ -58,7 +58,9 @@ class Execution:
                 self._places.setdefault(slot.shared, []).append(Placement(position, None))
         self._needs = {case: memory.estimate(case, plan.parts) for case in self._places}
 
-        self._keys = {case: self._prints.key(case) for case in self._places}
+        self._keys = {
+            case: self._prints.key(case, plan.skipped.get(case.setting)) for case in self._places
+        }
         self._reused: dict[Case, tuple[int, dict[str, str]]] = {}  # With its id and its reads.
 
     def begin(self, store: Store, info: dict[str, Any], force: bool) -> None:

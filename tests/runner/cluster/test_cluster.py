@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -105,12 +106,21 @@ def test_isolation_limits_and_files_hold_on_a_worker(scheduler, monkeypatch):
     shutil.copy(MISBEHAVING, "mine/sibling.py")
     Path("mine/plugin.py").write_text("from sibling import vabench_methods\n")
     Path("mine/model.py").write_text("def f(x, y): return x * y\n")
+    Path("sim").mkdir()
+    Path("sim/model.py").write_text("from .constants import K\ndef f(x, y): return K * x\n")
+    Path("sim/constants.py").write_text(
+        "import importlib\nK = importlib.import_module('k' + '2').K\n"
+    )
+    Path("sim/__init__.py").touch()
+    Path("k2.py").write_text("K = 2\n")
     Path("mine/shape.wkt").write_text("POLYGON ((0 0, 1 0, 0 1, 0 0))")
 
     def packed_then_gone(*arguments):
         """The worker shares our disk, so the files are taken away once they are packed."""
         setup = pack(*arguments)
         shutil.rmtree("mine")
+        shutil.rmtree("sim")
+        Path("k2.py").unlink()
         return setup
 
     pack = execution.packed
@@ -121,16 +131,19 @@ def test_isolation_limits_and_files_hold_on_a_worker(scheduler, monkeypatch):
         "timeout": 5,
         "memory": "150M",
     }
-    flags["functions"] = f"python('{Path.cwd()}/mine/model.py:f')"
     with worker(scheduler) as host, Client(scheduler.address) as client:
         client.wait_for_workers(1, timeout=90)
         own = set(host.children(recursive=True))
+        methods = "bad(segfaults),bad(hangs),bad(hogs),bad(tells)"
+        sweeps = [
+            vabench.Sweep(methods=methods, functions=f"python('{Path.cwd()}/mine/model.py:f')"),
+            vabench.Sweep(methods="va", functions="python('sim.model:f')"),
+        ]
         with pytest.warns(UserWarning, match="changed during the run"):
-            frame = run_small(
-                methods="bad(segfaults),bad(hangs),bad(hogs),bad", client=client, **flags
-            )
-        assert frame.status.tolist() == ["failed", "timeout", "memory", "ok"]
-        assert frame.max_error[3] < 1e-13
+            frame = run_small(study=vabench.Study("far", sweeps), client=client, **flags)
+        assert frame.status.tolist() == ["failed", "timeout", "memory", "ok", "ok"]
+        assert frame.max_error.max() < 1e-13
+        assert "MALLOC_TRIM_THRESHOLD_=None" in frame.variables[3]
         assert client.status == "running"
         wait_until(lambda: set(host.children(recursive=True)) == own)
 
@@ -154,11 +167,16 @@ def test_other_versions_are_reported_and_a_killed_client_leaves_no_worker(schedu
         wait_until(lambda: all(is_gone(int(pid)) for pid in Path("pids").read_text().split()))
 
 
-def test_a_scheduler_that_dies_is_reported(scheduler):
-    arguments = ["run", "--domains=ball", "--scheduler", scheduler.address]
+def test_waiting_with_no_worker_and_a_scheduler_that_dies_are_reported(scheduler):
+    Path("closed").touch()
+    arguments = ["run", "--plugin", MISBEHAVING, "--methods=bad(waits)", "--domains=ball"]
+    arguments += ["--degrees=2", "--scheduler", scheduler.address]
     with subprocess.Popen([*VABENCH, *arguments], stderr=subprocess.PIPE, text=True) as run:
         assert "no workers yet" in run.stderr.readline()
-        wait_until(Path("vabench-results/results.sqlite").exists)
+        with worker(scheduler):
+            wait_until(Path("pids").exists)
+            time.sleep(cluster._ROLL_CALL_SECONDS + 1)
+        assert "no workers left" in run.stderr.readline()
         kill(scheduler)
         printed = run.stderr.read()
     assert run.returncode == 2

@@ -97,6 +97,7 @@ def test_rows_are_reused_whatever_the_order_and_force_measures_anew():
     assert second.reused.tolist() == (second.method != "frame").tolist()
     assert set(first.fit_seconds) < set(second.fit_seconds)
     assert second.best_error.notna().all()
+    assert second.attrs["caveats"] == []
     assert not run_small(degrees=[3, 2], force=True, **again).reused.any()
     assert vabench.load("vabench-results", run=1).equals(first)
 

@@ -1,8 +1,9 @@
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
-from driving import MISBEHAVING, is_gone, one_line, run_small
+from driving import MISBEHAVING, is_gone, one_line, run_small, shell
 
 import vabench
 
@@ -41,6 +42,41 @@ def test_each_misdeed_is_one_row_and_disturbs_no_other(capfd):
     assert set(sound.blas_threads) == {1}
     assert sound.output.isna().all()
     assert all(is_gone(int(pid)) for pid in frame.pid.dropna())
+
+
+def test_pools_work_shared_pages_count_once_and_no_child_outlives_the_run():
+    deeds = "spawns", "serves", "forks", "breeds", "flees", "escapes"
+    methods = [f"bad({how})" for how in deeds]
+    frame = run_small(methods=methods, plugin=MISBEHAVING, timeout=60, memory="200M")
+    assert frame.status.tolist() == ["ok", "ok", "ok", "memory", "failed", "ok"]
+    assert frame.squares[:2].tolist() == [14, 14]
+    orphans = Path("orphans").read_text().split()
+    assert [is_gone(int(pid)) for pid in orphans] == [True, True]
+
+
+def test_a_pool_works_where_the_plugin_runs_in_the_command_itself():
+    flags = f"--plugin '{MISBEHAVING}' --method 'bad(spawns)' --domain interval --degree 2"
+    assert "Traceback" not in shell(f"timeout 60 vabench points {flags}")
+
+
+def test_what_changes_a_timing_is_not_inherited(monkeypatch):
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")  # As a LocalCluster leaves it.
+    monkeypatch.setenv("GLIBC_TUNABLES", "glibc.malloc.trim_threshold=1:glibc.pthread.rseq=1")
+    monkeypatch.setenv("PYTHONHASHSEED", "6640")
+    monkeypatch.setenv("OMP_NUM_THREADS", "7")
+    assert run_small(methods="bad(tells)", plugin=MISBEHAVING).variables[0].split() == [
+        "MALLOC_TRIM_THRESHOLD_=None",
+        "GLIBC_TUNABLES=glibc.pthread.rseq=1",
+        "PYTHONHASHSEED=0",
+        "OMP_NUM_THREADS=1",
+    ]
+
+
+def test_quick_cases_sent_ahead_do_not_share_the_fate_of_a_crash():
+    methods = [f"bad(megabytes={k})" for k in range(1, 25)]
+    methods[12] = "bad(exits)"
+    frame = run_small(methods=methods, plugin=MISBEHAVING)
+    assert frame.status.tolist() == ["ok"] * 12 + ["failed"] + ["ok"] * 11
 
 
 def test_workers_are_reused_and_peaks_are_each_cases_own():

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 
+from vabench.files.modules import stubs_in
 from vabench.runner.workers.streams import GREETING
 from vabench.runner.workers.variables import restore_search_path
 
@@ -19,12 +20,11 @@ def main(scratch: str) -> None:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         answers.write(GREETING)
-        gc.disable()  # Imports make no garbage, and a timed fit should not have to search them.
+        gc.disable()  # Until the imports are done.
         from vabench.runner.workers.service import serve
 
-        gc.freeze()
-        gc.enable()
-        serve(jobs, answers, scratch)
+        with stubs_in(scratch):
+            serve(jobs, answers, scratch)
     os._exit(0)  # Without waiting for a plugin's threads.
 
 

@@ -1,6 +1,7 @@
 """The loop inside a worker process."""
 
 import faulthandler
+import gc
 import io
 import os
 import pickle
@@ -9,8 +10,9 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import metadata
 from typing import IO, Any
 
 import numpy as np
@@ -18,7 +20,6 @@ import psutil
 import scipy.linalg
 from threadpoolctl import ThreadpoolController
 
-from vabench.files import modules as file_modules
 from vabench.runner.case.measure import Bench
 from vabench.runner.case.memory import outgrew
 from vabench.runner.case.peak_memory import watching_peak
@@ -34,9 +35,11 @@ _LONGEST_TIMER = 1e6  # Seconds; Windows counts them in 32 bits of milliseconds.
 
 def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     """Take a set-up, then answer jobs until there are no more. Answers carry the resident bytes."""
-    pools, process, printed = ThreadpoolController(), psutil.Process(), os.dup(2)
     _warm_up()
+    pools, process, printed = ThreadpoolController(), psutil.Process(), os.dup(2)
     environment = describe_environment(pools)
+    gc.freeze()  # Imports make no garbage, and a timed fit should not have to search them.
+    gc.enable()
 
     def answer(message: object) -> int:
         idle = int(process.memory_info().rss)
@@ -51,7 +54,6 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     settings = setup.settings
     sys.path += [folder for folder in setup.search_path if folder not in sys.path]
     sys.dont_write_bytecode = True
-    file_modules.leave_stubs_in(scratch)
     part = _part_loader(setup, root)
     bench = Bench(part, Workshop(part), settings.repeats)
     log, telling = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
@@ -130,7 +132,11 @@ def _part_loader(setup: Setup, root: str) -> Callable[[str, str], Any]:
 
 
 def _warm_up() -> None:
-    """Let both BLAS libraries touch their buffers now, not in the first case's time and memory."""
+    """Load the built-ins, and let both BLAS touch their buffers, before any case is measured."""
+    for point in metadata.entry_points(group="vabench"):
+        if point.module.startswith("vabench_plugins.") and point.name != "studies":
+            with suppress(Exception):  # The case that needs it will tell.
+                point.load()
     matrix = np.eye(400) + 1
     scipy.linalg.qr(matrix @ matrix)
     np.linalg.eigh(matrix[:50, :50])

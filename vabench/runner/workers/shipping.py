@@ -26,9 +26,11 @@ def packed(setup: Setup, paths: Iterable[str]) -> Setup:
         return {p for p in paths if not is_installed(p) and p not in ours and os.path.isfile(p)}
 
     named = users(paths)
-    folders = tuple(os.path.dirname(p) + os.sep for p in named if p.endswith(CODE_SUFFIXES))
+    code = [path for path in named if path.endswith(CODE_SUFFIXES)]
+    folders = {os.path.dirname(path) + os.sep for path in code}
+    folders |= {top + os.sep for top in setup.search_path if any(p.startswith(top) for p in code)}
     imported = [file for name, file in loaded_files().items() if not name.endswith("main__")]
-    own = [Path(p) for p in named | users(p for p in imported if p.startswith(folders))]
+    own = [Path(p) for p in named | users(p for p in imported if p.startswith(tuple(folders)))]
     size = sum(path.stat().st_size for path in own)
     limits.within(
         "The size in bytes of the files to send to the cluster",
