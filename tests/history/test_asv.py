@@ -1,6 +1,7 @@
 """Real asv, with its own environment, in a scratch copy of the repository."""
 
 import json
+import platform
 import re
 import shutil
 import threading
@@ -58,12 +59,17 @@ def test_gates_and_dashboard(page):
         run(f"{COMMIT} -am change")
 
     # The first commit lacks the first method, which moves all the others up by one.
-    commit(METHODS, "return [Vandermonde, ", "return [")
-    commit(METHODS, "return [", "return [Vandermonde, ")
+    commit(METHODS, "        Vandermonde,\n", "        # Vandermonde,\n")
+    commit(METHODS, "        # Vandermonde,\n", "        Vandermonde,\n")
+    run("git switch -q -c feature")
+    other = {"elsewhere": {"machine": "elsewhere", "cpu": "another"}, "version": 1}
+    Path(".asv-machine.json").write_text(json.dumps(other))
     commit(VA, "# A full solve", "# One full solve")
     assert "Dashboard: " in run("vabench history --bench track_error")
     assert "Benchmarking" not in run("vabench history --bench track_error")
 
+    assert [path.name for path in clone.glob(".asv/results/*/")] == [platform.node()]
+    assert json.loads(Path(".asv-machine.json").read_text())["elsewhere"] == other["elsewhere"]
     results = [
         json.loads(path.read_text()) for path in clone.glob(".asv/results/*/*-virtualenv*.json")
     ]
@@ -72,24 +78,27 @@ def test_gates_and_dashboard(page):
     assert len({tuple(values[3:]) for values in errors}) == 1
     assert sum(values[0] != values[0] for values in errors) == 1  # NaN: skipped.
 
+    methods = [name for name in vabench.names("method") if name != "qr"]  # That needs an option.
     with dashboard_server(offline_copy(clone / ".asv" / "html"), 0) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         graph = "#methods.Quality.track_error?p-problem=%272D%20ellipse%27&y-axis-scale=log"
-        graph += "".join(f"&p-method=%27{method}%27" for method in vabench.names("method"))
+        graph += "&branch=feature" + "".join(f"&p-method=%27{method}%27" for method in methods)
         page.goto(f"http://127.0.0.1:{server.server_port}/{graph}")
         series = "$('#main-graph').data('plot')?.getData()"
         page.wait_for_function(f"{series}?.length > 0")
         lines = page.evaluate(f"{series}.map(s => [s.label, s.data.filter(p => p[1] > 0).length])")
         page.screenshot(path="dashboard.png")
         server.shutdown()
-    for method in vabench.names("method"):
+    for method in methods:
         (count,) = (count for label, count in lines if f"method-{method};" in label)
         assert count == (2 if method == "vandermonde" else 3)
 
     assert "NOT SIGNIFICANTLY CHANGED" in run("asv continuous --bench Quality HEAD~1 HEAD")
     gate = "asv continuous --bench track_error HEAD~1 HEAD"
-    commit(VA, "w * problem.values()", "w * problem.values().astype('float32')")
+    commit(VA, "least_squares(Q, values)", "least_squares(Q, values.astype('float32'))")
     assert re.search(r"\+ .*track_error\('va', '1D", run(gate, code=1))
     run("git reset -q --hard HEAD~1")
-    commit(VA, "w = problem.weights", "w = problem.misspelt")
+    commit(VA, "problem.weights", "problem.misspelt")
     assert "AttributeError" in run(f"{gate} --show-stderr", code=2)
+    # That failure is on file now, and must not pass for a result.
+    assert "AttributeError" in run("vabench history HEAD --bench track_error", code=1)

@@ -51,6 +51,8 @@ def test_after_a_signal_the_same_command_does_what_is_missing(command, stuck_run
         for process in [run, *psutil.Process(run.pid).children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
                 process.terminate()
+    elif name == "SIGKILL" and not hasattr(os, "killpg"):
+        run.kill()
     else:
         os.kill(-run.pid, getattr(signal, name))  # As a terminal does: to the group.
     assert "Traceback" not in run.communicate()[1]

@@ -55,8 +55,9 @@ def test_pools_work_shared_pages_count_once_and_no_child_outlives_the_run():
 
 
 def test_a_pool_works_where_the_plugin_runs_in_the_command_itself():
-    flags = f"--plugin '{MISBEHAVING}' --method 'bad(spawns)' --domain interval --degree 2"
-    assert "Traceback" not in shell(f"timeout 60 vabench points {flags}")
+    flags = f"--plugin '{MISBEHAVING}' --methods 'bad(spawns)' --domains interval --degrees 2"
+    printed = shell(f"timeout 60 vabench points {flags} --out p.csv", code=2)
+    assert "uses every sample" in printed  # Which is known only after the fit.
 
 
 def test_what_changes_a_timing_is_not_inherited(monkeypatch):

@@ -11,8 +11,7 @@ import time
 from importlib.util import source_from_cache
 from typing import Any
 
-from vabench.runner.reuse.files import file_digest, stamp_of
-from vabench.runner.reuse.files import is_installed as is_installed
+from vabench.runner.reuse.files import file_digest, is_installed, stamp_of
 from vabench.runner.reuse.sources import module_places
 
 #: Besides paths, the reads hold names that start like these.

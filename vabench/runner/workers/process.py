@@ -88,10 +88,13 @@ class Process:
         return []
 
     def kill(self) -> None:
-        """Kill the worker, and wait until its guard has killed the rest."""
+        """Kill the worker and its children, and wait until the guard has killed the orphans."""
         self._outbox.put(b"")
         while True:
-            for member in [self.worker] if self.worker else self.family():
+            members = [self.worker] if self.worker else self.family()
+            with suppress(psutil.Error):  # Those that a guard who cannot adopt has not seen yet.
+                members += self.worker.children(recursive=True) if self.worker else []
+            for member in members:
                 with suppress(psutil.Error):
                     member.kill()
             with suppress(subprocess.TimeoutExpired):
