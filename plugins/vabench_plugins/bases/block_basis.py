@@ -9,7 +9,13 @@ import numpy as np
 from vabench import Basis
 from vabench.toolkit import Array, Recorder
 from vabench_plugins.bases import block_pairs
-from vabench_plugins.bases.block_slabs import chunk_length, multiply, slab, write_candidates
+from vabench_plugins.bases.block_slabs import (
+    chunk_length,
+    multiply,
+    slab,
+    unbuffered,
+    write_candidates,
+)
 
 _REPLAY_ENTRIES = 2**19
 
@@ -116,7 +122,8 @@ class BlockBasis(Basis):
             U[: widths[0]] = self.constant if self.seed is None else self.seed(chunk).T
             if weights is not None:
                 U[: widths[0]] *= weights[rows]
-            replay(chunk, counts, U)
+            with unbuffered():
+                replay(chunk, counts, U)
             yield rows, U[:size]
 
     def _coordinates(self, points: Array) -> Array:

@@ -18,17 +18,17 @@ def cholesky(G: Array) -> tuple[Array, Array]:
     return root, lapack.dtrtri(root, lower=True)[0]
 
 
-def directions(G: Array, wanted: int, least: float) -> Array:
-    """The least W that makes ``wanted`` orthonormal rows of candidates with the Gram matrix G.
+def directions(G: Array, wanted: int, least: float) -> tuple[Array, Array]:
+    """W, which makes ``wanted`` orthonormal rows of candidates with the Gram matrix G, and L.
 
-    There are more candidates than that. The least W spreads over them all, and so amplifies their
-    rounding errors least. It is the pseudoinverse of L, where G = L·Lᵀ by Cholesky with pivoting.
-    A pivot below ``least`` is ``Unsafe``.
+    The candidates are L times those rows, by Cholesky with pivoting. There are more of them, so W
+    is not unique. L's pseudoinverse spreads over them all, and amplifies their rounding errors
+    least. A pivot below ``least`` is ``Unsafe``.
     """
     packed, order, rank, _ = lapack.dpstrf(G, tol=least, lower=True)
     if rank < wanted or not packed[0, 0] ** 2 > least:
         raise Unsafe
     L = np.empty((len(G), wanted))
-    L[order - 1] = np.tril(packed[:, :wanted])
+    L[order - 1] = packed[:, :wanted] * (np.arange(len(G))[:, None] >= np.arange(wanted))
     inverse = cholesky(L.T @ L)[1]
-    return inverse.T @ (inverse @ L.T)
+    return inverse.T @ (inverse @ L.T), L

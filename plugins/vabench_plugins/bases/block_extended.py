@@ -50,7 +50,7 @@ def _transform(Z: Array, done: Array, widths: list[int], wanted: int) -> Array:
     for rows, C in candidate_chunks(done[-width:], Z):
         parts += C @ recent[:, rows].T / M
         G += C @ C.T / M
-    W = directions(G - parts @ parts.T, wanted, _LEAST_PIVOT * G.diagonal().max())
+    W, _ = directions(G - parts @ parts.T, wanted, _LEAST_PIVOT * G.diagonal().max())
     parts = W @ parts
     again, G = np.zeros((wanted, len(done))), np.zeros((wanted, wanted))
     for rows, C in candidate_chunks(done[-width:], Z):

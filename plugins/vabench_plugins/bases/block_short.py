@@ -20,21 +20,14 @@ from scipy.linalg import blas
 from vabench.toolkit import EPS, Array
 from vabench_plugins.bases.block_directions import Unsafe, cholesky, directions
 from vabench_plugins.bases.block_layout import Layout
+from vabench_plugins.bases.block_pass import Pass, Scratch
 from vabench_plugins.bases.block_rows import representatives
-from vabench_plugins.bases.block_slabs import (
-    TILE,
-    Moments,
-    chunk_length,
-    multiply,
-    slab,
-    write_candidates,
-)
-from vabench_plugins.bases.block_threads import Share, sharing
+from vabench_plugins.bases.block_slabs import chunk_length
+from vabench_plugins.bases.block_threads import sharing
 
 # A Gram matrix squares the cancellation. Below this share of its size, too few digits are left.
 _LEAST_PIVOT = 1e-6
-_CACHE_ENTRIES = 2**17
-_TALLEST_SLAB = 160  # A taller one may spill from the cache: short rows would cost more.
+_CACHE_ENTRIES = 2**14
 _GUIDES = 8  # Guide rows for each polynomial of the widest block.
 _LEAST_GUIDES = 200
 
@@ -67,24 +60,28 @@ def short_recurrence(
     guide = _Guide(Z, first[0], max(widths))
     transforms, factors, coefficients, losses = [], [], [], []
     step = T = None
+    scratch = Scratch()
     with sharing(M) as share:
         for k, multipliers in enumerate([*layout.counts, 0]):
-            width, held = widths[k], blocks[max(k - 2, 0) : k + 1]
-            G = _Pass(Z, multipliers, riders, held, step, Q is not None).run(share) / M
-            root, F = cholesky(G[count : count + width])
-            parts = G[:count] @ F.T
+            width, earlier = widths[k], blocks[max(k - 2, 0) : k]
+            G = share(Pass(Z, multipliers, riders, earlier, blocks[k], step, scratch)) / M
+            own = G[-count - width : -count]
+            root, F = cholesky(own)
+            G = G @ F.T
+            parts = G[-count:]
             factors.append(F)
             coefficients.append(parts[:-1])
-            rounding = EPS * np.square(F) @ np.square(root).sum(axis=1)
+            rounding = np.square(F) @ own.diagonal() * EPS
             losses.append(np.maximum(np.abs(parts[-1]), rounding))
             if not losses[-1].max() <= limit:
                 raise Unsafe
             if T is not None:
                 transforms.append(F @ T)
             if multipliers:
-                A = F @ G[count + width :].reshape(-1, width, width) @ F.T
+                A = F @ G[: -count - width].reshape(-1, width, width)
                 T = guide.next_transform(blocks[k], root, F, A, widths[k + 1])
-                passengers = np.vstack([-parts[:-1], rng.standard_normal(width)])
+                passengers = -parts
+                passengers[-1] = rng.standard_normal(width)
                 step = _step_matrix(T, passengers, factors[-2:])
         if Q is not None:
             share(lambda span: _normalize(blocks, factors, span))
@@ -105,22 +102,23 @@ def _storage(widths: list[int], M: int, Q: Array | None) -> list[Array]:
 
 
 def _step_matrix(T: Array, passengers: Array, factors: list[Array]) -> Array:
-    """What makes the next riders and B from the riders, the last two B and the candidates."""
+    """What makes the next B and riders from the riders, the last two B and the candidates."""
     *earlier, F = factors
     count, behind, width = len(passengers), sum(map(len, earlier)), len(F)
-    step = np.zeros((count + len(T), count + T.shape[1]))
-    step[:count, :count] = np.eye(count)
-    step[:count, count + behind : count + behind + width] = passengers @ F
+    step = np.zeros((len(T) + count, count + T.shape[1]))
+    block, riders = step[:-count, count:], step[-count:]
+    riders.flat[:: step.shape[1] + 1] = 1
+    riders[:, count + behind : count + behind + width] = passengers @ F
     if earlier:
-        step[count:, count : count + behind] = T[:, :behind] @ earlier[0]
-    step[count:, count + behind :] = (T[:, behind:].reshape(-1, width) @ F).reshape(len(T), -1)
+        block[:, :behind] = T[:, :behind] @ earlier[0]
+    block[:, behind:] = (T[:, behind:].reshape(-1, width) @ F).reshape(len(T), -1)
     return step
 
 
 def _normalize(blocks: list[Array], factors: list[Array], span: slice) -> int:
     """Turn each B into P, in place. There is nothing to sum."""
     for B, F in zip(blocks, factors, strict=True):
-        length = chunk_length(_CACHE_ENTRIES // 4, len(F))
+        length = chunk_length(_CACHE_ENTRIES, len(F))
         for start in range(span.start, span.stop, length):
             chunk = B[:, start : min(start + length, span.stop)]
             chunk[:] = F @ chunk
@@ -149,70 +147,12 @@ class _Guide:
         coupling = (self._spread[:count] @ root).swapaxes(1, 2) if behind else A[:, :, :0]
         parts = np.concatenate([coupling, A], axis=2).reshape(count * width, -1)
         C = (self._Z[:count, None] * P).reshape(count * width, -1)
-        C -= parts @ np.vstack([self._behind, P])
+        C -= parts @ np.concatenate([self._behind, P])
         remainder = C @ C.T
         size = (remainder.diagonal() + np.square(parts).sum(axis=1)).max()
-        W = directions(remainder, wanted, _LEAST_PIVOT * size)
-        products = W @ remainder
-        inverse = cholesky(products @ W.T)[1]
-        self._behind = P
-        self._spread = (products.T @ (inverse.T @ inverse)).reshape(count, width, wanted)
-        return np.hstack([-W @ parts, W])
-
-
-@dataclass(frozen=True, eq=False)
-class _Pass:
-    """Forms ``blocks[-1]`` from those before it by ``step``, and moves the riders on."""
-
-    Z: Array
-    multipliers: int
-    riders: Array
-    blocks: list[Array]
-    step: Array | None
-    keep: bool
-
-    @property
-    def _height(self) -> int:
-        return len(self.riders) + (1 + self.multipliers) * len(self.blocks[-1])
-
-    def run(self, share: Share) -> Array:
-        """The inner products of the riders, the new block and its multiples with the new block."""
-        return share(self._on)
-
-    def _on(self, span: slice) -> Array:
-        *earlier, new = self.blocks
-        count, step = len(self.riders), self.step
-        made = count + len(new)
-        tallest = max(self._height, 0 if step is None else step.shape[1])
-        total = span.stop - span.start
-        chunks = -(-total // chunk_length(_CACHE_ENTRIES, min(tallest, _TALLEST_SLAB)))
-        length = TILE * -(-total // (chunks * TILE))
-        source = slab(0 if step is None else step.shape[1], length)
-        target = slab(self._height, length)
-        moments = Moments(target, count, len(new))
-        S, V = source, target
-        for start in range(span.start, span.stop, length):
-            rows = slice(start, min(start + length, span.stop))
-            Z = self.Z[:, rows]
-            if (used := Z.shape[1]) < length:
-                source[:, used:] = target[:, used:] = 0
-                S, V = source[:, :used], target[:, :used]
-            if step is None:
-                V[:count], V[count:made] = self.riders[:, rows], new[:, rows]
-            else:
-                end = 0
-                for part in self.riders, *earlier:
-                    S[end : end + len(part)] = part[:, rows]
-                    end += len(part)
-                B = S[end - len(earlier[-1]) : end]
-                write_candidates(B, Z[: (len(S) - end) // len(B)], S[end:])
-                multiply(step, source, target[:made])
-                self.riders[:, rows] = V[:count]
-                if self.keep or self.multipliers:
-                    new[:, rows] = V[count:made]
-            write_candidates(V[count:made], Z[: self.multipliers], V[made:])
-            moments.add()
-        return moments.total()
+        W, L = directions(remainder, wanted, _LEAST_PIVOT * size)
+        self._behind, self._spread = P, L.reshape(count, width, wanted)
+        return np.concatenate([-W @ parts, W], axis=1)
 
 
 def _three_terms(

@@ -6,6 +6,7 @@ as the arithmetic.
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -46,11 +47,17 @@ def multiply(T: Array, A: Array, out: Array) -> None:
     np.matmul(T, A, out=out)
 
 
+@contextmanager
+def unbuffered() -> Iterator[None]:
+    """Keeps NumPy from copying short rows into a buffer before it multiplies them."""
+    with np.errstate():  # This restores the size.
+        np.setbufsize(16)
+        yield
+
+
 def write_candidates(block: Array, Z: Array, out: Array) -> None:
     """Fill ``out`` (c·w, m) with ``block`` (w, m) times each multiplier of ``Z`` (c, m)."""
-    with np.errstate():  # Restores the buffer size, which would make NumPy copy short rows.
-        np.setbufsize(16)
-        np.multiply(Z[:, None], block, out=out.reshape(len(Z), *block.shape))
+    np.multiply(Z[:, None], block, out=out.reshape(len(Z), *block.shape))
 
 
 def candidate_chunks(block: Array, Z: Array) -> Iterator[tuple[slice, Array]]:
@@ -62,43 +69,42 @@ def candidate_chunks(block: Array, Z: Array) -> Iterator[tuple[slice, Array]]:
 class Moments:
     """Sums ``A @ B.T`` over the successive contents of a slab A, of whole tiles.
 
-    A holds ``riders`` rows, then B, of ``width`` rows, then multiples of B. Each multiple gives a
+    A holds multiples of B, then B, of ``width`` rows, then ``riders`` rows. Each multiple gives a
     symmetric matrix, so little more than the upper half is computed.
     """
 
     def __init__(self, A: Array, riders: int, width: int) -> None:
-        self._riders, self._shape = riders, (len(A), width)
-        rows = tiles(A)
-        B = rows[:, riders : riders + width].swapaxes(1, 2)
-        self._strips: list[int] = []
+        self._shape, rows = (len(A), width), tiles(A)
+        B = rows[:, -riders - width : -riders].swapaxes(1, 2)
+        self._tops: list[int] = []
         if len(A) * width <= _TILE_PRODUCTS:
             self._pairs = [(rows, B)]
         else:
-            self._pairs = [(rows[:, :riders], B)]
-            multiples, top = rows[:, riders:].reshape(len(rows), -1, width, TILE), 0
+            self._pairs = [(rows[:, -riders:], B)]
+            multiples, top = rows[:, :-riders].reshape(len(rows), -1, width, TILE), 0
             while top < width:
                 height = _strip_height(width - top)
-                self._strips.append(top)
+                self._tops.append(top)
                 self._pairs.append((multiples[:, :, top : top + height], B[:, None, :, top:]))
                 top += height
         self._sums: list[Array] = []
 
     def add(self) -> None:
         """Add what the slab holds now."""
-        products = [(left @ right).sum(axis=0) for left, right in self._pairs]
+        products = [left @ right for left, right in self._pairs]
         for product, earlier in zip(products, self._sums, strict=False):
             product += earlier
         self._sums = products
 
     def total(self) -> Array:
         """The sum so far."""
-        first, *strips = self._sums
+        whole_rows, *strips = (products.sum(axis=0) for products in self._sums)
         if not strips:
-            return first
-        total = np.empty(self._shape)
-        total[: self._riders] = first
-        squares = total[self._riders :].reshape(-1, self._shape[1], self._shape[1])
-        for top, strip in zip(self._strips, strips, strict=True):
+            return whole_rows
+        total, width = np.empty(self._shape), self._shape[1]
+        total[-len(whole_rows) :] = whole_rows
+        squares = total[: -len(whole_rows)].reshape(-1, width, width)
+        for top, strip in zip(self._tops, strips, strict=True):
             rows = slice(top, top + strip.shape[1])
             squares[:, top:, rows], squares[:, rows, top:] = strip.swapaxes(1, 2), strip
         return total
