@@ -1,22 +1,29 @@
 """What a cell's text is: a number in some spelling, a date, a gap, or something else."""
 
 import re
-from datetime import UTC, datetime
+
+from vabench.files.dates import looks_like_date
 
 _MISSING = frozenset(
-    ["", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "nat", "null", "none", *"-–—?."]
+    ["", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat", "null", "none", "--", "---", *"-–—?."]
 )
+#: A spreadsheet's errors, in any language, and the marks of a number too wide for its field.
+ERROR = r"#[¡¿]?[^\W\d][\w/ ]*[!?]|#(?:N/[ADB]|NV|Н/Д)|Err:\d+|#{3,}|\*{3,}|-?1\.#(?:IND|QNAN)0*"
+_ERROR = re.compile(rf"(?=[^a-z]*$|Err)(?:{ERROR})|#[Nn]/a")
 _SPELLING = str.maketrans(
-    {"−": "-", "D": "e", "d": "e", "E": "e", "\xa0": " ", "\u202f": " ", "’": "'"}
+    {"−": "-", "–": "-", "D": "e", "d": "e", "E": "e", "’": "'"}
+    | dict.fromkeys("\xa0\u2009\u202f", " ")
 )
 # Fortran drops the letter from an exponent of three digits: 1.0-100.
 _BARE_EXPONENT = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})")
-_DATE = re.compile(
-    r"(\d{4}-\d\d(?!\d)|\d{1,4}([-/.])\d{1,2}\2\d{1,4}|\d{1,2}:\d\d"
-    r"|(\d{1,2}[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?[- ]\d+).*",
-    re.IGNORECASE,
-)
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(.*)")
+_UNIT = re.compile(r"^([+-]?)([$€£¥]) ?| ?([%‰$€£¥]|°[CF]?)$")
+_PLAIN_NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?")
+_FIGURE = re.compile(r"[<>≤≥~≈( +-]*[.,]?\d\S*(?: ?± ?\S+| \S{1,4})?")
+_FORMULA = re.compile(r"=[^=\s].*", re.DOTALL)
+
+
+class Typed(str):
+    """The text of a number that its source holds as a number. No decimal mark applies to it."""
 
 
 def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -29,38 +36,47 @@ _PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+    return cell.lower() in _MISSING or bool(_ERROR.fullmatch(cell))
 
 
-def read_number(cell: str, decimal: str) -> float | None:
-    """The cell's value if ``decimal`` is the decimal mark, or None if it is then no number."""
+def plain_number(cell: str, decimal: str) -> str | None:
+    """The cell as Python spells it, if it is a number when ``decimal`` is the decimal mark."""
     text = cell.translate(_SPELLING)
-    if _NUMBER[decimal].fullmatch(text):
-        return float(text.translate(_PLAIN[decimal]))
+    if _NUMBER[decimal].fullmatch(text) or _NUMBER[decimal].fullmatch(
+        text := _UNIT.sub(r"\1", text, count=1)
+    ):
+        return text.translate(_PLAIN[decimal])
     bare = _BARE_EXPONENT.fullmatch(text)
-    return float(f"{bare[1]}e{bare[2]}") if bare and decimal == "." else None
+    return f"{bare[1]}e{bare[2]}" if bare and decimal == "." else None
+
+
+def unit_of(cell: str) -> str:
+    """The sign of a percentage, a currency or degrees that stands with a number, or ""."""
+    found = _UNIT.search(cell)
+    return found[2] or found[3] if found else ""
 
 
 def is_number(cell: str) -> bool:
-    return read_number(cell, ".") is not None or read_number(cell, ",") is not None
+    return bool(_PLAIN_NUMBER.fullmatch(cell) or plain_number(cell, ".") or plain_number(cell, ","))
 
 
 def is_date(cell: str) -> bool:
-    """Whether it looks like a date or a time of day, in any order of the parts."""
-    return bool(_DATE.fullmatch(cell)) and not is_number(cell)
+    return looks_like_date(cell) and not is_number(cell)
+
+
+def is_formula(cell: str) -> bool:
+    return bool(_FORMULA.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
+    """Whether it is a number or a date, or a formula, which stands for one."""
+    return is_number(cell) or looks_like_date(cell) or is_formula(cell)
 
 
-def read_date(cell: str) -> float | None:
-    """Seconds since 1970 for a date that starts with the year; UTC unless it names a zone."""
-    parts = _YEAR_FIRST.fullmatch(cell)
-    if not parts:
-        return None
-    try:
-        moment = datetime.fromisoformat(f"{parts[1]}-{parts[2]:0>2}-{parts[3]:0>2}{parts[4]}")
-    except ValueError:
-        return None
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+def is_figure(cell: str) -> bool:
+    """Whether it is a value, or is meant as one: 2o, <0.1, 18 kg."""
+    return is_value(cell) or bool(_FIGURE.fullmatch(cell)) or cell.lower().lstrip("+-") == "inf"
+
+
+def is_word(cell: str) -> bool:
+    return not is_missing(cell) and not is_figure(cell)

@@ -1,168 +1,189 @@
-"""Find a table among its records: where the data start, and what the columns are called."""
+"""Find a table among its records: where the data start, and what stands above them."""
 
-import re
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from vabench.base.errors import InputError
-from vabench.files.cells import is_missing, is_value
+from vabench.files.account import Omitted, Role
+from vabench.files.cells import is_figure, is_missing, is_number, is_value, is_word, plain_number
+from vabench.files.labels import is_summary_label, is_unit, is_variable
 from vabench.files.records import WHITESPACE, Record
+from vabench.files.shape import Shape, are_short, pattern, trimmed
 
-_UNIT = re.compile(
-    r"[\[(].*[\])]|[-%]?|°.?|[kmµcMG]?(m|s|g|Pa|N|W|V|Hz|J|K)(/\w+|\^?[23²³])?|deg\w*"
-)
-_HEADER_FLAG = "Give the line of the column names with --header-line N, or 0 if there are none."
+HEADER_FLAG = "Give the line of the column names with --header-line N, or 0 if there are none."
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What the caller knows: the header's line, names that it holds, whether the table is a grid.
+
+    Where a line has two readings it asks; with ``ask`` off, it takes the likelier.
+    """
+
+    header_line: int | None = None
+    names: tuple[str, ...] = ()
+    grid: bool = False
+    ask: bool = True
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The column names ("" where there is none), and the first line of data."""
+    """The usual row, the column names ("" for none), the first line of data and what is above."""
 
+    shape: Shape
     names: list[str]
     first_line: int
-    header_line: int | None
+    above: list[Omitted]
 
 
 def find_layout(
-    sample: list[Record],
-    path: Path,
-    delimiter: str | None,
-    header_line: int | None,
-    wanted: list[str],
+    sample: list[Record], path: Path, delimiter: str | None, expected: Expectation
 ) -> Layout:
-    """The layout, judged from the first records. ``wanted`` are names that the user expects."""
-    rows = [r for r in sample if not r.comment and r.line > (header_line or 0)]
-    patterns = Counter(p for r in rows if len(p := _pattern(r)) > 1)
-    if not patterns:
-        raise InputError(f"{path} has no rows with two or more numbers.")
-    usual = patterns.most_common(1)[0][0]
-    typical = [r for r in rows if _pattern(r) == usual]
-    width = Counter(len(_trimmed(r.cells)) for r in typical).most_common(1)[0][0]
-    first = next(r for r in typical if delimiter != WHITESPACE or len(r.cells) == width)
-    table = _Table(width, usual, delimiter, _has_row_names(typical))
-    if header_line is not None:
-        return _stated(sample, path, header_line, table, rows[0].line)
-
-    above = [r for r in sample if r.line < first.line]
-    # Rows just above that hold some values are data with gaps or faults, if a header tops them.
-    doubtful: list[Record] = []
-    while above and (table.is_partial(above[-1]) or above[-1].comment):
-        doubtful.append(above.pop())
-    headers: list[tuple[Record, list[str]]] = []
-    while above and not table.is_partial(above[-1]) and (names := table.names(above[-1])):
-        headers.append((above.pop(), names))
-    partial = [r for r in doubtful if not r.comment]
-    start = partial[-1].line if partial else first.line
-    comments = [(r, names) for r in doubtful if r.line < start and (names := table.names(r))]
-    if not headers and not comments:
-        _refuse_doubt(partial, above, table, path)
-        return Layout([""] * width, start, None)
-
-    def merit(candidate: tuple[Record, list[str]]) -> tuple[int, bool]:
-        folded = [name.casefold() for name in candidate[1]]
-        is_units = all(_UNIT.fullmatch(name) for name in candidate[1])
-        return sum(name.casefold() in folded for name in wanted), not is_units
-
-    header, names = max(headers + comments, key=merit)  # The first of equals: the nearest.
-    return Layout(names, start, header.line)
+    """The layout, judged from the first records."""
+    stated = expected.header_line
+    below = [record for record in sample if record.line > (stated or 0)]
+    shape = Shape.of(below, path, delimiter)
+    rows = [r for r in map(shape.aligned, below) if not r.mark]
+    start = next(
+        (r.line for r in rows if pattern(r.cells[: shape.width]) == shape.valued), rows[0].line
+    )
+    if stated:
+        start = next(r.line for r in rows if r.line >= start or _is_row(r, shape))
+        header = next((record for record in sample if record.line == stated), None)
+        if header is None or shape.names(header) is None:
+            raise InputError(
+                f"{path}, line {stated}, does not name the {shape.width} columns below it."
+            )
+    else:
+        start, header = _find_header([r for r in sample if r.line < start], start, shape, expected)
+        if header is None and stated is None and expected.ask:
+            _refuse_doubt([r for r in sample if r.line < start and not r.mark], shape, path)
+    names = (shape.names(header) if header else None) or [""] * shape.width
+    # A name beyond an empty cell, over nothing that the usual row has, is a note.
+    names = names[: (names + [""]).index("", shape.width)]  # noqa: RUF005
+    above = [_omitted(record, header, shape) for record in sample if record.line < start]
+    return Layout(replace(shape, width=len(names)), names, start, above)
 
 
-@dataclass(frozen=True)
-class _Table:
-    """The usual row: its width, which cells hold values, and whether the first names the row."""
+def _find_header(
+    above: list[Record], start: int, shape: Shape, expected: Expectation
+) -> tuple[int, Record | None]:
+    """Go up from the first whole row, past rows with gaps or faults, to the names."""
+    run: list[tuple[Record, list[str]]] = []
+    reach = 3  # Lines of other text may stand between the names and the data.
+    for record in reversed(above):
+        if expected.header_line is None and _is_numbering(record, shape, expected.grid):
+            return start, record
+        if not run and _is_row(record, shape):
+            start = record.line
+        elif shape.likeness(record.cells) != "data" and (names := _names(record, shape)):
+            run.append((record, names))
+        elif not record.mark and not _is_units(record.cells):
+            reach -= 1
+            if run or not reach:
+                break
+    if not run or expected.header_line == 0:
+        return start, None
 
-    width: int
-    valued: tuple[int, ...]
-    delimiter: str | None
-    has_row_names: bool
-
-    def is_partial(self, record: Record) -> bool:
-        """Whether it has a value where the data have them, or holds nothing but gaps."""
-        if record.comment or self._is_numbering(record.cells):
-            return False
-        if self.delimiter == WHITESPACE and len(record.cells) != self.width:
-            return is_value(record.cells[0]) and len(_pattern(record)) * 2 > len(record.cells)
-        return bool(set(_pattern(record)) & set(self.valued)) or all(map(is_missing, record.cells))
-
-    def names(self, record: Record) -> list[str] | None:
-        """The record as column names, if it has one for nearly every column."""
-        cells = _trimmed(record.cells)
-        if self.delimiter == WHITESPACE and len(cells) != self.width:
-            spaced = re.split(r"\s{2,}|\t", record.text.strip())
-            if len(cells) == self.width + 1 and cells[0].endswith(":"):  # NIST's "Data:  y  x".
-                cells = cells[1:]
-            elif len(spaced) == self.width:
-                cells = spaced
-        if record.comment and any(map(is_value, cells)):
-            return None
-        if len(cells) == self.width - 1 > 1 and len(cells) == len(record.cells):
-            # R writes no name at all over its row names.
-            is_header = self.has_row_names and _are_short(cells) and not record.comment
-            return ["", *cells] if is_header else None
-        if self.delimiter == WHITESPACE:
-            return cells if len(cells) == self.width else None
-        named = sum(map(bool, cells))
-        padded = len(record.cells) >= self.width and named >= len(self.valued) - 1
+    def merit(candidate: tuple[Record, list[str]]) -> tuple[float, ...]:
+        record, names = candidate
+        folded = [name.casefold() for name in names]
+        filled = [name for name in names if name]
+        # A row of units is below the names. Between spaces, the line above may as well be a title.
+        is_higher = shape.delimiter != WHITESPACE and not record.mark
         return (
-            cells + [""] * (self.width - len(cells))
-            if named > 1 and (len(cells) >= self.width or padded)
-            else None
+            sum(name.casefold() in folded for name in expected.names),
+            not _is_units(names) or record is run[-1][0],
+            sum(map(is_variable, names)) > 1,
+            not record.mark or shape.delimiter == WHITESPACE,
+            len(set(filled)) * (are_short(names) and not names[0].endswith(":")),
+            -record.line if is_higher and _touches(record, run) else record.line - start,
         )
 
-    @staticmethod
-    def _is_numbering(cells: list[str]) -> bool:
-        """Whether it is pandas' header for unnamed columns after an index: ,0,1,2."""
-        return len(cells) > 2 and cells == ["", *map(str, range(len(cells) - 1))]
+    return start, max(run, key=merit)[0]
 
 
-def _refuse_doubt(partial: list[Record], above: list[Record], table: _Table, path: Path) -> None:
+def _touches(record: Record, run: list[tuple[Record, list[str]]]) -> bool:
+    """Whether it is one of the two lines of names nearest the data, with nothing between."""
+    return (
+        len(run) > 1 and run[0][0].line - run[1][0].line == 1 and record in (run[0][0], run[1][0])
+    )
+
+
+def _names(record: Record, shape: Shape) -> list[str] | None:
+    """The names in a record, unless as many of them are figures, as in data or in "Run 12"."""
+    names = shape.names(record)
+    own = shape.own(names or [])
+    return names if sum(map(is_word, own)) > sum(map(is_figure, own)) or not any(own) else None
+
+
+def _is_row(record: Record, shape: Shape) -> bool:
+    record = shape.aligned(record)
+    if record.mark or shape.likeness(record.cells) != "data" or _is_units(record.cells):
+        return False
+    own = shape.own(record.cells)
+    return sum(map(is_word, own)) <= sum(map(is_figure, own))
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    units = [cell for cell in filled if is_unit(cell)]
+    return 2 * len(units) >= len(filled) and any(not is_missing(u) and u != "1" for u in units)
+
+
+def _is_numbering(record: Record, shape: Shape, grid: bool) -> bool:
+    """Whether numbers name the columns: pandas' ,0,1,2, or the coordinates over a grid."""
+    cells = trimmed(record.cells)
+    corner, *rest = ["", *cells] if grid and len(cells) == shape.width - 1 else cells
+    if len(rest) < 2 or len(rest) != shape.width - 1 or is_value(corner):
+        return False
+    if not grid:
+        return not corner and rest == list(map(str, range(len(rest))))
+    if not all(map(is_number, rest)):
+        return False
+    numbers = [float(plain_number(cell, ".") or plain_number(cell, ",") or 0) for cell in rest]
+    return len({(a < b) - (a > b) for a, b in pairwise(numbers)} | {1, -1}) == 2 and numbers in (
+        sorted(numbers),
+        sorted(numbers, reverse=True),
+    )
+
+
+def _refuse_doubt(above: list[Record], shape: Shape, path: Path) -> None:
     """Before reading a table as having no header, make sure that no line says otherwise."""
-    for record in partial:
-        if not all(is_value(c) or is_missing(c) for c in _at(record.cells, table.valued)):
+    for record in above[-1:]:
+        cells = [cell for cell in record.cells if cell]
+        if shape.likeness(record.cells) == "labelled" and len(trimmed(record.cells)) == shape.width:
+            if is_summary_label(cells[0], sure=True):
+                return
             raise InputError(
                 f"{path}, line {record.line}: cannot tell whether this is a header, a title or "
-                f"data: {', '.join(record.cells)[:80]}. {_HEADER_FLAG}"
+                f"data: {', '.join(record.cells)[:80]}. {HEADER_FLAG}"
             )
-    if above and table.delimiter != WHITESPACE:
-        cells = [cell for cell in above[-1].cells if cell]
-        if len(cells) > 1 and _are_short(cells):
+        is_list = len(cells) > 1 and are_short(cells) and not any(map(is_value, cells))
+        if shape.delimiter != WHITESPACE and is_list:
             raise InputError(
-                f"{path}, line {above[-1].line}: {len(cells)} names stand over {table.width} "
-                f"columns. Are there decimal commas without quotes? {_HEADER_FLAG}"
+                f"{path}, line {record.line}: {len(cells)} names stand over {shape.width} "
+                f"columns. Are there decimal commas without quotes? {HEADER_FLAG}"
             )
 
 
-def _stated(sample: list[Record], path: Path, line: int, table: _Table, start: int) -> Layout:
-    if line == 0:
-        start = next(r.line for r in sample if r.line >= start and table.is_partial(r))
-        return Layout([""] * table.width, start, None)
-    header = next((record for record in sample if record.line == line), None)
-    names = table.names(header) if header else None
-    if names is None:
-        raise InputError(f"{path}, line {line}, does not name the {table.width} columns below it.")
-    return Layout(names, start, line)
-
-
-def _has_row_names(rows: list[Record]) -> bool:
-    """Whether the first cells count the rows from 0 or 1, or are distinct words."""
-    firsts = [row.cells[0] for row in rows]
-    counts = any(firsts == list(map(str, range(k, k + len(rows)))) for k in (0, 1))
-    return counts or (len(set(firsts)) == len(rows) and not any(map(is_value, firsts)))
-
-
-def _are_short(cells: list[str]) -> bool:
-    """Whether they read like names, and not like the parts of a title."""
-    return all(len(cell.split()) < 3 for cell in cells)
-
-
-def _pattern(record: Record) -> tuple[int, ...]:
-    return tuple(place for place, cell in enumerate(record.cells) if is_value(cell))
-
-
-def _at(cells: list[str], places: tuple[int, ...]) -> list[str]:
-    return [cells[place] for place in places if place < len(cells)]
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max(place for place, cell in enumerate(cells) if cell) + 1]
+def _omitted(record: Record, header: Record | None, shape: Shape) -> Omitted:
+    role: Role = "comment" if record.mark else "title"
+    label = next(cell for cell in record.cells if cell)
+    if record is header:
+        role = "header"
+    elif header and record.line > header.line:
+        is_second = shape.names(record) is not None and not record.mark
+        role = (
+            "units"
+            if _is_units(record.cells) or is_second
+            else "comment"
+            if record.mark
+            else "note"
+        )
+    if role in ("title", "note") and is_summary_label(label) and pattern(record.cells):
+        role = "summary"
+    is_near = role != "header" and (header is None or record.line > header.line)
+    why = "it has figures, but is no row" if is_near and pattern(record.cells) else ""
+    return Omitted(record.line, role, record.mark + record.text, why if role != "units" else "")

@@ -1,32 +1,29 @@
-"""Turn chosen columns into floats. A decimal mark is worked out from evidence, never guessed."""
-
-from collections.abc import Callable
-from functools import partial
+"""Turn chosen columns into floats."""
 
 import numpy as np
 
-from vabench.base.arrays import Array
+from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import InputError
-from vabench.files.cells import is_missing, read_date, read_number
+from vabench.files.cells import is_formula, is_missing, plain_number, unit_of
+from vabench.files.dates import read_date, read_time
+from vabench.files.decimals import MARK_NAMES, decimal_mark
 from vabench.files.table import Column, Table
 
-_MARK_NAMES = {".": "point", ",": "comma"}
+_CHUNK_CELLS = 1024  # NumPy converts this many at once. One odd cell slows only its own chunk.
+_DAY = 86_400
 
 
 def to_numbers(table: Table, columns: list[Column], decimal: str | None) -> Array:
-    """The (rows, columns) values, with NaN for gaps. Dates become seconds since 1970."""
-    if decimal not in (None, *_MARK_NAMES):
-        raise InputError(f"--decimal must be '.' or ',', not {decimal!r}.")
-    dates = [column for column in columns if column.kind == "date"]
-    written = [c for c in columns if c not in dates and isinstance(c.cells, list)]
-    mark = decimal or _decimal_mark(table, written)
+    """The (rows, columns) values, with NaN for gaps. Dates and times of day become seconds."""
+    mark = decimal_mark(table, columns, decimal)
     values = np.empty((len(table.lines), len(columns)))
     for place, column in enumerate(columns):
-        if column in dates:
-            fault = "a date in a form that can be misread. Write dates year first, as 2024-03-31"
-            values[:, place] = _convert(table, column, read_date, fault)
-        else:
-            values[:, place] = _numbers(table, column, mark)
+        values[:, place] = parsed(column, mark)
+        for row in np.flatnonzero(np.isnan(values[:, place]) & (column.cells != "")):
+            if not is_missing(cell := column.cells[row]):
+                fault = _fault(column, cell, mark)
+                raise InputError(f"{table.where(row)}: {cell[:60]!r} in {column.name} is {fault}.")
+        _require_one_unit(table, column, values[:, place])
     for row, place in np.argwhere(np.isinf(values))[:1]:
         raise InputError(
             f"{table.where(row)}: {columns[place].name} is infinite. Mend or empty it."
@@ -34,64 +31,79 @@ def to_numbers(table: Table, columns: list[Column], decimal: str | None) -> Arra
     return values
 
 
-def _numbers(table: Table, column: Column, mark: str) -> Array:
-    if isinstance(column.cells, np.ndarray):
-        return column.cells
-    if mark == "." and not any("_" in cell for cell in column.cells):  # Python reads 1_0 as 10.
+def parsed(column: Column, mark: str) -> Array:
+    """The column's values, with NaN for whatever cannot be read."""
+    if mark not in column.parsed:
+        values = np.full(len(column.cells), np.nan)
+        for rows in row_chunks(len(values), 1, _CHUNK_CELLS):
+            values[rows] = _converted(column.cells[rows], column.kind, mark)
+        if column.typed is not None and column.kind not in ("date", "time"):
+            values = np.where(np.isnan(column.typed), values, column.typed)
+        column.parsed[mark] = values
+    return column.parsed[mark]
+
+
+def reading_of(column: Column, values: Array) -> str:
+    """A sentence on the unit in which a column was read, or "" for plain numbers."""
+    if column.kind == "date":
+        return f"{column.name} is read as seconds since 1970."
+    if column.kind == "time":
+        steps = np.diff(values)
+        back = steps[steps < 0]
+        wraps = len(back) and (back < -_DAY / 2).all()
+        return f"{column.name} is read as seconds since midnight." + (
+            " It seems to pass midnight, where it starts again from 0: if those are later days, "
+            "add the dates."
+        ) * bool(wraps)
+    unit = max(map(unit_of, column.sample), default="")
+    return f"{column.name} is read in {unit}: the number as it is written." * bool(unit)
+
+
+def _converted(cells: Array, kind: str, mark: str) -> Array | list[float]:
+    if kind in ("date", "time"):
+        found = map(read_date if kind == "date" else read_time, cells.tolist())
+        return [np.nan if value is None else value for value in found]
+    texts = cells.tolist()
+    joined = "\n".join(texts)
+    # Python reads 1_0 as 10.
+    if "_" not in joined and (mark == "." or "." not in joined):
+        plain = texts if mark == "." else [text.replace(",", ".") for text in texts]
         try:
-            return np.array(column.cells, dtype=float)
+            return [float(text or "nan") for text in plain]
         except ValueError:
             pass
-    fault = f"not a number with a decimal {_MARK_NAMES[mark]}. Mend it, or put # before the line"
-    return _convert(table, column, partial(read_number, decimal=mark), fault)
+    return [float(plain_number(text, mark) or "nan") for text in texts]
 
 
-def _convert(
-    table: Table, column: Column, read: Callable[[str], float | None], fault: str
-) -> Array:
-    values = np.full(len(column.cells), np.nan)
-    for row, cell in enumerate(column.cells):
-        if (value := read(cell)) is not None:
-            values[row] = value
-        elif not is_missing(cell):
-            raise InputError(f"{table.where(row)}: {cell[:60]!r} in {column.name} is {fault}.")
-    return values
+def _fault(column: Column, cell: str, mark: str) -> str:
+    if is_formula(cell):
+        return "a formula whose value is not stored. Open the file in a spreadsheet and save it"
+    if column.kind == "date":
+        return "a date in a form that can be misread. Write dates year first, as 2024-03-31"
+    if column.kind == "time":
+        return "not a time of day such as 9:30 or 9:30:15. Mend it, or put # before the line"
+    return f"not a number with a decimal {MARK_NAMES[mark]}. Mend it, or put # before the line"
 
 
-def _decimal_mark(table: Table, columns: list[Column]) -> str:
-    """The mark that the cells prove. 1,234 and 1.234 prove nothing; 0,5 and 1,234.5 do."""
-    has_comma = any("," in cell for column in columns for cell in column.cells)
-    if not has_comma and table.delimiter != ";":
-        return "."
-    proofs: dict[str, tuple[int, str]] = {}
-    open_cases: dict[str, tuple[int, str]] = {}
-    grouped = False
-    for column in columns:
-        for row, cell in enumerate(column.cells):
-            marks = [mark for mark in _MARK_NAMES if mark in cell]
-            if not marks or (len(marks) == cell.count(marks[0]) == 1 and marks[0] in proofs):
-                continue
-            readings = [mark for mark in _MARK_NAMES if read_number(cell, mark) is not None]
-            if len(readings) == 2:
-                open_cases.setdefault(marks[0], (row, cell))
-            elif readings:
-                proofs.setdefault(readings[0], (row, cell))
-                grouped |= marks != readings
-    if len(proofs) == 2:
-        (row, point), (other, comma) = proofs["."], proofs[","]
-        raise InputError(
-            f"{table.where(row)} has {point!r}, but {table.line_word} {table.lines[other]} has "
-            f"{comma!r}. Use one decimal mark throughout."
-        )
-    if proofs:
-        (mark,) = proofs
-    else:  # Semicolons are there to leave the comma free for decimals.
-        mark = "," if table.delimiter == ";" else "."
-    # The other mark would be read as grouping thousands, which needs evidence too.
-    for other_mark, (row, cell) in open_cases.items():
-        if other_mark != mark and not grouped:
+def _require_one_unit(table: Table, column: Column, values: Array) -> None:
+    """18% beside 0.29 has two readings, and so has a number among dates."""
+    if column.kind in ("date", "time") and column.typed is not None:
+        for row in np.flatnonzero(~np.isnan(column.typed))[:1]:
             raise InputError(
-                f"{table.where(row)}: {cell!r} could have a decimal mark or a thousands mark. "
-                "Say which is the decimal one with --decimal . or --decimal ,"
+                f"{table.where(row)}: {column.name} has the number {column.text(row)} among "
+                f"{column.kind}s. Format it as they are."
             )
-    return mark
+    chunks = row_chunks(len(values), 1, _CHUNK_CELLS)
+    texts = ("".join(column.cells[rows].tolist()) for rows in chunks)
+    if all(text.isascii() and "%" not in text and "$" not in text for text in texts):
+        return
+    units: dict[str, int] = {}
+    for row in np.flatnonzero(np.abs(values) > 0):
+        units.setdefault(unit_of(column.cells[row]), row)
+    if len(units) > 1:
+        first, second, *_ = units.values()
+        raise InputError(
+            f"{table.where(first)} has {column.text(first)!r} in {column.name}, but "
+            f"{table.line_word} {table.lines[second]} has {column.text(second)!r}. Write them all "
+            "in one unit."
+        )

@@ -1,35 +1,48 @@
-"""Cut a text file or a workbook into records: a line number and its cells."""
+"""Cut text into records: a line number and its cells."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from vabench.base import limits
-from vabench.base.errors import InputError, describe, did_you_mean
-from vabench.files.cells import is_number, is_value
+from vabench.base.errors import InputError
+from vabench.files.cells import is_missing, is_number, is_value
+from vabench.files.fixed_width import find_cuts, separated
 
 WHITESPACE = " "
 SAMPLE_LINES = 2000  # The layout is judged from this many lines.
+_CHUNK_CHARACTERS = 2**16
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "comma": ",", "semicolon": ";"}
-_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]{3,}[!?]?(?:[,;\t|\s]|$))|%|//)+")  # But not Excel's #N/A.
-_TOKEN = re.compile(r'"([^"]*)"|(\d{4}-\d\d-\d\d \d\d:\d\d\S*|\S+)')
+_COMMENT = re.compile(r"\s*(?:#|%|//|!)+")
+_MAYBE_MARKED = re.compile(r"[#%!]|//")
+_REMARK = re.compile(r"\s*(?:#|//)|\s+(?:!|%(?=\s*[^\s\d,;|+.-]|\s*\d+[^\W\deE]))")
+_CLOCK = r"\d+:\d\d\S*(?: (?:[AaPp][Mm]|UTC|GMT|Z)\b)*"
+_TOKEN = re.compile(
+    rf'"([^"]*)"|((?:\d{{4}}[-/.]\d\d?[-/.]\d\d? +)?{_CLOCK}|\S*\d %(?!\S)|(?:\S|(?<=\d)[\xa0\u202f])+)'
+)
+_SPECIAL_TOKEN = re.compile(r'[":%\xa0\u202f]')
 
 
 class Record(NamedTuple):
-    """One row. A comment is split like any other, because it may hold the column names."""
+    """One row. ``mark`` is what makes it a comment, and ``remark`` a comment after its cells.
+
+    A comment is split like any other row, because it may hold the column names.
+    """
 
     line: int
     cells: list[str]
-    comment: bool = False
-    text: str = ""
+    text: str
+    mark: str = ""
+    remark: str = ""
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether it starts like #12, which can be a name as well as a comment."""
+        return self.mark.strip() == "#" and self.text[:1].isdigit()
 
 
 @dataclass(frozen=True)
@@ -38,47 +51,102 @@ class Source:
 
     records: Iterator[Record]
     delimiter: str | None
+    notes: list[str] = field(default_factory=list)
 
 
 def text_records(text: str, path: Path, delimiter: str | None) -> Source:
     """The records of delimited text. The delimiter is found if it is not given."""
-    lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")):  # As Excel writes it.
-        delimiter, lines[0] = delimiter or declared[1], ""
-    delimiter = _NAMED_DELIMITERS.get(delimiter, delimiter) if delimiter else _detect(lines, path)
+    rest = _lines(text)
+    head = list(islice(rest, SAMPLE_LINES))
+    if declared := re.fullmatch(r'"?sep=(.)"?', head[0].strip(" ")):  # As Excel writes it.
+        delimiter, head[0] = delimiter or declared[1], ""
+    delimiter = _NAMED_DELIMITERS.get(delimiter, delimiter) if delimiter else None
+    lines: Iterable[str] = chain(head, rest)
+    notes = []
+    if delimiter in (None, WHITESPACE) and (
+        cuts := find_cuts([_without_remark(line, WHITESPACE)[0] for line in head])
+    ):
+        lines, delimiter = (_cut(line, cuts) for line in lines), WHITESPACE
+        notes.append(f"Fields of fixed width end at characters {', '.join(map(str, cuts))}.")
+    delimiter = delimiter or _detect(head, path)
     if len(delimiter) != 1 or delimiter in '"\n':
         raise InputError(f"--delimiter must be one character, 'tab' or 'space', not {delimiter!r}.")
-    return Source(_split(lines, delimiter, path), delimiter)
+    return Source(_split(lines, delimiter, path), delimiter, notes)
 
 
-def _split(lines: list[str], delimiter: str, path: Path) -> Iterator[Record]:
+def comment_mark(line: str, delimiter: str) -> str:
+    """What opens the line as a comment, or "". An error such as #N/A, or the name #, does not."""
+    mark = _COMMENT.match(line)
+    if not mark:
+        return ""
+    first = line.split(None if delimiter == WHITESPACE else delimiter, 1)[0].strip()
+    if first == mark[0].strip():
+        return "" if delimiter != WHITESPACE and delimiter in line else mark[0]
+    return "" if is_missing(first) else mark[0]
+
+
+def has_content(cells: list[str]) -> bool:
+    """Whether it is more than an empty row or a rule."""
+    return bool("".join(cells).strip("-=:+_─"))
+
+
+def _lines(text: str) -> Iterator[str]:
+    """The lines, cut a piece at a time: all at once, they take four times the text's memory."""
+    start = 0
+    while (end := text.find("\n", start + _CHUNK_CHARACTERS)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def _cut(line: str, cuts: list[int]) -> str:
+    fields, remark = _without_remark(line, WHITESPACE)
+    return f"{separated(fields, cuts)} {remark}"
+
+
+def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Record]:
     numbered = enumerate(lines, start=1)
     for number, line in numbered:
-        mark = _COMMENT.match(line)
-        if mark and line[mark.end() : mark.end() + 1] == delimiter != WHITESPACE:
-            mark = None  # A first column whose name is '#'.
-        line = line[mark.end() :] if mark else line
-        if delimiter == WHITESPACE:
-            cells = [quoted or bare for quoted, bare in _TOKEN.findall(line)]
-        elif '"' not in line or mark:
-            cells = line.split(delimiter)
-        else:
+        mark = remark = ""
+        if _MAYBE_MARKED.search(line):
+            mark = comment_mark(line, delimiter)
+            line, remark = _without_remark(line[len(mark) :], delimiter)
+        if '"' in line and not mark and delimiter != WHITESPACE:
             cells = _quoted_cells(line, (more for _, more in numbered), delimiter, path, number)
-        cells = [cell.strip() for cell in cells]
-        if _has_content(cells):
-            yield Record(number, cells, bool(mark), line)
+        else:
+            cells = _cells(line, delimiter)
+        if has_content(cells):
+            yield Record(number, cells, line, mark, remark)
 
 
-def _has_content(cells: list[str]) -> bool:
-    """Whether it is more than an empty row or a rule of dashes."""
-    return any(cell.strip("-=") for cell in cells)
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter != WHITESPACE:
+        return list(map(str.strip, line.split(delimiter)))
+    if _SPECIAL_TOKEN.search(line):
+        return [quoted.strip() or bare for quoted, bare in _TOKEN.findall(line)]
+    return line.split()
+
+
+def _without_remark(line: str, delimiter: str) -> tuple[str, str]:
+    """The line up to a comment that follows a value, and that comment."""
+    for mark in islice(_REMARK.finditer(line), 8):
+        before, after = line[: mark.start()], line[mark.start() :].strip()
+        cells = [cell.strip('" ') for cell in _cells(before, delimiter)]
+        if len(cells) < 2 or before.count('"') % 2 or is_missing(_cells(after, delimiter)[0]):
+            continue
+        if delimiter == WHITESPACE:
+            found = not re.match(r"#\d", after) and any(map(is_value, cells))
+        else:
+            found = is_value(cells[-1]) or (bool(cells[-1]) and is_missing(cells[-1]))
+        if found:
+            return before, after
+    return line, ""
 
 
 def _quoted_cells(
     line: str, following: Iterator[str], delimiter: str, path: Path, number: int
 ) -> list[str]:
     """The cells of a record with quotes, which may run on over the following lines."""
-    ended = InputError(f"{path}, line {number}: a quote is not closed. Close it or remove it.")
 
     def feed() -> Iterator[str]:
         yield line + "\n"
@@ -87,31 +155,32 @@ def _quoted_cells(
             if sum(is_number(cell.strip()) for cell in more.split(delimiter)) > 1 and (
                 more.count(delimiter) >= line.count(delimiter) > 0
             ):
-                raise ended
+                break
             yield more + "\n"
-        raise ended
+        raise csv.Error
 
     try:
-        return next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True))
+        cells = next(csv.reader(feed(), delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
-        raise ended from None
+        raise InputError(
+            f"{path}, line {number}: a quote is not closed. Close it or remove it."
+        ) from None
+    return list(map(str.strip, cells))
 
 
 def _detect(lines: list[str], path: Path) -> str:
-    """The delimiter that gives the most rows of one width with two or more values."""
+    """The delimiter that gives the most rows with one number, two or more, of values."""
     scores, shares = {}, {}
     for delimiter in "\t", ";", "|", ",", WHITESPACE:
-        rows = [
-            cells
-            for cells in _tolerant(lines[:SAMPLE_LINES], delimiter, path)
-            if sum(map(is_value, cells)) > 1
-        ]
-        width, scores[delimiter] = (Counter(map(len, rows)).most_common(1) or [(1, 0)])[0]
-        values = sum(is_value(cell) for cells in rows if len(cells) == width for cell in cells)
-        shares[delimiter] = values / max(1, width * scores[delimiter])
+        rows = [(sum(map(is_value, c)), len(c)) for c in _tolerant(lines, delimiter, path)]
+        counts = Counter(values for values, _ in rows if values > 1)
+        usual, scores[delimiter] = (counts.most_common(1) or [(0, 0)])[0]
+        shares[delimiter] = usual / min((w for values, w in rows if values == usual), default=1)
     if shares[WHITESPACE] == 1:
         # Columns lined up with tabs, or decimal commas between spaces.
-        scores["\t"] *= scores["\t"] >= scores[WHITESPACE]
+        widths = Counter(line.count("\t") for line in lines if re.match(r"[\s\d.,+eE-]+$", line))
+        is_ragged = len(widths.keys() - {0}) > 1 and any("\t\t" in line for line in lines)
+        scores["\t"] *= scores["\t"] >= scores[WHITESPACE] and not is_ragged
         scores[","] *= shares[","] == 1 or scores[","] > scores[WHITESPACE]
     best = max(scores.values())
     if not best:
@@ -127,49 +196,8 @@ def _tolerant(lines: list[str], delimiter: str, path: Path) -> Iterator[list[str
     """Each line's cells on its own, so that a wrong delimiter upsets only that line."""
     for line in lines:
         try:
-            yield from (r.cells for r in _split([line], delimiter, path) if not r.comment)
+            yield from (
+                r.cells for r in _split([line], delimiter, path) if not r.mark or r.is_numbered
+            )
         except InputError:
             continue
-
-
-def workbook_records(content: bytes, path: Path, sheet: str | None) -> Source:
-    """The records of the named sheet, or of the only one that holds numbers."""
-    import openpyxl
-
-    try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        limits.within(f"The unpacked size of {path}", unpacked, limits.MAX_DATA_BYTES, "Use CSV.")
-        with warnings.catch_warnings(action="ignore"):  # Of styles, which do not matter here.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return Source(iter(list(_rows(_choose_sheet(book.worksheets, path, sheet)))), None)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise.
-        raise InputError(
-            f"{path} is not a readable .xlsx workbook ({describe(error)}). Save it as .xlsx or CSV."
-        ) from None
-
-
-def _choose_sheet(sheets: Iterable[Any], path: Path, wanted: str | None) -> Any:
-    by_title = {sheet.title: sheet for sheet in sheets}
-    if wanted is None:
-        found = [
-            title
-            for title, sheet in by_title.items()
-            if sum(sum(map(is_value, r.cells)) > 1 for r in islice(_rows(sheet), SAMPLE_LINES)) > 1
-        ]
-        cause = f"has numbers on {len(found)} sheets."
-    else:
-        found = [title for title in by_title if title.casefold() == wanted.casefold()]
-        cause = f"has no sheet {wanted!r}.{did_you_mean(wanted, by_title)}"
-    if len(found) != 1:
-        raise InputError(f"{path} {cause} Choose with --sheet from: {', '.join(by_title)}.")
-    return by_title[found[0]]
-
-
-def _rows(sheet: Any) -> Iterator[Record]:
-    sheet.reset_dimensions()  # Some writers state a wrong size, which would cut the table short.
-    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
-        cells = ["" if value is None else str(value).strip() for value in row]
-        if _has_content(cells):
-            yield Record(number, cells, cells[0] != "#" and bool(_COMMENT.match(cells[0])))

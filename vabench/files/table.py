@@ -1,53 +1,82 @@
 """A table of named columns, from a file or a DataFrame. Cells are not yet numbers."""
 
+import numbers
 import re
 import unicodedata
-from array import array
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+from numpy.dtypes import StringDType
 
 from vabench.base import limits
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError, did_you_mean
-from vabench.files.cells import is_date, is_missing, is_number
+from vabench.files.account import Omitted
+from vabench.files.body import Body, parted
+from vabench.files.cells import Typed, is_date, is_formula, is_missing, is_number
+from vabench.files.dates import read_time
 from vabench.files.dialect import Dialect
-from vabench.files.layout import find_layout
-from vabench.files.records import SAMPLE_LINES, WHITESPACE, text_records, workbook_records
+from vabench.files.layout import Expectation, find_layout
+from vabench.files.records import SAMPLE_LINES, Source, text_records
 from vabench.files.text import decode, read_bytes
+from vabench.files.workbooks import is_workbook, workbook_records
 
-_SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|summe|mean|average)\s*:?", re.IGNORECASE)
-_INDEX_NAMES = {"index", "id", "row", "no", "no.", "nr", "#", "level_0"}
+Kind = Literal["number", "date", "time", "text", "empty"]
+_JUDGED_CELLS = 500
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """A column's header ("" if none), its place from 1, and its cells: text, or floats."""
+    """A column's header ("" if none), its place from 1, and its cells as an array of text.
+
+    Where the source holds a number as a number, it stands in ``typed``, and the cell is "".
+    ``parsed`` keeps the column's values for each decimal mark that has been tried.
+    """
 
     header: str
     place: int
-    cells: list[str] | Array
+    cells: Array
+    typed: Array | None = None
+    parsed: dict[str, Array] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of_numbers(cls, header: str, place: int, values: Array) -> "Column":
+        return cls(header, place, np.zeros(len(values), StringDType()), values)
 
     @property
     def name(self) -> str:
         return self.header or f"column{self.place}"
 
-    @property
-    def kind(self) -> Literal["number", "date", "text", "empty"]:
-        """What most of its cells are, judged from a spread of those that are filled."""
-        if isinstance(self.cells, np.ndarray):
-            return "empty" if np.isnan(self.cells).all() else "number"
-        spread = chain(self.cells[:: max(1, len(self.cells) // 500)], self.cells)
-        filled = list(islice((cell for cell in spread if not is_missing(cell)), 500))
-        if not filled:
+    def text(self, row: int) -> str:
+        """A cell as it is written; a typed number in its shortest form."""
+        if self.typed is None or np.isnan(self.typed[row]):
+            return str(self.cells[row])
+        return Typed(repr(float(self.typed[row])).removesuffix(".0"))
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """A spread of the cells that are not gaps."""
+        written = self.cells != ""
+        rows = np.flatnonzero(written if self.typed is None else written | ~np.isnan(self.typed))
+        step = max(1, len(rows) // _JUDGED_CELLS)
+        spread = map(self.text, chain.from_iterable(rows[k::step] for k in range(step)))
+        return list(islice((cell for cell in spread if not is_missing(cell)), _JUDGED_CELLS))
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What most of its cells are."""
+        if not self.sample:
             return "empty"
-        if 2 * sum(map(is_number, filled)) >= len(filled):
+        half = len(self.sample) / 2
+        if sum(is_number(cell) or is_formula(cell) for cell in self.sample) >= half:
             return "number"
-        return "date" if 2 * sum(map(is_date, filled)) >= len(filled) else "text"
+        if sum(read_time(cell) is not None for cell in self.sample) >= half:
+            return "time"
+        return "date" if sum(map(is_date, self.sample)) >= half else "text"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +85,34 @@ class Table:
 
     origin: str
     columns: list[Column]
-    lines: Sequence[int]
+    lines: Array
     line_word: str = "line"
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    omitted: list[Omitted] = field(default_factory=list)
+
+    @property
+    def has_header(self) -> bool:
+        return any(column.header for column in self.columns)
+
+    def texts(self, row: int) -> list[str]:
+        return [column.text(row) for column in self.columns]
+
+    def without(self, rows: dict[int, tuple[Any, str]]) -> "Table":
+        """The table less some rows, which are accounted for, each by its role and the reason."""
+        if not rows:
+            return self
+        keep = np.ones(len(self.lines), dtype=bool)
+        keep[list(rows)] = False
+        columns = [
+            replace(c, cells=c.cells[keep], typed=None if c.typed is None else c.typed[keep])
+            for c in self.columns
+        ]
+        omitted = self.omitted + [
+            Omitted(int(self.lines[row]), role, ", ".join(self.texts(row)).strip(", "), why)
+            for row, (role, why) in rows.items()
+        ]
+        return replace(self, columns=columns, lines=self.lines[keep], omitted=omitted)
 
     def where(self, row: int) -> str:
         return f"{self.origin}, {self.line_word} {self.lines[row]}"
@@ -86,64 +139,32 @@ class Table:
             f"{', '.join(known)[:400]}; their numbers from 1 will do too.{garbled}"
         )
 
-    def is_index(self, column: Column) -> bool:
-        """Whether it only numbers the rows: unnamed before named ones, or named so and counting."""
-        if not column.header or column.header.startswith("Unnamed: "):
-            named = [c.place for c in self.columns if c.header and c is not column]
-            return bool(named) and column.place < min(named)
-        if column.header.casefold() not in _INDEX_NAMES:
-            return False
-        try:
-            numbers = np.array(column.cells, dtype=float)
-        except ValueError:
-            return False
-        return bool((numbers % 1 == 0).all() and len(np.unique(numbers)) == len(numbers))
-
 
 def _folded(name: str) -> str:
     return re.sub(r"[\s_-]+", " ", name).casefold()
 
 
-def read_table(path: Path, dialect: Dialect, wanted: Sequence[str] = ()) -> Table:
-    """The table in a CSV, TSV, whitespace-separated or .xlsx file."""
+def read_source(path: Path, dialect: Dialect) -> Source | str:
+    """The records of a workbook, or the text of any other file."""
     content = read_bytes(path, limits.MAX_DATA_BYTES)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or encrypted Excel file. Save it as .xlsx or CSV.")
-    if content.startswith(b"PK\x03\x04"):
-        source = workbook_records(content, path, dialect.sheet)
-    else:
-        source = text_records(decode(content, path, dialect.encoding), path, dialect.delimiter)
-    del content
+    if is_workbook(content, path):
+        return workbook_records(content, path, dialect.sheet)
+    return decode(content, path, dialect.encoding)
+
+
+def table_of(source: Source | str, path: Path, dialect: Dialect, expected: Expectation) -> Table:
+    """The table in CSV, TSV, whitespace-separated text or a workbook. No row is judged by value."""
+    if isinstance(source, str):
+        source = text_records(source, path, dialect.delimiter)
     sample = list(islice(source.records, SAMPLE_LINES))
-    layout = find_layout(sample, path, source.delimiter, dialect.header_line, list(wanted))
-    width = len(layout.names)
-    cells: list[list[str]] = [[] for _ in range(width)]
-    lines = array("q")
-    for line, row, comment, _ in chain(sample, source.records):
-        if comment or line < layout.first_line:
-            continue
-        if len(row) != width:
-            if any(row[width:]):
-                raise InputError(
-                    f"{path}, line {line}, has {len(row)} cells, but the table has {width} "
-                    "columns. Mend it, or put # before it; or name the separator with --delimiter."
-                )
-            if source.delimiter == WHITESPACE:  # Nothing says which cell is the absent one.
-                row = []
-            row = (row + [""] * width)[:width]
-        lines.append(line)
-        for column, cell in zip(cells, row, strict=True):
-            column.append(cell)
-    for each in cells:
-        if _SUMMARY_ROW.fullmatch(each[-1]) and each.count(each[-1]) == 1:
-            raise InputError(
-                f"{path}, line {lines[-1]}, looks like a summary ({each[-1]!r}), not a "
-                "measurement. Remove it, or put # before it."
-            )
-    columns = [Column(name, k + 1, cells[k]) for k, name in enumerate(layout.names)]
-    header = f"names on line {layout.header_line}" if layout.header_line else "no header"
-    note = f"{path}: {header}, {len(lines):,} rows from line {lines[0]}."
-    return Table(str(path), columns, lines, delimiter=source.delimiter, notes=[note])
+    layout = find_layout(sample, path, source.delimiter, expected)
+    body = Body(layout, path, expected.ask)
+    body.read(chain(sample, source.records))
+    if not body.lines:
+        raise InputError(f"{path} has no rows with two or more numbers.")
+    columns = [Column(str(name), k + 1, *body.column(k)) for k, name in enumerate(layout.names)]
+    lines = np.frombuffer(body.lines, dtype=np.int64)
+    return Table(str(path), columns, lines, "line", source.delimiter, source.notes, body.omitted)
 
 
 def frame_table(frame: Any) -> Table:
@@ -151,8 +172,17 @@ def frame_table(frame: Any) -> Table:
     columns = []
     for place, (name, series) in enumerate(frame.items(), start=1):
         if series.dtype.kind in "iuf":
-            cells = series.to_numpy(dtype=float, na_value=np.nan)
+            values = series.to_numpy(dtype=float, na_value=np.nan)
+            columns.append(Column.of_numbers(str(name), place, values))
+        elif series.dtype.kind == "m":
+            values = series.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan)
+            columns.append(Column.of_numbers(str(name), place, values))
         else:
-            cells = [str(value).strip() for value in series]
-        columns.append(Column(str(name), place, cells))
-    return Table("The DataFrame", columns, range(len(frame)), line_word="row")
+            typed, cells = parted([_cell(value) for value in series])
+            columns.append(Column(str(name), place, np.array(cells, dtype=StringDType()), typed))
+    return Table("The DataFrame", columns, np.arange(len(frame)), line_word="row")
+
+
+def _cell(value: Any) -> str:
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return Typed(float(value)) if is_real else str(value).strip()

@@ -15,3 +15,4 @@ class DataSource:
     target: Any = flag(None, "[default: the last numeric column]", metavar="COLUMN")
     weights: Any = flag(None, "Multiplies residuals: 1/sigma.", metavar="COLUMN")
     drop_missing: bool = flag(False, "Leave out rows with missing values.", bool)
+    groups: Any = flag(None, "Sites or batches, which each stay in one fold.", metavar="COLUMN")

@@ -1,4 +1,4 @@
-"""Measurements: which columns to use, and their folds."""
+"""Measurements: their points and values, their folds, and an account of how they were read."""
 
 import hashlib
 from dataclasses import dataclass
@@ -10,35 +10,49 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
+from vabench.files import account
+from vabench.files.cells import is_missing
+from vabench.files.counters import is_counter, is_index
+from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
-from vabench.files.numbers import to_numbers
-from vabench.files.table import Column, Table, frame_table, read_table
+from vabench.files.grids import grid_table
+from vabench.files.measurements import read_measurements
+from vabench.files.numbers import reading_of, to_numbers
+from vabench.files.summaries import without_summaries
+from vabench.files.table import Column, Table, frame_table
+from vabench.study.column_roles import Roles, assign_roles, input_names
 from vabench.study.data_source import DataSource
 from vabench.study.folds import deal, units_of
+from vabench.study.strays import remote_rows
 
 _LINES_SHOWN = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Points (M, d), values and weights, with the names they go by and what was chosen."""
+    """Points (M, d), values and weights, with the names they go by.
+
+    ``units`` numbers the rows that are held out together, and ``lines`` gives each row's place in
+    its source. ``notes`` say briefly how that was read, and ``account`` says it line by line.
+    """
 
     label: str
+    inputs: list[str]
     target: str
     points: Array
     values: Array
     weights: Array | None
     units: Array
+    lines: Array
+    line_word: str
     notes: list[str]
+    account: list[str]
 
     def digest(self) -> str:
-        parts = [
-            self.points,
-            self.values,
-            self.units,
-            *([] if self.weights is None else [self.weights]),
-        ]
-        return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
+        found = hashlib.sha256()
+        for part in self.points, self.values, self.units, self.weights:
+            found.update(b"" if part is None else np.ascontiguousarray(part).data)
+        return found.hexdigest()
 
     def folds(self, count: int, seed: int) -> Array:
         """The fold of each row."""
@@ -48,92 +62,137 @@ class Dataset:
         """Which rows are in this fold."""
         return self.folds(folds, seed) == fold
 
+    def where(self, rows: Array) -> str:
+        """Some rows by their lines, as in "lines 4, 19"."""
+        return account.spans(self.lines[rows], self.line_word, _LINES_SHOWN)
+
 
 def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     """The chosen columns of a file or a DataFrame."""
-    data, inputs, target, weights = choice.data, choice.inputs, choice.target, choice.weights
-    if isinstance(inputs, str):
-        inputs = [name for name in inputs.split(",") if name.strip()]
-    input_names = None if inputs is None else [str(name) for name in np.atleast_1d(inputs)]
-    if isinstance(data, str | PathLike):
-        wanted = [*(input_names or []), *(str(x) for x in (target, weights) if x is not None)]
-        table, source = read_table(Path(data), dialect, wanted), Path(data).name
-    elif hasattr(data, "columns") and hasattr(data, "items"):
-        table, source = frame_table(data), "DataFrame"
-    else:
-        raise InputError(f"data must be a path or a pandas DataFrame, not {type(data).__name__}.")
-    notes = list(table.notes)
-    scaling = [] if weights is None else [table.find(str(weights))]
-    variables, response = _choose(table, input_names, target, scaling)
-    chosen = [*variables, response, *scaling]
-    if len({column.place for column in chosen}) < len(chosen):
-        raise InputError("A column is used twice. --inputs, --target and --weights must differ.")
+    named = choice.target, choice.weights, choice.groups
+    wanted = (*(input_names(choice) or []), *(str(name) for name in named if name is not None))
+    table = _table(choice.data, dialect, wanted)
+    roles = assign_roles(table, choice, likely_mark(table, dialect.decimal))
+    scaling, dim = [roles.weights] if roles.weights else [], len(roles.inputs)
+    chosen = [*roles.inputs, roles.target, *scaling]
     numbers = to_numbers(table, chosen, dialect.decimal)
-    keep = _complete_rows(table, numbers, chosen, choice.drop_missing, notes)
+    notes = _column_notes(roles) + list(filter(None, map(reading_of, chosen, numbers.T)))
+    gaps = {column: np.isnan(values) for column, values in zip(chosen, numbers.T, strict=True)}
+    labels = None
+    if roles.groups:
+        labels, gaps[roles.groups] = _labels(roles.groups)
+    keep = _complete_rows(table, gaps, choice.drop_missing, notes)
     if scaling:
         keep &= _weighted_rows(table, numbers[:, -1], notes)
-    numbers, dim = numbers[keep], len(variables)
-    if len(numbers) < 2:
-        raise InputError(f"{table.origin} has {len(numbers)} usable rows. Add measurements.")
-    for column, x in zip(variables, numbers.T, strict=False):
+    points, values, lines = numbers[keep, :dim], numbers[keep, dim], table.lines[keep]
+    if len(values) < 2:
+        raise InputError(f"{table.origin} has {len(values)} usable rows. Add measurements.")
+    for column, x in zip(roles.inputs, points.T, strict=True):
         if x.min() == x.max():
             raise InputError(f"The input {column.name} never varies. Leave it out of --inputs.")
-    names = ", ".join(column.name for column in variables)
-    notes.append(f"Inputs: {names}. Target: {response.name}.")
-    notes += [f"Weights: {column.name}, which multiply residuals." for column in scaling]
-    notes += [f"{c.name} is read as seconds since 1970." for c in chosen if c.kind == "date"]
-    if unused := [c.name for c in table.columns if c not in chosen and c.kind != "empty"]:
-        notes.append(f"Not used: {', '.join(unused)}.")
-    units, sharing = units_of(numbers[:, :dim])
+    word = table.line_word
+    short, long = account.brief(table.omitted, word), account.in_full(table.omitted, lines, word)
+    long += (
+        [f"Not fitted: {account.spans(table.lines[~keep], word, None)}."] if not keep.all() else []
+    )
+    opening = [*_opening(table), *table.notes]
+    weights = numbers[keep, -1] if scaling else None
+    del table, numbers  # The cells take more memory than all that follows.
+    units, sharing = units_of(points, None if labels is None else labels[keep])
     notes += [sharing] * bool(sharing)
+    if len(remote := remote_rows(points)):
+        notes.append(
+            f"Far from all other points: {account.spans(lines[remote], word)}. A mistyped input "
+            "can decide the fit, so check it; nothing was dropped."
+        )
+    inputs = [column.name for column in roles.inputs]
+    source = "DataFrame" if word == "row" else Path(choice.data).name
+    extras = [f"; weights {column.name}" for column in scaling]
+    extras += [f"; groups {roles.groups.name}"] if roles.groups else []
     return Dataset(
-        label=f"data({source}: {names}{''.join(f'; weights {c.name}' for c in scaling)})",
-        target=response.name,
-        points=numbers[:, :dim].copy(),
-        values=numbers[:, dim].copy(),
-        weights=numbers[:, -1].copy() if scaling else None,
+        label=f"data({source}: {', '.join(inputs)}{''.join(extras)})",
+        inputs=inputs,
+        target=roles.target.name,
+        points=points,
+        values=values,
+        weights=weights,
         units=units,
-        notes=notes,
+        lines=lines,
+        line_word=word,
+        notes=opening + short + notes,
+        account=opening + long + notes,
     )
 
 
-def _choose(
-    table: Table, inputs: list[str] | None, target: Any, scaling: list[Column]
-) -> tuple[list[Column], Column]:
-    """By default the last numeric column is the target, and the other numeric ones the inputs."""
-    variables = [table.find(name) for name in inputs or []]
-    response = None if target is None else table.find(str(target))
-    free = [c for c in table.columns if c not in [*variables, response, *scaling]]
-    free = [c for c in free if not table.is_index(c)]
-    if response is None:
-        filled = [c for c in free if c.kind == "number"]
-        if not filled:
-            raise InputError(f"{table.origin} has no numeric column left. Give --target.")
-        response = filled[-1]
-        for later in free[free.index(response) + 1 :]:
-            if later.kind == "empty" and later.header:
-                raise InputError(f"The column {later.name} is empty. Fill it, or give --target.")
-    if inputs is None:
-        variables = [c for c in free if c is not response and c.kind in ("number", "date")]
-        for column in variables:
-            if column.name.casefold() in ("weight", "weights") and not scaling:
-                raise InputError(
-                    f"Is the column {column.name} an input, or the weights of the fit? "
-                    f"Say so with --inputs, or with --weights {column.name}."
-                )
-    if not variables:
-        raise InputError(f"{table.origin} has no input column beside the target. Give --inputs.")
-    return variables, response
+def load_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> Array:
+    """The columns of these names, with NaN for gaps; without a header, the numeric ones in turn."""
+    table = read_measurements(Path(path), dialect, tuple(names))
+    if table.has_header:
+        return to_numbers(table, [table.find(name) for name in names], dialect.decimal)
+    mark = likely_mark(table, dialect.decimal)
+    columns = [column for column in table.columns if column.kind not in ("text", "empty")]
+    if len(columns) > len(names):
+        columns = [c for c in columns if not (is_counter(c, mark) or is_index(table, c, mark))]
+    if len(columns) != len(names):
+        raise InputError(
+            f"{path} has no header, and {len(columns)} columns of numbers for {len(names)} inputs. "
+            f"Name its columns: the inputs are {', '.join(names)}."
+        )
+    return to_numbers(table, columns, dialect.decimal)
 
 
-def _complete_rows(
-    table: Table, numbers: Array, chosen: list[Column], drop: bool, notes: list[str]
-) -> Array:
-    gaps = np.isnan(numbers)
-    rows = np.flatnonzero(gaps.any(axis=1))
+def _table(data: Any, dialect: Dialect, wanted: tuple[str, ...]) -> Table:
+    if isinstance(data, str | PathLike):
+        return read_measurements(Path(data), dialect, wanted)
+    if not (hasattr(data, "columns") and hasattr(data, "items")):
+        raise InputError(f"data must be a path or a pandas DataFrame, not {type(data).__name__}.")
+    if data.empty:
+        raise InputError("The DataFrame has 0 usable rows. Add measurements.")
+    table = frame_table(data)
+    mark = likely_mark(table, dialect.decimal)
+    if dialect.grid:
+        return grid_table(table, dialect.decimal, mark)
+    return table if dialect.keep_summaries else without_summaries(table, mark)
+
+
+def _opening(table: Table) -> list[str]:
+    if table.line_word == "row":
+        return []
+    lines = [each.line for each in table.omitted if each.role == "header"]
+    header = f"names on {account.spans(lines)}" if lines else "no header"
+    return [f"{table.origin}: {header}, {len(table.lines):,} rows from line {table.lines[0]}."]
+
+
+def _column_notes(roles: Roles) -> list[str]:
+    names = ", ".join(column.name for column in roles.inputs)
+    notes = [f"Inputs: {names}. Target: {roles.target.name}."]
+    if roles.weights:
+        notes.append(f"Weights: {roles.weights.name}, which multiply residuals.")
+    if roles.groups:
+        notes.append(f"Groups: {roles.groups.name}.")
+    if roles.unused:
+        reasons = [f"{c.name} {why}" for c, why in roles.unused.items() if "asked" not in why]
+        notes.append(
+            f"Not used: {', '.join(column.name for column in roles.unused)}."
+            + f" ({'; '.join(reasons)}.)" * bool(reasons)
+        )
+    return notes + roles.notes
+
+
+def _labels(column: Column) -> tuple[Array, Array]:
+    """A number for each row's group, and which rows have none."""
+    numbers: dict[str, int] = {}
+    texts = map(column.text, range(len(column.cells)))
+    labels = np.array([numbers.setdefault(text, len(numbers)) for text in texts])
+    return labels, np.array([is_missing(text) for text in numbers])[labels]
+
+
+def _complete_rows(table: Table, gaps: dict[Column, Array], drop: bool, notes: list[str]) -> Array:
+    incomplete = np.logical_or.reduce(list(gaps.values()))
+    rows = np.flatnonzero(incomplete)
     if len(rows):
         places = ", ".join(
-            f"{table.line_word} {table.lines[row]} ({chosen[gaps[row].argmax()].name})"
+            f"{table.line_word} {table.lines[row]} ({next(c.name for c in gaps if gaps[c][row])})"
             for row in rows[:_LINES_SHOWN]
         )
         places += f" and {len(rows) - _LINES_SHOWN:,} more" if len(rows) > _LINES_SHOWN else ""
@@ -143,12 +202,13 @@ def _complete_rows(
                 "out with --drop-missing."
             )
         notes.append(f"Dropped for missing values: {places}.")
-    return np.asarray(~gaps.any(axis=1))
+    return ~incomplete
 
 
 def _weighted_rows(table: Table, weights: Array, notes: list[str]) -> Array:
     for row in np.flatnonzero(weights < 0)[:1]:
         raise InputError(f"{table.where(row)}: the weight is negative. Weights are 1/σ.")
-    if zeros := np.count_nonzero(weights == 0):
-        notes.append(f"Rows with weight 0, which take no part: {zeros:,}.")
-    return weights != 0
+    if (zeros := weights == 0).any():
+        places = account.spans(table.lines[zeros], table.line_word)
+        notes.append(f"Rows with weight 0, which take no part: {places}.")
+    return ~zeros

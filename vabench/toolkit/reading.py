@@ -1,12 +1,52 @@
 """Users' files, read for a plugin as ``--data`` reads them."""
 
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
 from vabench.base import limits
 from vabench.base.arrays import Array
-from vabench.files import numbers, table, text
+from vabench.files import counters, numbers, table, text
+from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
+from vabench.files.layout import Expectation
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column of a ``Table``.
+
+    Attributes
+    ----------
+    name : its header; without one, ``column1``, ``column2`` and so on.
+    kind : what most cells are: ``number``, ``date``, ``time``, ``text`` or ``empty``; or ``index``
+        for numbers that only count the rows or are called ids.
+    """
+
+    name: str
+    kind: str
+    _source: table.Column = field(repr=False)
+
+    def texts(self) -> list[str]:
+        """Each cell as it is written."""
+        return [str(self._source.text(row)) for row in range(len(self._source.cells))]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What ``read_table`` found.
+
+    Attributes
+    ----------
+    columns : from left to right.
+    lines : for each row its line in the file, from 1.
+    omitted : the text of each other line that is not blank, by its number.
+    """
+
+    columns: list[Column]
+    lines: Array
+    omitted: dict[int, str]
+    _source: table.Table = field(repr=False)
 
 
 def read_text(path: str | PathLike[str]) -> str:
@@ -14,11 +54,26 @@ def read_text(path: str | PathLike[str]) -> str:
     return text.read_text(Path(path), limits.MAX_OUTLINE_BYTES)
 
 
-def read_table(path: str | PathLike[str]) -> table.Table:
-    """The columns of a CSV, text or xlsx file."""
-    return table.read_table(Path(path), Dialect())
+def read_table(path: str | PathLike[str]) -> Table:
+    """The columns of a CSV, text or xlsx file. No row is left out for equalling a mean or a sum."""
+    path, dialect = Path(path), Dialect()
+    found = table.table_of(table.read_source(path, dialect), path, dialect, Expectation(ask=False))
+    found = counters.without_count(found, ask=False)
+    mark = likely_mark(found, None)
+
+    def kind(column: table.Column) -> str:
+        counts = counters.is_index(found, column, mark) or counters.is_counter(column, mark)
+        return "index" if counts and column.kind == "number" else column.kind
+
+    rows = set(found.lines.tolist())
+    omitted = {each.line: each.text.strip() for each in found.omitted if each.line not in rows}
+    columns = [Column(column.name, kind(column), column) for column in found.columns]
+    return Table(columns, found.lines, dict(sorted(omitted.items())), found)
 
 
-def to_numbers(source: table.Table, columns: list[table.Column]) -> Array:
-    """The (rows, columns) values of some columns of a table, with NaN for gaps."""
-    return numbers.to_numbers(source, columns, None)
+def to_numbers(table: Table, columns: list[Column]) -> Array:
+    """The (rows, columns) values of some columns of a table, with NaN for gaps.
+
+    Dates are seconds since 1970, and times of day seconds since midnight.
+    """
+    return numbers.to_numbers(table._source, [column._source for column in columns], None)

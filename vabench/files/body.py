@@ -1,0 +1,171 @@
+"""Go through the records from the first row of data on, and give each its part."""
+
+from array import array
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from numpy.dtypes import StringDType
+
+from vabench.base.arrays import Array
+from vabench.base.errors import InputError
+from vabench.files.account import Omitted, Role
+from vabench.files.cells import Typed, is_figure, is_value, is_word
+from vabench.files.labels import is_summary_label
+from vabench.files.layout import HEADER_FLAG, Layout
+from vabench.files.records import WHITESPACE, Record
+from vabench.files.shape import pattern, trimmed
+
+_CHUNK_CELLS = 2**13  # Cells are Python strings, of 60 bytes or more, until this many are packed.
+
+
+class Body:
+    """The rows of a table, packed by column, with their lines and with what was left out."""
+
+    def __init__(self, layout: Layout, path: Path, ask: bool) -> None:
+        self._layout, self._shape, self._path, self._ask = layout, layout.shape, path, ask
+        self.lines = array("q")
+        self.omitted = list(layout.above)
+        self._cells: list[str] = []
+        self._texts: list[list[Array]] = [[] for _ in layout.names]
+        self._typed: list[Array] = []
+        # Whether these are notes depends on whether more data follow.
+        self._pending: list[Record] = []
+
+    def read(self, records: Iterable[Record]) -> None:
+        shape, start = self._shape, self._layout.first_line
+        width, first, last = shape.width, shape.valued[0], shape.valued[-1]
+        for record in records:
+            line, cells, _, mark, remark = record
+            if line < start:
+                continue
+            is_usual = len(cells) == width and is_value(cells[first]) and is_value(cells[last])
+            if is_usual and not (mark or remark or self._pending):
+                self._add(line, cells)
+            else:
+                self._place(shape.aligned(record))
+        for record in self._pending:
+            self._omit(record)
+        self._pack()
+
+    def column(self, place: int) -> tuple[Array, Array | None]:
+        """A column's text, and the numbers that its source held as such. It can be had once."""
+        pieces, self._texts[place] = self._texts[place], []
+        typed = np.concatenate([t[:, place] for t in self._typed]) if self._typed else None
+        return np.concatenate(pieces), typed
+
+    def _place(self, record: Record) -> None:
+        if record.mark:
+            is_row = self._shape.is_whole(record.cells)
+            self._omit(record, "comment", "a row that is commented out" * is_row)
+        elif self._is_row(record):
+            self._settle(record)
+            self._add_row(record)
+        else:
+            self._pending.append(record)
+
+    def _is_row(self, record: Record) -> bool:
+        """Whether it is data whatever follows. Converting its cells will name any fault."""
+        shape, cells = self._shape, record.cells
+        likeness, label = shape.likeness(cells), _label(cells)
+        if likeness == "text" or shape.is_whole(cells):
+            return likeness == "data"
+        if is_summary_label(label) or label.endswith((":", "=")):
+            return False
+        follows = bool(self.lines) and record.line == self.lines[-1] + 1
+        if likeness == "labelled":
+            return follows and len(shape.valued) > 2 and self._lacks_one(cells)
+        return follows or not (label and self.lines)
+
+    def _lacks_one(self, cells: list[str]) -> bool:
+        shape = self._shape
+        fits = shape.delimiter != WHITESPACE or len(cells) == shape.width
+        return fits and sum(map(is_value, shape.own(cells))) == len(shape.valued) - 1
+
+    def _settle(self, following: Record) -> None:
+        """Decide on the lines between two rows of data."""
+        shape, pending, self._pending = self._shape, self._pending, []
+        resumes = not is_summary_label(_label(following.cells))
+        for record in pending:
+            likeness = shape.likeness(record.cells)
+            follows = bool(self.lines) and record.line == self.lines[-1] + 1
+            is_among = self._ask and follows and record.line + 1 == following.line
+            is_faulty = likeness == "labelled" and is_among and self._lacks_one(record.cells)
+            is_summary = is_summary_label(_label(record.cells), sure=likeness == "data")
+            if resumes and (likeness == "data" or is_faulty) and not is_summary:
+                self._add_row(record)
+                continue
+            if resumes and self._ask and likeness == "text":
+                self._refuse_second_table(record, follows)
+            self._omit(record)
+
+    def _refuse_second_table(self, record: Record, follows: bool) -> None:
+        names = self._shape.names(record)
+        if names is None or not all(map(is_word, self._shape.own(names))) or self._repeats(record):
+            return
+        if not follows or set(names) & set(self._layout.names) - {""}:
+            raise InputError(
+                f"{self._path}, line {record.line}, seems to head another table: "
+                f"{record.text.strip()[:60]!r}. Keep one table in a file, or put # before that "
+                f"line if the rows belong together. {HEADER_FLAG}"
+            )
+
+    def _repeats(self, record: Record) -> bool:
+        return any(record.text.split() == each.text.split() for each in self._layout.above)
+
+    def _omit(self, record: Record, role: Role = "note", why: str = "") -> None:
+        if role == "note" and self._repeats(record):
+            why = "it repeats a line above the data"
+        elif role == "note" and pattern(record.cells):
+            is_summary = is_summary_label(_label(record.cells))
+            role, why = ("summary", "by its label") if is_summary else (role, "it is no whole row")
+        text = f"{record.mark}{record.text} {record.remark}"
+        self.omitted.append(Omitted(record.line, role, text, why))
+
+    def _add_row(self, record: Record) -> None:
+        shape, cells = self._shape, record.cells
+        beside = trimmed(cells[shape.width :])
+        if beside and is_figure(beside[0]):
+            raise InputError(
+                f"{self._path}, line {record.line}, has {shape.width + len(beside)} cells, but the "
+                f"table has {shape.width} columns. Mend it, or put # before it; or name the "
+                "separator with --delimiter."
+            )
+        if beside:
+            text = " ".join(beside).strip()
+            self.omitted.append(Omitted(record.line, "note", f"… {text}"))
+        if record.remark:
+            self.omitted.append(Omitted(record.line, "comment", f"… {record.remark}"))
+        if shape.delimiter == WHITESPACE and len(cells) <= shape.valued[-1] and self.lines:
+            cells = cells[: shape.valued[0]]  # Nothing says which value is the absent one.
+        self._add(record.line, (cells + [""] * shape.width)[: shape.width])
+
+    def _add(self, line: int, cells: list[str]) -> None:
+        self.lines.append(line)
+        self._cells += cells
+        if len(self._cells) > _CHUNK_CELLS:
+            self._pack()
+
+    def _pack(self) -> None:
+        cells, width, self._cells = self._cells, self._shape.width, []
+        if self._shape.delimiter is None:
+            typed, cells = parted(cells)
+            self._typed.append(typed.reshape(-1, width))
+        for place, pieces in enumerate(self._texts):
+            pieces.append(np.array(cells[place::width], dtype=StringDType()))
+
+
+def parted(cells: list[str]) -> tuple[Array, list[str]]:
+    """The cells that are numbers by their type, NaN elsewhere; and the others, "" elsewhere."""
+    numbers = np.array([float(cell) if isinstance(cell, Typed) else np.nan for cell in cells])
+    return numbers, ["" if isinstance(cell, Typed) else cell for cell in cells]
+
+
+def _label(cells: list[str]) -> str:
+    """The words before a row's first figure."""
+    words = []
+    for cell in cells:
+        if is_figure(cell):
+            break
+        words += [cell] * is_word(cell)
+    return " ".join(words)

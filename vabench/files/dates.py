@@ -1,0 +1,69 @@
+"""Dates and times of day, as seconds."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH = rf"(?P<month>(?:{'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|t?ember|ober)?)\.?"
+_CLOCK = (
+    r"(?P<hour>\d+):(?P<minute>[0-5]\d)(?::(?P<second>(?:[0-5]\d|60)(?:[.,]\d+)?))?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)?"
+    r"(?: ?(?:z|utc|gmt))?"
+    r"(?: ?(?P<sign>[+-])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?(?: utc)?)?"
+)
+_TIME = re.compile(_CLOCK, re.IGNORECASE)
+# Only the forms with one reading: the year first, or the month by its name.
+_DATES = [
+    re.compile(rf"{day}(?:(?:,? +|[t_]){_CLOCK}| ?(?:z|utc|gmt))?", re.IGNORECASE)
+    for day in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
+        rf"(?P<year>\d{{4}})[-/ ]{_MONTH}(?:[-/ ](?P<day>\d\d?))?",
+        rf"(?:(?P<day>\d\d?)\.?[-/ ]?)?{_MONTH}[-/ ]?(?P<year>\d{{4}})",
+        rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+    )
+]
+_LIKE_A_DATE = re.compile(
+    r"(?:\d{4}[-/m](?:0?[1-9]|1[0-2])|\d\d?[-/]\d{4})"
+    r"|(?:\d{1,4}([-/.])\d\d?\1\d{1,4}|\d+:\d\d"
+    rf"|(?:\d{{1,4}}\.?[-/ ]?)?{_MONTH}[-/ ]?\d+)(?:[-.,:+ tzap_].*)?|\d{{4}}[-/ ][a-z]{{3}}",
+    re.IGNORECASE,
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d[\d:.]*(?:Z|[+-][\d:]+)?)?")
+
+
+def looks_like_date(cell: str) -> bool:
+    """Whether it looks like a date or a time of day, in any order of the parts."""
+    return bool(_LIKE_A_DATE.fullmatch(cell))
+
+
+def read_date(cell: str) -> float | None:
+    """Seconds since 1970, in UTC unless it names a zone; None unless it has just one reading."""
+    try:
+        if _ISO.fullmatch(cell) and cell[11:13] != "24":  # Several times as fast as the rest.
+            moment = datetime.fromisoformat(cell)
+            return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+        parts = next(found for form in _DATES if (found := form.fullmatch(cell))).groupdict()
+        month = parts["month"].lower()
+        number = int(month) if month.isdecimal() else _MONTHS.index(month[:3]) + 1
+        midnight = datetime(int(parts["year"]), number, int(parts.get("day") or 1), tzinfo=UTC)
+        if int(parts["hour"] or 0) > 24:
+            return None
+        return (midnight + timedelta(seconds=_seconds(parts) if parts["hour"] else 0)).timestamp()
+    except (StopIteration, ValueError, OverflowError):
+        return None
+
+
+def read_time(cell: str) -> float | None:
+    """Seconds since midnight for h:mm or h:mm:ss. The hours of a duration may pass 24."""
+    parts = _TIME.fullmatch(cell)
+    return _seconds(parts.groupdict()) if parts and len(parts["hour"]) < 10 else None
+
+
+def _seconds(parts: dict[str, str]) -> float:
+    hour = int(parts["hour"])
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"] in "pP")
+    ahead = 60 * int(parts["zone_hour"] or 0) + int(parts["zone_minute"] or 0)
+    minutes = 60 * hour + int(parts["minute"]) + (ahead if parts["sign"] == "-" else -ahead)
+    return 60 * minutes + float((parts["second"] or "0").replace(",", "."))

@@ -1,0 +1,132 @@
+"""Heights on a grid, as a table of x, y and z: an ESRI grid, or a bare matrix."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from vabench.base.arrays import Array
+from vabench.base.errors import InputError
+from vabench.files.account import Omitted
+from vabench.files.cells import is_missing, plain_number
+from vabench.files.counters import counts, is_index
+from vabench.files.numbers import parsed, to_numbers
+from vabench.files.table import Column, Table
+
+_KEYS = r"ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
+_KEY_LINE = re.compile(rf"(?im)^[ \t]*({_KEYS})[ \t=:]+(\S+)[ \t]*$")
+_HEAD_CHARACTERS = 4000
+_NARROWEST_GRID = 4
+
+
+def is_esri_grid(text: str) -> bool:
+    keys = {key.lower() for key, _ in _KEY_LINE.findall(text[:_HEAD_CHARACTERS])}
+    return {"ncols", "nrows"} <= keys and len(keys) > 2
+
+
+def esri_table(text: str, path: Path) -> Table:
+    """The centres of the cells and their values. The first row is the northernmost."""
+    entries = list(_KEY_LINE.finditer(text, 0, text.find("\n", _HEAD_CHARACTERS) % (len(text) + 1)))
+    above = text[: entries[-1].end()].split("\n")
+    omitted = [
+        Omitted(number, "header" if _KEY_LINE.match(line) else "title", line)
+        for number, line in enumerate(above, start=1)
+        if line.strip()
+    ]
+    keys = {key[1].lower(): _esri_numbers([key[2]], f"{path}, {key[1]}")[0] for key in entries}
+    rows = {}
+    for number, line in enumerate(text[entries[-1].end() :].split("\n"), start=len(above)):
+        if line.lstrip().startswith("#") and not is_missing(line.split()[0]):
+            omitted.append(Omitted(number, "comment", line))
+        elif cells := line.split():
+            rows[number] = _esri_numbers(cells, f"{path}, line {number}")
+    heights = np.concatenate([np.empty(0), *rows.values()])
+    width, height = keys["ncols"], keys["nrows"]
+    if width * height != len(heights) or min(width, height) < 1 or width % 1 or height % 1:
+        raise InputError(
+            f"{path} declares {height:g} rows of {width:g} values, but holds {len(heights):,}. "
+            "Is it cut short?"
+        )
+    x, y = (_esri_axis(keys, axis, int(n), path) for axis, n in (("x", width), ("y", height)))
+    heights[heights == keys.get("nodata_value")] = np.nan
+    lines = np.repeat(list(rows), list(map(len, rows.values())))
+    source = Table(str(path), [], lines, omitted=omitted)
+    reading = "an ESRI grid; x and y are the centres of its cells"
+    return _points(source, x, y[::-1], heights.reshape(len(y), len(x)), reading)
+
+
+def _esri_numbers(cells: list[str], where: str) -> Array:
+    try:  # No grid groups thousands, so a comma is a decimal one.
+        return np.array([float(cell.replace(",", ".")) for cell in cells])
+    except ValueError:
+        texts = ["nan" if is_missing(cell) else plain_number(cell, ".") for cell in cells]
+    if None in texts:
+        raise InputError(f"{where}: {cells[texts.index(None)][:60]!r} is not a number. Mend it.")
+    return np.array(texts, dtype=float)
+
+
+def _esri_axis(keys: dict[str, float], axis: str, count: int, path: Path) -> Array:
+    step = keys.get(f"d{axis}", keys.get("cellsize", np.nan))
+    first = keys.get(f"{axis}llcenter", keys.get(f"{axis}llcorner", np.nan) + step / 2)
+    if not (0 < step < np.inf and np.isfinite(first)):
+        raise InputError(f"{path} needs {axis}llcorner and a cellsize above 0 in its header.")
+    return first + step * np.arange(count)
+
+
+def grid_table(table: Table, decimal: str | None, mark: str) -> Table:
+    """A matrix as points. x and y number its columns and rows from 0, unless it has their values.
+
+    It has them in its first row and first column, if the corner between those is not a number.
+    """
+    filled = [column.place for column in table.columns if column.kind != "empty" or column.header]
+    first, *rest = columns = table.columns[filled[0] - 1 : filled[-1]]
+    across = [plain_number(c.header, mark) or plain_number(c.header, ".") for c in columns]
+    has_side = first.kind == "text" or is_index(table, first, mark)
+    has_side |= all(across[1:]) and not across[0]
+    if has_side:
+        columns, across = rest, across[1:]
+    has_y = has_side and first.kind != "text"
+    x = np.array(across, dtype=float) if all(across) else np.arange(len(columns))
+    values = to_numbers(table, [first] * has_y + columns, decimal)
+    y = values[:, 0] if has_y else np.arange(len(values))
+    reading = (
+        f"a grid; x is {'in the header' if all(across) else 'the column, from 0'}, "
+        f"and y is {'in the first column' if has_y else 'the row, from 0 at the top'}"
+    )
+    source = replace(table, lines=np.repeat(table.lines, len(x)))
+    return _points(source, x, y, values[:, int(has_y) :], reading)
+
+
+def _points(source: Table, x: Array, y: Array, heights: Array, reading: str) -> Table:
+    known = ~np.isnan(heights.ravel())
+    parts = [part.ravel()[known].astype(float) for part in (*np.meshgrid(x, y), heights)]
+    columns = [Column.of_numbers("xyz"[k], k + 1, part) for k, part in enumerate(parts)]
+    notes = [*source.notes, f"Its {len(y):,} × {len(x):,} values are read as {reading}."]
+    if holes := np.count_nonzero(~known):
+        notes.append(f"Cells of the grid with no value, which take no part: {holes:,}.")
+    return replace(source, columns=columns, lines=source.lines[known], notes=notes)
+
+
+def grid_likeness(table: Table, mark: str) -> int:
+    """0 for a table of variables; 1 if it could be a matrix of heights; 2 if it surely is one."""
+    columns = [c for c in table.columns if c.kind != "empty" and not is_index(table, c, mark)]
+    stems = {re.sub(r"[-+.,\d]+", "", column.header) for column in columns[1:]}
+    if len(columns) < _NARROWEST_GRID or len(stems) > 1 or len(table.lines) < 3:
+        return 0
+    if any(column.kind != "number" for column in columns[1:]):
+        return 0
+    columns = columns[1:] if table.has_header or counts(parsed(columns[0], mark)) else columns
+    heights = np.column_stack([parsed(column, mark)[:1000] for column in columns])
+    known = heights[np.isfinite(heights)]
+    with np.errstate(all="ignore"):
+        across, down = (np.abs(np.diff(heights, axis=axis)) for axis in (1, 0))
+        steps = [
+            d[np.isfinite(d)].mean() if np.isfinite(d).any() else np.inf for d in (across, down)
+        ]
+        # Between independent numbers the mean step is 1.1 standard deviations.
+        is_smooth = len(known) > 0 and max(steps) < 0.7 * known.std()
+        is_even = np.isfinite(across).any() and np.nanmax(across) < 2 * known.std()
+    if (is_smooth and is_even) or (len(heights) <= len(columns) and stems == {""}):
+        return 2
+    return int(stems == {""})

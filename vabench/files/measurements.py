@@ -1,0 +1,54 @@
+"""A table of measurements: as it is written, less the rows whose values show them to be no data."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from vabench.base.errors import InputError
+from vabench.files.counters import without_count
+from vabench.files.decimals import likely_mark
+from vabench.files.dialect import Dialect
+from vabench.files.grids import esri_table, grid_table, is_esri_grid
+from vabench.files.layout import HEADER_FLAG, Expectation
+from vabench.files.numbers import parsed
+from vabench.files.summaries import without_summaries
+from vabench.files.table import Table, read_source, table_of
+
+_NEIGHBOURS = 6
+
+
+def read_measurements(path: Path, dialect: Dialect, names: tuple[str, ...] = ()) -> Table:
+    """The table in a data file. ``names`` are those of columns that the user expects."""
+    source = read_source(path, dialect)
+    if isinstance(source, str) and is_esri_grid(source):
+        return esri_table(source, path)
+    table = table_of(source, path, dialect, Expectation(dialect.header_line, names, dialect.grid))
+    del source
+    ask = dialect.header_line is None
+    table, mark = without_count(table, ask), likely_mark(table, dialect.decimal)
+    if ask and not table.has_header:
+        table = _without_numbering(table, mark)
+    if dialect.grid:
+        return grid_table(table, dialect.decimal, mark)
+    return table if dialect.keep_summaries else without_count(without_summaries(table, mark), ask)
+
+
+def _without_numbering(table: Table, mark: str) -> Table:
+    """The table with a first row of 0, 1, 2 as its header, which is how pandas names columns."""
+    first, width = table.texts(0), len(table.columns)
+    starts = (0, 1) if width > 2 else (0,)
+    if len(table.lines) < 3 or all(first != list(map(str, range(k, k + width))) for k in starts):
+        return table
+    steps = np.abs(np.diff([parsed(column, mark)[:_NEIGHBOURS] for column in table.columns]))
+    leading = parsed(table.columns[0], mark)[:_NEIGHBOURS]
+    if (np.diff(leading) >= 0).all() and (steps[:, 0] <= 3 * steps[:, 1:].max(axis=1)).all():
+        return table  # It starts a series, as (0, 1) does for the exponential.
+    if not any((np.strings.find(c.cells[1:], mark) >= 0).all() for c in table.columns):
+        raise InputError(
+            f"{table.where(0)}: cannot tell whether {', '.join(first)[:80]} numbers the columns or "
+            f"is data. {HEADER_FLAG}"
+        )
+    table = table.without({0: ("header", "it numbers the columns")})
+    columns = [replace(c, header=name) for c, name in zip(table.columns, first, strict=True)]
+    return replace(table, columns=columns)

@@ -1,0 +1,169 @@
+"""The part that each column of a table plays: input, target, weight, group, or none."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from vabench.base.errors import InputError
+from vabench.files.cells import is_figure
+from vabench.files.counters import is_counter, is_index
+from vabench.files.grids import grid_likeness
+from vabench.files.numbers import parsed
+from vabench.files.table import Column, Table
+from vabench.study.data_source import DataSource
+
+_GRID_HINT = "a matrix of heights, one for each row and column, give --grid"
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The chosen columns; the others that are not blank, each with the reason; and any advice."""
+
+    inputs: list[Column]
+    target: Column
+    weights: Column | None
+    groups: Column | None
+    unused: dict[Column, str]
+    notes: list[str]
+
+
+def input_names(choice: DataSource) -> list[str] | None:
+    inputs = choice.inputs
+    if isinstance(inputs, str):
+        inputs = [name.strip() for name in inputs.split(",") if name.strip()]
+    return None if inputs is None else [str(name) for name in np.atleast_1d(inputs)]
+
+
+def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
+    """By default the last numeric column is the target, and the other numeric ones the inputs."""
+    names = input_names(choice)
+    inputs = [table.find(name) for name in names or []]
+    target, weights, groups = (
+        None if name is None else table.find(str(name))
+        for name in (choice.target, choice.weights, choice.groups)
+    )
+    given = [column for column in (*inputs, target, weights) if column]
+    if len(set(given)) < len(given):
+        raise InputError("A column is used twice. --inputs, --target and --weights must differ.")
+    notes = _grid_advice(table, mark) if names is None and target is None else []
+    free = [column for column in table.columns if column not in [*given, groups]]
+    reasons = {column: _objection(table, column, mark) for column in free}
+    # A year that counts the rows is a better last resort than a column that is called an id.
+    counters = [c for c in free if c.kind == "number" and reasons[c] in (_COUNTS, _NUMBERS)]
+    counters.sort(key=lambda column: reasons[column] == _COUNTS)
+    if target is None:
+        target = _default_target(table, free, reasons, counters)
+    if names is None:
+        inputs = _default_inputs(table, [c for c in free if c is not target], reasons, weights)
+        spare = [c for c in counters if c is not target and _could_be_input(c, mark)]
+        inputs = inputs or spare[-1:] or [c for c in free if reasons[c] == _CONSTANT][:1]
+        inputs = inputs or ([groups] if groups and groups.kind != "text" else [])
+    if not inputs:
+        raise InputError(f"{table.origin} has no input column beside the target. Give --inputs.")
+    unused = {
+        column: reasons[column] or "was not asked for"
+        for column in free
+        if column not in [*inputs, target] and (column.header or column.kind != "empty")
+    }
+    if names is None and any(unused[c] == _COUNTS for c in unused):
+        notes.append("To fit on a column that counts the rows, name it in --inputs.")
+    return Roles(inputs, target, weights, groups, unused, notes)
+
+
+_COUNTS, _NUMBERS, _CONSTANT = "counts the rows", "is an index", "never varies"
+_UNREADABLE, _ASIDE = "has text with its numbers", "has no name, and few values"
+
+
+def _objection(table: Table, column: Column, mark: str) -> str:
+    """Why a column is not used by default, or ""."""
+    if column.kind == "empty":
+        return "is empty"
+    if is_index(table, column, mark):
+        return _NUMBERS
+    if column.kind == "text":
+        return _UNREADABLE if _holds_quantities(column) else "is text"
+    if is_counter(column, mark):
+        return _COUNTS
+    values = parsed(column, mark)
+    known = values[~np.isnan(values)]
+    if table.has_header and not column.header and 0 < 2 * len(known) < len(values):
+        return _ASIDE
+    return _CONSTANT if len(known) == len(values) and known.min() == known.max() else ""
+
+
+def _holds_quantities(column: Column) -> bool:
+    """Whether it is like 18 kg, <0.1 or 1.5±0.2, and not like the codes 1a, 2b and 3-4."""
+    figures = [cell for cell in column.sample if is_figure(cell)]
+    rests = Counter(re.sub(r"[\d.,+-]", "", cell) for cell in figures)
+    rest, count = (rests.most_common(1) or [("", 0)])[0]
+    is_alike = 2 * count >= len(figures) and bool(rest) and rest not in "_/"
+    return 2 * len(figures) > len(column.sample) and (is_alike or "." in "".join(figures))
+
+
+def _could_be_input(column: Column, mark: str) -> bool:
+    """Ids in no order are no variable."""
+    steps = np.diff(parsed(column, mark))
+    return not ((steps < 0).any() and (steps > 0).any())
+
+
+def _default_target(
+    table: Table, free: list[Column], reasons: dict[Column, str], counters: list[Column]
+) -> Column:
+    numeric = [c for c in free if c.kind == "number" and reasons[c] in ("", _CONSTANT)]
+    varying = [column for column in numeric if not reasons[column]]
+    # A constant beside one variable is what was measured; beside several, a setting.
+    others = sum(not reason for reason in reasons.values())
+    found = (varying if others > 1 and varying else numeric) or counters
+    if not found:
+        _refuse_unreadable(table, free, reasons)
+        raise InputError(f"{table.origin} has no numeric column left. Give --target.")
+    later = free[free.index(found[-1]) + 1 :]
+    _refuse_unreadable(table, later, reasons)
+    for column in later:
+        is_remarks = re.match(r"note|comment|remark", column.header, re.IGNORECASE)
+        if column.kind == "empty" and column.header and not is_remarks:
+            raise InputError(f"The column {column.name} is empty. Fill it, or give --target.")
+    return found[-1]
+
+
+def _default_inputs(
+    table: Table, free: list[Column], reasons: dict[Column, str], weights: Column | None
+) -> list[Column]:
+    _refuse_unreadable(table, free, reasons)
+    inputs = [column for column in free if not reasons[column]]
+    for column in inputs:
+        if column.name.casefold() in ("weight", "weights") and not weights:
+            raise InputError(
+                f"Is the column {column.name} an input, or the weights of the fit? "
+                f"Say so with --inputs, or with --weights {column.name}."
+            )
+        twins = [c.place for c in table.columns if c.header and c.header == column.header]
+        between = table.columns[twins[0] : twins[-1]] if twins else []
+        if any(c.kind == "empty" for c in between):
+            raise InputError(
+                f"{table.origin} seems to hold two tables side by side, each with a column "
+                f"{column.name}. Give the numbers of the columns with --inputs and --target."
+            )
+    return inputs
+
+
+def _refuse_unreadable(table: Table, columns: list[Column], reasons: dict[Column, str]) -> None:
+    for column in columns:
+        if reasons[column] == _UNREADABLE:
+            example = next(cell for cell in column.sample if is_figure(cell))
+            raise InputError(
+                f"{table.origin}: {column.name} holds cells such as {example[:60]!r}, which are "
+                "not plain numbers. Mend them, or choose other columns with --inputs and --target."
+            )
+
+
+def _grid_advice(table: Table, mark: str) -> list[str]:
+    likeness = grid_likeness(table, mark)
+    if likeness > 1:
+        raise InputError(
+            f"{table.origin} looks like a grid. If it is {_GRID_HINT}; if its columns are "
+            "variables, give --target."
+        )
+    return [f"If this is {_GRID_HINT}."] * likeness
