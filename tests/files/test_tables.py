@@ -153,8 +153,8 @@ def test_marks_and_the_flags_that_settle_them(content, dialect, values):
         ("x,y\n1,2o\n3,4\n6,7\n", "line 2: '2o' in y is not a number"),
         ("x,y\n1,2\n3,1_0\n6,7\n", "line 3: '1_0'"),
         ("x,y\n1,2\n3,inf\n6,7\n", "line 3: y is infinite"),
-        ("x,y\n1,2\n3,#DIV/0!\n6,7\n", "line 3: '#DIV/0!'"),
-        ("x,y\n1,2\n3,4\nx,y\n6,7\n", "line 4"),
+        ("x,y\n1,2\n3,#DIV/0!\n6,7\n", "missing values: line 3"),
+        ("x,y\n1,2\n3,4\ny,x\n6,7\n", "line 4, seems to head another table"),
         (
             "x,y\n1,\n3,4\nNA,5\n6,7\n#N/A,8\n",
             r"line 2 \(y\), line 4 \(x\), line 6 \(x\).*--drop-missing",

@@ -19,7 +19,7 @@ def to_numbers(table: Table, columns: list[Column], decimal: str | None) -> Arra
     values = np.empty((len(table.lines), len(columns)))
     for place, column in enumerate(columns):
         values[:, place] = parsed(column, mark)
-        for row in np.flatnonzero(np.isnan(values[:, place]) & (column.cells != "")):
+        for row in np.flatnonzero(np.isnan(values[:, place]) & (column.cells != "")).tolist():
             if not is_missing(cell := column.cells[row]):
                 fault = _fault(column, cell, mark)
                 raise InputError(f"{table.where(row)}: {cell[:60]!r} in {column.name} is {fault}.")
@@ -98,7 +98,7 @@ def _require_one_unit(table: Table, column: Column, values: Array) -> None:
     if all(text.isascii() and "%" not in text and "$" not in text for text in texts):
         return
     units: dict[str, int] = {}
-    for row in np.flatnonzero(np.abs(values) > 0):
+    for row in np.flatnonzero(np.abs(values) > 0).tolist():
         units.setdefault(unit_of(column.cells[row]), row)
     if len(units) > 1:
         first, second, *_ = units.values()

@@ -22,7 +22,8 @@ _MAYBE_MARKED = re.compile(r"[#%!]|//")
 _REMARK = re.compile(r"\s*(?:#|//)|\s+(?:!|%(?=\s*[^\s\d,;|+.-]|\s*\d+[^\W\deE]))")
 _CLOCK = r"\d+:\d\d\S*(?: (?:[AaPp][Mm]|UTC|GMT|Z)\b)*"
 _TOKEN = re.compile(
-    rf'"([^"]*)"|((?:\d{{4}}[-/.]\d\d?[-/.]\d\d? +)?{_CLOCK}|\S*\d %(?!\S)|(?:\S|(?<=\d)[\xa0\u202f])+)'
+    rf'"([^"]*)"|((?:\d{{4}}[-/.]\d\d?[-/.]\d\d? +)?{_CLOCK}'
+    r"|\S*\d %(?!\S)|(?:\S|(?<=\d)[\xa0\u202f])+)"
 )
 _SPECIAL_TOKEN = re.compile(r'[":%\xa0\u202f]')
 

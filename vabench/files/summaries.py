@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from vabench.files.labels import SUMMARY_STEMS, is_summary_label
 from vabench.files.numbers import parsed
 from vabench.files.table import Column, Table
 
-_STATISTICS: dict[str, Callable[[Array], float]] = {
+_STATISTICS: dict[str, Callable[[Array], Any]] = {
     "means": np.mean,
     "sums": np.sum,
     "minima": np.min,
@@ -62,7 +63,7 @@ def _without_block(table: Table, mark: str, at_end: bool) -> Table:
     for size in range(min(_LONGEST_BLOCK, count - _FEWEST_ROWS), 0, -1):
         block = range(count - size, count) if at_end else range(size - 1, -1, -1)
         others = _Rows(table, mark, slice(0, count - size) if at_end else slice(size, count))
-        matches = {}
+        matches: dict[int, _Match] = {}
         for row in block:  # From the data outwards. Beyond a proven row, a label is enough.
             match = others.match(row, alone=size == 1, at_end=at_end)
             if not match and matches and is_summary_label(_label(table, row)):

@@ -46,7 +46,7 @@ def _last_near(levels: Array) -> float:
 
 
 def dominant_rows(residuals: Array) -> tuple[Array, float]:
-    """The few rows whose residuals stand far out and make much of the sum of squares; and its share.
+    """The few rows whose residuals stand far out, and their large share of the sum of squares.
 
     Far out is judged by the median residual, which those rows cannot inflate.
     """

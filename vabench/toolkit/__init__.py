@@ -14,10 +14,9 @@ from vabench.contracts.orthogonalizer import Steps, checked_qr, checked_steps, o
 from vabench.contracts.problem import bounding_box
 from vabench.contracts.space import too_few_levels
 from vabench.files.modules import import_file
-from vabench.files.table import Column, Table
 from vabench.fits.recorder import Recorder
 from vabench.toolkit.drawing import draw_points
-from vabench.toolkit.reading import read_table, read_text, to_numbers
+from vabench.toolkit.reading import Column, Table, read_table, read_text, to_numbers
 
 __all__ = [
     "CHUNK_ENTRIES",

@@ -145,13 +145,13 @@ def _from_vertices(path: Path) -> Any:
     """A polygon from a table. With a column `ring` or `part`, a ring inside another is a hole."""
     try:
         table = read_table(path)
-        vertices = to_numbers(table, _axes(table))
+        vertices = to_numbers(table, _axes(table, path))
     except InputError as error:  # The flags that settle a data file do not apply here.
         cause = ". ".join(part for part in str(error).split(". ") if " --" not in part)
         raise InputError(f"{cause.rstrip('.')}. An outline needs plain columns x and y.") from None
     for row in np.flatnonzero(np.isnan(vertices).any(axis=1))[:1]:
-        raise InputError(f"{table.where(row)}: a coordinate is missing. Fill it in.")
-    columns = [c.cells for c in table.columns if c.name.casefold() in _RING_NAMES]
+        raise InputError(f"{path}, line {table.lines[row]}: a coordinate is missing. Fill it in.")
+    columns = [c.texts() for c in table.columns if c.name.casefold() in _RING_NAMES]
     rings: dict[tuple[str, ...], list[int]] = {}
     for row in range(len(vertices)):
         rings.setdefault(tuple(cells[row] for cells in columns), []).append(row)
@@ -159,13 +159,11 @@ def _from_vertices(path: Path) -> Any:
     return reduce(shapely.symmetric_difference, shapes)
 
 
-def _axes(table: Table) -> list[Column]:
+def _axes(table: Table, path: Path) -> list[Column]:
     numeric = [
         column
         for column in table.columns
-        if column.kind == "number"
-        and column.name.casefold() not in _RING_NAMES
-        and not table.is_index(column)
+        if column.kind == "number" and column.name.casefold() not in _RING_NAMES
     ]
     named = [
         [column for column in numeric if re.split(r"[\W_]", column.name.casefold())[0] in names]
@@ -174,5 +172,5 @@ def _axes(table: Table) -> list[Column]:
     if all(len(found) == 1 for found in named):
         return [found[0] for found in named]
     if len(numeric) != 2:
-        raise InputError(f"{table.origin} has {len(numeric)} numeric columns, not two.")
+        raise InputError(f"{path} has {len(numeric)} numeric columns, not two.")
     return numeric
