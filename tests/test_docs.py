@@ -15,6 +15,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         ("plugins.md", ["chebyshev-box conforms", "edge-weighted conforms", "* chebyshev-box"]),
         ("your-problem.md", ["Recommended: ", "at degree 3", "round trip: True", "saved: True"]),
         ("methods.md", ["GMRES bound: 4.8e-06", "does better than 4.8e-06"]),
+        ("orthogonalizers.md", ["my-cholesky conforms", "the fastest that is orthogonal"]),
         ("running.md", ["cases. The largest needs"]),
     ],
 )
@@ -35,7 +36,9 @@ def test_links_lead_somewhere(page):
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text()
 
 
-@pytest.mark.parametrize("kind", ["method", "domain", "sampler", "function", "space", "metric"])
+@pytest.mark.parametrize(
+    "kind", ["method", "orthogonalizer", "domain", "sampler", "function", "space", "metric"]
+)
 def test_every_built_in_is_documented(kind):
     text = "".join(page.read_text() for page in PAGES)
     assert [name for name in vabench.names(kind) if not re.search(f"`{name}[`(]", text)] == []

@@ -18,7 +18,7 @@ MOST_SHOWN = 24  # Each adds about 100 kB to the report.
 #: Q counts as orthogonal while its loss and its residual are within this many unit roundoffs.
 ORTHOGONAL = 1000
 _SAME_TIME = 1.2
-_SAME_ERROR = 3  # Rounding errors differ by this much from one draw of the samples to the next.
+_SAME_ERROR = 10  # Even cgs2 and dcgs2, which differ only in their rounding, get this far apart.
 _MOST_NAMES = 4
 _MOST_CURVES = 6  # With more orthogonalizers than this, the usual plots cannot be read.
 # For each precision: the unit roundoff, and the powers of ten that divide the ranges of κ.

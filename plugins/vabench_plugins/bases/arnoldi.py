@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Basis, Orthogonalizer
+from vabench import Basis, Breakdown, Orthogonalizer
 from vabench.toolkit import Array, Recorder, checked_steps, orthogonalizing
 from vabench_plugins.bases.normalization import degenerate, normalize
 from vabench_plugins.bases.ordering import recurrence_order
@@ -84,6 +84,8 @@ def arnoldi(
     tolerance = max(start.tolerance, _NOISE * float(np.finfo(X.dtype).eps))
 
     def require_new(column: int) -> None:
+        if not np.isfinite(H[: column + 1, column]).all():
+            raise Breakdown(f"the orthogonalization broke down: column {column + 1} is not finite")
         if not abs(H[column, column]) > tolerance * np.linalg.norm(H[: column + 1, column]):
             raise degenerate(column, N)
 

@@ -8,6 +8,7 @@ from scipy import linalg
 from vabench import Basis, Breakdown
 from vabench.toolkit import Array, Recorder
 from vabench_plugins.bases.products import Monomials
+from vabench_plugins.orthogonalizers.row_order import heavy_order, restored
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +49,11 @@ def qr_of_monomials(
     points: Array, indices: Array, weights: Array | None = None
 ) -> tuple[Basis, Array]:
     """The basis and Q, by Householder QR of the weighted Vandermonde matrix."""
-    monomials = Monomials(indices)
-    A = monomials(points)
+    monomials, order = Monomials(indices), heavy_order(weights)
+    rows = slice(None) if order is None else order
+    A = monomials(points[rows])
     if weights is not None:
-        A *= weights[:, None]
+        A *= weights[rows, None]
     if not np.isfinite(A).all():
         raise Breakdown("the monomials overflow")
     Q, R = linalg.qr(A, mode="economic", overwrite_a=True, check_finite=False)
@@ -59,4 +61,4 @@ def qr_of_monomials(
         raise Breakdown("the Vandermonde matrix is singular or overflows")
     root = np.sqrt(len(points))
     Q *= root
-    return QRBasis(monomials, R / root), Q
+    return QRBasis(monomials, R / root), Q if order is None else restored(Q, order)

@@ -10,8 +10,7 @@ from vabench_plugins.methods.holding import OneMatrixMethod, weighted_values
 from vabench_plugins.orthogonalizers import resolve
 from vabench_plugins.orthogonalizers.gram_schmidt import ByColumns
 from vabench_plugins.orthogonalizers.precision import Precision, in_double, rounded
-
-_LEVEL = 100  # Rows whose weights differ by less than this factor may come in any order.
+from vabench_plugins.orthogonalizers.row_order import heavy_order, restored
 
 
 class OrthogonalizingMethod(OneMatrixMethod):
@@ -34,10 +33,7 @@ class OrthogonalizingMethod(OneMatrixMethod):
     def fit(self, problem: Problem) -> Fit:
         w = problem.weights
         with orthogonalizing() as tally:
-            graded = w.max() > _LEVEL * w.min() and not isinstance(
-                self.orthogonalization, ByColumns
-            )
-            basis, Q = self._heavy_first(problem) if graded else self.orthogonalize(problem)
+            basis, Q = self._in_a_safe_order(problem)
         f = weighted_values(problem, w)
         # A power of two, which rounds nothing, brings values of any size into single's range.
         size = np.ldexp(1.0, np.frexp(np.abs(f).max(axis=0))[1] - 1)
@@ -45,13 +41,15 @@ class OrthogonalizingMethod(OneMatrixMethod):
         info = {"precision": self.precision, "reductions": tally.reductions}
         return Fit(basis, coefficients, weights=w, matrix=in_double(Q), info=info)
 
-    def _heavy_first(self, problem: Problem) -> tuple[Basis, Array]:
-        """Orthogonalize with the rows sorted by weight. Gram–Schmidt does not mind their order,
-        but a reflector with a light pivot spreads the errors of the heavy rows over the light."""
-        order = np.argsort(-problem.weights, kind="stable")
-        points, weights = problem.points[order], problem.weights[order]
-        unused = np.zeros(len(order))
-        basis, Q = self.orthogonalize(
-            Problem(points, unused, problem.space, problem.box, weights, problem.rng)
+    def _in_a_safe_order(self, problem: Problem) -> tuple[Basis, Array]:
+        order = heavy_order(problem.weights)
+        if order is None or isinstance(self.orthogonalization, ByColumns):
+            return self.orthogonalize(problem)
+        points, weights, unused = (
+            problem.points[order],
+            problem.weights[order],
+            np.zeros(len(order)),
         )
-        return basis, Q.T.take(np.argsort(order), axis=1).T
+        ordered = Problem(points, unused, problem.space, problem.box, weights, problem.rng)
+        basis, Q = self.orthogonalize(ordered)
+        return basis, restored(Q, order)

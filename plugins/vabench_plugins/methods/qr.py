@@ -7,6 +7,7 @@ import numpy as np
 
 from vabench import Basis, Breakdown, Orthogonalizer, Problem, Shape, Unsupported
 from vabench.toolkit import Array, checked_qr
+from vabench_plugins.bases.newton import leja_newton
 from vabench_plugins.bases.products import Chebyshev, Legendre, Monomials
 from vabench_plugins.bases.qr import QRBasis, unit_columns
 from vabench_plugins.methods.holding import weighted_matrix
@@ -22,13 +23,14 @@ class QR(OrthogonalizingMethod):
     """Least squares by QR of a fixed basis, with any orthogonalizer.
 
     `monomial` is in the raw coordinates, and `legendre` and `chebyshev` are on the bounding box.
+    `newton` has its nodes at Leja points of the samples, and stays accurate at isolated ones.
     The orthogonalizer gets the weighted matrix with unit columns.
     """
 
     name = "qr"
     supports_complex = True
     supports_outputs = True
-    basis: Literal["monomial", "legendre", "chebyshev"]
+    basis: Literal["monomial", "legendre", "chebyshev", "newton"]
     orthogonalization: Orthogonalizer | str = "householder"
     precision: Precision = "double"
 
@@ -54,6 +56,8 @@ class QR(OrthogonalizingMethod):
     def _fixed_basis(self, problem: Problem) -> Basis:
         if self.basis == "monomial":
             return Monomials(problem.space.indices)
+        if self.basis == "newton":
+            return leja_newton(problem.points, problem.space.indices, problem.weights)
         if np.iscomplexobj(problem.points):
             raise Unsupported(f"the basis {self.basis} works on real points only")
         family = Legendre if self.basis == "legendre" else Chebyshev

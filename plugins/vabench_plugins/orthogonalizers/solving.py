@@ -4,7 +4,7 @@ import numpy as np
 
 from vabench.toolkit import Array
 from vabench_plugins.orthogonalizers.kernels import inner
-from vabench_plugins.solvers import least_squares
+from vabench_plugins.solvers.householder import is_graded, least_squares, row_weights
 
 # A step shrinks the error by the loss of orthogonality. Past this, a factorization is cheaper.
 _CONTRACTION = 0.05
@@ -19,6 +19,8 @@ def solve_with(Q: Array, values: Array) -> Array:
     factored by Householder. Either way the solve is backward stable, as MGS's is when it takes f
     as one more column.
     """
+    if is_graded(row_weights(Q)):  # Norms would not show when the light rows have converged.
+        return least_squares(Q, values)
     M = len(Q)
     last = np.linalg.norm(values, axis=0) / np.sqrt(M)
     noise = _ROUNDING_ERRORS * np.finfo(Q.dtype).eps * last

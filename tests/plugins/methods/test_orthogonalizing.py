@@ -10,12 +10,13 @@ from vabench.conformance import assert_conforms
 from vabench.contracts.method import checked_fit
 from vabench.contracts.plugin import label
 from vabench.contracts.space import index_set
-from vabench_plugins.bases import Legendre, arnoldi
+from vabench_plugins.bases import Legendre, arnoldi, qr_of_monomials
 from vabench_plugins.exact import exact_values
 from vabench_plugins.methods.qr import QR
 from vabench_plugins.methods.va import VA
 from vabench_plugins.orthogonalizers.gram_schmidt import CGS2, MGS
 from vabench_plugins.orthogonalizers.solving import solve_with
+from vabench_plugins.solvers import least_squares
 
 BY_COLUMNS = ["cgs", "mgs", "cgs2", "mgs2", "dcgs2", "householder", "rgs"]
 ORTHOGONAL = BY_COLUMNS[:-1]
@@ -38,7 +39,7 @@ def loss(Q):
     "method",
     [
         *(f"va({name})" for name in ("dcgs2", "householder", "rgs")),
-        *("qr(monomial)", "qr(legendre, rgs)", "qr(chebyshev, cholqr2)"),
+        *("qr(monomial)", "qr(newton)", "qr(legendre, rgs)", "qr(chebyshev, cholqr2)"),
     ],
 )
 def test_conforms(method):
@@ -112,8 +113,10 @@ def test_the_solve_is_as_good_as_householders_whatever_q_is(name):
         assert np.abs(fit.basis(POINTS) @ trusting - exact).max() > 1e-9
 
 
-@pytest.mark.parametrize("method", [VA("householder"), QR("legendre"), QR("chebyshev", "tsqr")])
-def test_heavy_rows_cost_reflectors_no_digits(method):
+@pytest.mark.parametrize(
+    "method", [VA("householder"), QR("legendre"), QR("chebyshev", "tsqr"), QR("legendre", "mgs")]
+)
+def test_heavy_rows_cost_no_digits(method):
     weights = np.where(np.isin(np.arange(len(POINTS)), [100, 500, 800]), 1e12, 1)
     fit = fitted(method, 4, weights=weights)
     exact = exact_values(
@@ -122,6 +125,14 @@ def test_heavy_rows_cost_reflectors_no_digits(method):
     assert np.abs(fit(POINTS) - exact).max() < 1e-11
     light = weights == 1
     np.testing.assert_allclose(fit.matrix[light, -1], fit.basis(POINTS)[light, -1], atol=1e-8)
+
+
+def test_heavy_rows_cost_the_qr_of_monomials_no_digits():
+    weights, indices = np.ones(len(POINTS)), vabench.create("space", "total").indices(2, 3)
+    weights[[100, 500, 800]] = 1e12
+    basis, Q = qr_of_monomials(POINTS, indices, weights)
+    found = basis(POINTS) @ least_squares(Q, weights * KINK)
+    assert np.abs(found - exact_values(POINTS, KINK, indices, POINTS, weights)).max() < 1e-11
 
 
 @pytest.mark.parametrize("spoilt", [0, 1e-9, 1e-3, 0.03, 0.5, 30])
