@@ -56,6 +56,13 @@ def parse_call(text: str) -> Call:
                 raise InputError(f"The option {option!r} is given twice in {text!r}.")
             call.keywords[option] = keyword[2].strip()
         elif call.keywords:
+            option, value = list(call.keywords.items())[-1]
+            if re.fullmatch(r"-?\d{1,3},\d{3}", f"{value},{argument}"):
+                raise InputError(
+                    f"In {text!r}, {value},{argument} has two readings. For one number write "
+                    f"{option}={value}{argument}, without commas; for a list, "
+                    f"{option}=[{value}, {int(argument)}]."
+                )
             raise InputError(
                 f"In {text!r}, {argument!r} needs an option name, as in option={argument}. "
                 "Put a list in brackets, and text with a comma in quotes."

@@ -1,6 +1,7 @@
 """Studies in TOML files."""
 
 import dataclasses
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -9,19 +10,22 @@ from vabench.base import limits
 from vabench.base.errors import InputError, did_you_mean
 from vabench.contracts.study import Study, Sweep
 from vabench.files.text import read_text
+from vabench.study.axes import parse_degrees, parse_size_rules
 
 _AXES = [field.name for field in dataclasses.fields(Sweep)]
 _TOP_LEVEL = ["name", "description", "sweep"]
+_BARE_NUMBERS = re.compile(r"(?m)^[ \t]*(degrees|samples) *= *(\d[\d,: ]*)")
 
 
 def read_study(path: Path) -> Study:
     """The study in a file. Axes at the top are the defaults of every ``[[sweep]]``."""
+    text = read_text(path, limits.MAX_STUDY_BYTES).replace("\xa0", " ")
     try:
-        document = tomllib.loads(read_text(path, limits.MAX_STUDY_BYTES).replace("\xa0", " "))
+        document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f'{path} is not valid TOML: {error}. Write key = "text" or key = [1, 2], with straight '
-            "quotes, and start comments with #."
+            f"quotes, and start comments with #.{_doubt(text)}"
         ) from None
     top = _checked(document, _TOP_LEVEL + _AXES, str(path))
     name, description = str(top.pop("name", path.stem)), str(top.pop("description", ""))
@@ -34,6 +38,16 @@ def read_study(path: Path) -> Study:
         for number, table in enumerate(tables, start=1)
     ]
     return Study(name, sweeps, description)
+
+
+def _doubt(text: str) -> str:
+    """What quotes alone would not settle in a bare value such as 2,500 or 5:5:30."""
+    for key, value in _BARE_NUMBERS.findall(text):
+        try:
+            (parse_degrees if key == "degrees" else parse_size_rules)(value.strip())
+        except InputError as error:
+            return f" {error}"
+    return ""
 
 
 def _checked(table: dict[str, Any], known: list[str], where: str) -> dict[str, Any]:
