@@ -7,6 +7,7 @@ from scipy.stats import binomtest
 from vabench.cli.summary import print_closing, print_standings
 from vabench.report.charts import profile_ratios
 from vabench.results import ranking
+from vabench.results.advice import recommendation
 from vabench.results.curves import problems_of
 
 
@@ -103,12 +104,12 @@ def test_on_data_folds_are_pooled_and_the_simplest_good_degree_is_recommended():
     ]
     found = problems_of(stored("out", rows, size_rule=""))[0]
     np.testing.assert_allclose(found.curves.error, np.sqrt([12.5, 1.05**2, 1.04]))
-    assert ranking.recommendation(found).degree == 2
+    assert recommendation(found).degree == 2
 
 
 def test_a_method_that_drops_measurements_is_not_recommended_for_its_luck():
     rows = [{"method": "lucky", "rms_error": 0.5, "evaluations": 30}, {"rms_error": 1}]
-    assert ranking.recommendation(problems_of(stored("out", rows, size_rule=""))[0]).method == "va"
+    assert recommendation(problems_of(stored("out", rows, size_rule=""))[0]).method == "va"
 
 
 def test_profile_ratios():

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from vabench.api.request import KEYWORDS, SIGNATURE, Request
+from vabench.api.review import reviews
 from vabench.base.errors import InputError
 from vabench.base.writing import write_file
 from vabench.registry import load_registry
@@ -43,14 +44,14 @@ def run(
     With ``dry_run`` the rows are the planned cases, with the memory that each will need.
     """
     request = Request.of(study, keywords)
-    options, axes, notes = request.options, request.axes, []
+    options, axes, dataset, notes = request.options, request.axes, None, []
     settings, registry = _settings(options), load_registry(options.plugin)
     if request.source.data is not None:
         dataset = load_dataset(request.source, request.dialect)
         axes, notes = axes.with_domains(dataset), dataset.notes
     plan = make_plan(registry, find_studies(registry, study, axes))
     if options.dry_run:
-        return _planned(plan, settings, notes)
+        return _planned(plan, settings, dataset.account if dataset else [])
     info = {"command": request.call, "notes": notes, "faults": registry.faults} | (_info or {})
     folder = Path(options.out)
     with ExitStack() as stack:
@@ -71,6 +72,10 @@ def run(
                 _publish(store, folder)
             raise
         frame = _publish(store, folder)
+        if dataset:
+            found = {"reviews": reviews(request, dataset, plan, frame)}
+            store.amend_run(found)
+            frame.attrs |= found
         if not options.no_report:
             from vabench.report import write_report  # Matplotlib is slow to load.
 

@@ -9,6 +9,7 @@ from vabench.cli.contests import print_contests
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
 from vabench.results import ranking, tables
+from vabench.results.advice import advice, review_of
 from vabench.results.contests import without_crowds
 from vabench.results.curves import problems_of
 from vabench.results.frames import unsettled
@@ -28,6 +29,8 @@ def print_standings(frame: pd.DataFrame) -> None:
     rankings = [ranking.rank(problem) for problem in problems[:_MOST_PROBLEMS]]
     for each in rankings:
         _print_ranking(each)
+        for warning in review_of(frame.attrs, each.problem)["warnings"]:
+            say(warning, "yellow")
     say()
     if len(problems) > _MOST_PROBLEMS:
         say(f"{len(problems) - _MOST_PROBLEMS} more problems are in the report and in results.csv.")
@@ -47,7 +50,7 @@ def _print_ranking(found: ranking.Ranking) -> None:
         say(f"{answer.question} ({answer.figure}): {answer.names}")
     if sentence := tables.drift_remark(found):
         say(sentence, "yellow")
-    if sentence := tables.advice(found.problem):
+    if sentence := advice(found.problem):
         say(sentence, "bold")
 
 
@@ -74,6 +77,9 @@ def print_closing(frame: pd.DataFrame, out: str, report: bool) -> ExitCode:
     say_path("Rows", Path(out) / "results.csv")
     if report:
         say_path("Report", Path(out) / "report.html")
+    for review in frame.attrs.get("reviews", {}).values():
+        if review["command"]:
+            say_path("To make the recommended fit", review["command"])
     # A problem that could not even be made, for a reason that needs no traceback, is bad input.
     if ((frame.status == "failed") & frame.samples.isna() & frame.traceback.isna()).all():
         return ExitCode.BAD_INPUT

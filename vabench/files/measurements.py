@@ -40,11 +40,12 @@ def _without_numbering(table: Table, mark: str) -> Table:
     starts = (0, 1) if width > 2 else (0,)
     if len(table.lines) < 3 or all(first != list(map(str, range(k, k + width))) for k in starts):
         return table
-    steps = np.abs(np.diff([parsed(column, mark)[:_NEIGHBOURS] for column in table.columns]))
-    leading = parsed(table.columns[0], mark)[:_NEIGHBOURS]
-    if (np.diff(leading) >= 0).all() and (steps[:, 0] <= 3 * steps[:, 1:].max(axis=1)).all():
-        return table  # It starts a series, as (0, 1) does for the exponential.
-    if not any((np.strings.find(c.cells[1:], mark) >= 0).all() for c in table.columns):
+    # pandas writes a float with its point, even a whole one.
+    floats = [c.cells[1:] for c in table.columns if (np.strings.find(c.cells[1:], mark) >= 0).all()]
+    is_sure = any(np.strings.endswith(cells, f"{mark}0").any() for cells in floats)
+    if not (is_sure and first[0] == "0") and _starts_a_series(table, mark, first[:3] == [*"012"]):
+        return table
+    if not (first[0] == "0" and (is_sure or (len(floats) > 1 and width > 2))):
         raise InputError(
             f"{table.where(0)}: cannot tell whether {', '.join(first)[:80]} numbers the columns or "
             f"is data. {HEADER_FLAG}"
@@ -52,3 +53,12 @@ def _without_numbering(table: Table, mark: str) -> Table:
     table = table.without({0: ("header", "it numbers the columns")})
     columns = [replace(c, header=name) for c, name in zip(table.columns, first, strict=True)]
     return replace(table, columns=columns)
+
+
+def _starts_a_series(table: Table, mark: str, strictly: bool) -> bool:
+    """Whether the rows go on from the first, as those of the exponential do from (0, 1)."""
+    steps = np.diff([parsed(column, mark)[:_NEIGHBOURS] for column in table.columns])
+    if strictly:
+        return np.allclose(steps[:, 0], steps[:, 1], rtol=0.5)
+    is_near = np.abs(steps[:, 0]) <= 3 * np.abs(steps[:, 1:]).max(axis=1)
+    return bool((steps[0] >= 0).all() and is_near.all())

@@ -34,6 +34,7 @@ _STATISTICS: dict[str, Callable[[Array], Any]] = {
     "upper quartiles": partial(np.quantile, q=0.75),
 }
 _ALONE = list(_STATISTICS)[:7]  # The others count only with a label, or beside one of these.
+_ATTAINED = "minima", "maxima", "medians"
 _LONGEST_BLOCK = 10
 _FEWEST_ROWS = 3
 # The chance that rows of data would agree as closely. Up to the first they are left out, up to the
@@ -151,12 +152,16 @@ class _Rows:
         if not found:
             return None
         why, chance = min(found, key=lambda reading: reading[1])
-        if is_labelled or not is_whole:
-            chance *= _SURE if is_labelled else _NOTABLE
-        elif self._stands_apart(row):
+        # Rows of data often reach an extreme, and a cell that says "missing" is in such a row.
+        is_partial = not is_whole and not any(c.cells[row] for c in numeric if c not in filled)
+        if is_labelled:
+            chance *= _SURE
+        elif is_whole and self._stands_apart(row):
             chance *= _NOTABLE
-        elif self._is_planned(row, columns):
+        elif self._is_planned(row, columns) or (alone and not is_whole and why in _ATTAINED):
             chance = 1
+        elif is_partial:
+            chance *= _NOTABLE
         return _Match(f"the {why.strip()} of the other rows", chance)
 
     def _readings(

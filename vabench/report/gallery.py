@@ -14,7 +14,9 @@ from vabench.registry import Registry
 from vabench.report import charts
 from vabench.report.kappa import KappaPlots, kappa_figure
 from vabench.report.pictures import samples_figure
+from vabench.report.residuals import fit_figure
 from vabench.report.style import Looks, rendered
+from vabench.results.advice import review_of
 from vabench.results.claims import rows_of
 from vabench.results.contests import MOST_SHOWN, contests_of, without_crowds
 from vabench.results.curves import problems_of
@@ -48,6 +50,10 @@ class Gallery:
         problem = self.problems[number]
         preview = self._previews.get((problem.domain, problem.sampler))
         return partial(charts.problem_figure, problem, preview, self._looks)
+
+    def fit(self, number: int) -> Maker | None:
+        picture = review_of(self._frame.attrs, self.problems[number])["picture"]
+        return partial(fit_figure, picture) if picture else None
 
     def profile(self) -> Maker | None:
         if not self.problems or charts.profile_ratios(self.problems, "error").empty:
@@ -88,6 +94,8 @@ class Gallery:
                     f"{stem}-{panel.name}",
                     partial(charts.panel_figure, problem, panel, self._looks),
                 )
+            if fit := self.fit(number - 1):
+                yield f"{stem}-fit", fit
             if preview := self._previews.get((problem.domain, problem.sampler)):
                 yield f"{stem}-samples", partial(samples_figure, preview, problem.dim)
 

@@ -10,6 +10,7 @@ from vabench.base.version import __version__
 from vabench.report.gallery import Gallery, embedded
 from vabench.report.overview import overview
 from vabench.results import columns, ranking, tables
+from vabench.results.advice import advice, review_of
 from vabench.results.claims import judge, tallies
 from vabench.results.curves import ProblemResults
 from vabench.results.export import json_value
@@ -60,6 +61,8 @@ def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
         overview=overview(rankings),
         caveats=tables.caveats(frame),
         tables=tables,
+        advice=advice,
+        review_of=review_of,
         bargains=_bargains,
         mishaps=ranking.mishaps,
         claims=claims,

@@ -10,13 +10,12 @@ from vabench.results.curves import ProblemResults
 from vabench.results.pairs import Contest
 
 # Methods that find the same polynomial in different bases differ by far less than this.
-_SAME_ERROR = 1.01
+SAME_ERROR = 1.01
 _SAME_FORWARD_ERROR = 3  # It is made of rounding errors, which scatter by that much.
 _SAME_TIME = 1.2
 #: A method's cost counts only if its error is within this factor of the least.
 ACCURATE_ENOUGH = 10
 _TARGETS = (1e-3, 1e-6, 1e-9, 1e-12)
-_TRUSTED_COND = 1e8  # A recommended method keeps at least half of the digits in its coefficients.
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Bargain:
 
 def rank(problem: ProblemResults) -> Ranking:
     """Compare the methods in pairs, at a degree that is common to them."""
-    points = _answered(problem)
+    points = answered(problem)
     degree = _common_degree(problem, points)
     here = {point.method: point for point in points if point.degree == degree}
     rows = problem.rows[problem.rows.degree == degree]
@@ -81,7 +80,7 @@ def rank(problem: ProblemResults) -> Ranking:
         return Contest.of(table[methods], margin, floor)
 
     error = "rms_error" if problem.on_data else "max_error"
-    accuracy = contest(error, list(here), _SAME_ERROR, problem.rounding)
+    accuracy = contest(error, list(here), SAME_ERROR, problem.rounding)
     leads = dict(accuracy.ranked())
     first, own_best = next(iter(leads), None), _own_best(problem, points)
     disturbed = set(rows.method[ok & rows.disturbed.eq(True)])
@@ -115,7 +114,7 @@ def rank(problem: ProblemResults) -> Ranking:
         list(standings.values()),
         leaders("forward_error", exact, _SAME_FORWARD_ERROR, problem.rounding),
         leaders("fit_seconds", accurate, _SAME_TIME),
-        leaders("evaluations", accurate, _SAME_ERROR),
+        leaders("evaluations", accurate, SAME_ERROR),
     )
 
 
@@ -135,14 +134,14 @@ def _own_best(problem: ProblemResults, points: list[Any]) -> dict[str, Any]:
     best: dict[str, Any] = {}
     for point in points:  # In order of degree, so the lowest of equally good degrees is kept.
         level = max(point.error, problem.rounding)
-        if point.method not in best or level * _SAME_ERROR < best[point.method].error:
+        if point.method not in best or level * SAME_ERROR < best[point.method].error:
             best[point.method] = point
     return best
 
 
 def bargains(problem: ProblemResults) -> list[Bargain]:
     """The cheapest ways to each of a few errors that some method reaches."""
-    points = _answered(problem)
+    points = answered(problem)
     if not points:
         return []
     least = max(min(point.error for point in points), problem.rounding)
@@ -160,28 +159,8 @@ def bargains(problem: ProblemResults) -> list[Bargain]:
     return found
 
 
-def recommendation(problem: ProblemResults) -> Any:
-    """For data: the lowest degree within one standard error of the least cross-validated error.
-
-    Of the methods there, the most accurate; of equals, a well-conditioned one, then the fastest.
-    """
-    points = _answered(problem)
-    if not points:
-        return None
-    # A method that drops measurements and still seems better does so by the luck of the folds.
-    most = {
-        point.degree: point.evaluations for point in sorted(points, key=lambda p: p.evaluations)
-    }
-    points = [point for point in points if point.evaluations == most[point.degree]]
-    best = min(points, key=lambda point: point.error)
-    enough = [p for p in points if p.error <= max(best.error_high, problem.rounding)]
-    simplest = [point for point in enough if point.degree == enough[0].degree]
-    least = max(min(point.error for point in simplest), problem.rounding)
-    equals = [point for point in simplest if point.error <= _SAME_ERROR * least]
-    return min(equals, key=lambda p: (p.cond > _TRUSTED_COND, p.cond > 1.01, p.fit_seconds))
-
-
-def _answered(problem: ProblemResults) -> list[Any]:
+def answered(problem: ProblemResults) -> list[Any]:
+    """The points of the curves that have an error, in order of degree."""
     return list(problem.curves[np.isfinite(problem.curves.error)].itertuples(index=False))
 
 

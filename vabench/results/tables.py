@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from vabench.results.curves import ProblemResults
 from vabench.results.formatting import show_cond, show_count, show_number, show_ratio, show_seconds
 from vabench.results.pairs import ENOUGH_TRIALS
-from vabench.results.ranking import ACCURATE_ENOUGH, Ranking, Standing, recommendation
+from vabench.results.ranking import ACCURATE_ENOUGH, Ranking, Standing
 
 #: A basis that has drifted this far has lost half of its digits.
 DRIFTED = 1e-8
@@ -125,19 +124,3 @@ def few_trials(rankings: list[Ranking]) -> str:
     if any(each.trials < ENOUGH_TRIALS for each in contests):
         return f"With under {ENOUGH_TRIALS} trials, a narrow win may be chance: raise --trials."
     return ""
-
-
-def advice(problem: ProblemResults) -> str:
-    """On data, the sentence that recommends a method and a degree."""
-    point = recommendation(problem) if problem.on_data else None
-    if point is None:
-        return ""
-    answered = problem.rows.degree[problem.rows.status == "ok"]
-    at_the_end = point.degree == answered.max() == problem.rows.degree.max()
-    return (
-        f"Recommended: {point.method} at degree {point.degree}, with a cross-validated RMS "
-        f"error of {show_number(point.error)}. That is the lowest degree within one standard error "
-        "of the best."
-        + " It is also the highest tried, so try higher --degrees."
-        * bool(at_the_end)
-    )

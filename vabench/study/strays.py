@@ -45,8 +45,8 @@ def _last_near(levels: Array) -> float:
     return np.inf
 
 
-def dominant_rows(residuals: Array) -> tuple[Array, float]:
-    """The few rows whose residuals stand far out, and their large share of the sum of squares.
+def dominant_rows(residuals: Array) -> Array:
+    """The few rows whose residuals stand far out, and make much of the sum of squares.
 
     Far out is judged by the median residual, which those rows cannot inflate.
     """
@@ -54,8 +54,7 @@ def dominant_rows(residuals: Array) -> tuple[Array, float]:
     sigma = 1.4826 * np.median(sizes)
     rows = np.argsort(-sizes)[: min(_MOST_NAMED, max(1, len(sizes) // 10))]
     rows = rows[sizes[rows] > max(_DEVIATIONS * sigma, sizes.max() / 5)]
-    if not len(rows):
-        return rows, 0.0
+    if not len(rows) or len(sizes) < _FEWEST_OTHERS:
+        return rows[:0]
     squares = (sizes / sizes.max()) ** 2
-    share = float(squares[rows].sum() / squares.sum())
-    return (np.sort(rows), share) if share >= _DOMINANT_SHARE else (rows[:0], 0.0)
+    return np.sort(rows) if squares[rows].sum() >= _DOMINANT_SHARE * squares.sum() else rows[:0]
