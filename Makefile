@@ -20,7 +20,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports --no-logo
 
 bench: $(VENV)/.installed
-	set -e; for script in benchmarks/*_targets.py; do $(BIN)/python $$script; done
+	set -e; for script in benchmarks/*_targets.py; do \
+	  $(BIN)/python -m benchmarks.$$(basename $$script .py); done
 
 clean:
 	rm -rf $(VENV) .asv .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
