@@ -4,21 +4,21 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
-
-from rich import progress as bars
-from rich.console import Console
+from typing import TYPE_CHECKING, Any
 
 from vabench.base.statuses import SETTLED
 from vabench.cli.terminal import say
 from vabench.results.formatting import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _EVERY_ROW_UP_TO = 500  # A longer run prints a line a second, and one for each case that fails.
 
 
 class _Display:
     def __init__(self) -> None:
-        self.bar: bars.Progress | None = None
+        self.bar: Progress | None = None
         self._done = self._total = self._failed = 0
         self._printed_at = 0.0
 
@@ -27,6 +27,9 @@ class _Display:
             say(note)
         self._done, self._total = reused, total
         if sys.stderr.isatty() and reused < total:
+            from rich import progress as bars
+            from rich.console import Console
+
             self.bar = bars.Progress(
                 bars.BarColumn(bar_width=20),
                 bars.MofNCompleteColumn(),

@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from functools import cache
 from importlib.metadata import entry_points
 from os import PathLike
 from typing import Any
@@ -22,14 +23,15 @@ def add_installed(registry: Registry) -> None:
     pluggy's ``load_setuptools_entrypoints`` is not used: it stops at the first import error, and
     passes in silence over a second entry point with the same name.
     """
+    about = cache(lambda dist: dist.metadata)  # Each access parses the package's whole README.
     found = [
-        (point.dist.name if point.dist else point.module, point)
+        (about(point.dist)["Name"] if point.dist else point.module, point)
         for point in entry_points(group=hookspecs.PROJECT)
     ]
     # The built-ins come first, so that in a clash the newcomer is the one at fault.
     found.sort(key=lambda pair: (pair[0] != hookspecs.PROJECT, pair[0], pair[1].name))
     for package, point in found:
-        origin = f"{package} {point.dist.version}" if point.dist else package
+        origin = f"{package} {about(point.dist)['Version']}" if point.dist else package
         try:
             registry.add(_offers(point.load()), origin)
         except (Exception, SystemExit) as error:

@@ -95,12 +95,14 @@ def _curves(frame: pd.DataFrame) -> pd.DataFrame:
     high = measures.quantile(BAND[1], interpolation="higher").add_suffix("_high")
     curves = pd.concat([measures.median(), low, high], axis=1)
 
+    on_data = curves.index.get_level_values("size_rule") == ""
+    if not on_data.any():
+        return curves.reset_index().sort_values("degree", kind="stable")
     with np.errstate(all="ignore"):
         peak = groups.rms.max()
         shares = (table.rms / groups.rms.transform("max")).fillna(1) ** 2
         folds = shares.groupby([table[key] for key in keys], sort=False)
         mean, spread = folds.mean(), folds.sem().fillna(0)
-        on_data = curves.index.get_level_values("size_rule") == ""
         for name, share in (
             ("error", mean),
             ("error_low", mean - spread),

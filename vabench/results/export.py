@@ -49,9 +49,14 @@ _COUNTS = ["samples", "evaluations", "jobs"]
 
 def to_csv(frame: pd.DataFrame) -> bytes:
     """CSV with every digit. Text that a spreadsheet would run gets an apostrophe before it."""
-    safe = frame.astype({name: "Int64" for name in _COUNTS if name in frame})
+    safe = frame.copy(deep=False)
+    safe.attrs = {}  # pandas deep-copies these at every step.
+    for name in safe.columns.intersection(_COUNTS):
+        safe[name] = safe[name].astype("Int64")
     for name in safe.columns[[dtype.kind == "O" for dtype in safe.dtypes]]:
-        safe[name] = safe[name].map(_spreadsheet_text)
+        cells = safe[name].tolist()
+        if any(_spreadsheet_text(cell) != cell for cell in cells if isinstance(cell, str)):
+            safe[name] = safe[name].map(_spreadsheet_text)
     text = safe.rename(columns=_spreadsheet_text).to_csv(index=False, lineterminator="\n")
     return str(text).encode(errors="backslashreplace")
 

@@ -4,7 +4,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,9 @@ _MOST_REPEATS = 5
 _WALL_OVER_CPU = 1.2
 _RETRY_SECONDS = 1.0
 _CPU_CLOCK_TICK = 1 / 64 if sys.platform == "win32" else 1e-4
+# To hand back freed pages and fault them in again takes a quarter of a small case. That is left out
+# where the method has been seen to need less than this on a matrix at least as large.
+_SLIGHT_MB = 1
 _MESSAGE_LENGTH = 1000
 _RESERVED = CASE_AND_COST - {"message"}
 
@@ -40,6 +43,7 @@ class Bench:
     part: Callable[[str, str], Any]
     workshop: Workshop
     repeats: int | None
+    _slight_up_to: dict[str, int] = field(default_factory=dict)
 
     def measure(self, case: Case) -> Row:
         """The case's row. Whatever a plugin raises becomes its status."""
@@ -90,17 +94,21 @@ class Bench:
         wall: list[float] = []
         cpu: list[float] = []
         fit, peak_mb = None, None
+        entries = prepared.master.points.size * prepared.setting.basis_size
+        trim = entries > self._slight_up_to.get(label, 0)
         while self._again(wall, _ENOUGH_SECONDS) or self._retry(wall, cpu):
             fit = None  # Or two fits' matrices would be held at once.
             problem = prepared.problem(label)
             require_support(method, problem)
-            before = None if wall else reset_peak()
+            before = None if wall else reset_peak(trim)
             cpu_start, start = time.process_time(), time.perf_counter()
             fit = method.fit(problem)
             wall.append(time.perf_counter() - start)
             cpu.append(time.process_time() - cpu_start)
             if before is not None:
                 peak_mb = max(0, (peak() or before) - before) / 2**20
+                if trim and peak_mb < _SLIGHT_MB:
+                    self._slight_up_to[label] = entries
         return checked_fit(fit, problem, label), {
             "evaluations": problem.evaluations,
             "fit_seconds": min(wall),

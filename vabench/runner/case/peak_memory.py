@@ -32,10 +32,13 @@ def watching_peak() -> Iterator[Peak]:
     found.bytes = (peak() or 0) if is_reset else 0
 
 
-def reset_peak() -> int | None:
-    """Start a new high-water mark and return it in bytes; None where the system has no way to."""
-    if _TRIM is not None:
-        _TRIM(0)  # Or pages that earlier cases freed would be used again without being counted.
+def reset_peak(trim: bool = True) -> int | None:
+    """Start a new high-water mark and return it in bytes; None where the system has no way to.
+
+    Without ``trim``, pages that earlier work has freed are used again without being counted.
+    """
+    if trim and _TRIM is not None:
+        _TRIM(0)
     return peak() if _reset() else None
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,7 @@ class Workshop:
         self._last: Prepared | None = None
         self._evaluation_points = lru_cache(maxsize=4)(self._make_evaluation_points)
         self._truth = lru_cache(maxsize=2)(self._make_truth)
+        self._box = cache(lambda domain: variable_box(part("domain", domain)))
         self._indices = lru_cache(maxsize=64)(self._make_indices)
 
     def prepare(self, setting: Setting) -> Prepared:
@@ -100,7 +101,7 @@ class Workshop:
         others, truth = (array[fresh] for array in self._truth(s.function, *dense))
         uniform = everywhere.uniform_count
         master = Reference(space, points, values, others, truth, weights, uniform_count=uniform)
-        return Prepared(s, master, variable_box(domain))
+        return Prepared(s, master, self._box(s.domain))
 
     def _fold(self, s: Setting, space: IndexSet) -> Prepared:
         data = self._part("domain", s.domain)

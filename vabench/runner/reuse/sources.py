@@ -5,7 +5,6 @@ import re
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
@@ -106,14 +105,28 @@ def _imports(path: Path) -> set[str]:
     if path.suffix != ".py" or not path.is_file():
         return set()
     names = set()
-    for source, listed, dynamic in _IMPORT.findall(path.read_text(errors="replace")):
+    lines = path.read_text(errors="replace").splitlines()
+    # A line and the next, since the argument of import_module may be there.
+    text = "\n".join(
+        "\n".join(lines[k : k + 2]) for k, line in enumerate(lines) if "import" in line
+    )
+    for source, listed, dynamic in _IMPORT.findall(text):
         names.update(re.findall(r"(?:^|,)\s*(\w+)", source or listed or dynamic))
     return names
 
 
-@cache
-def _providers() -> dict[str, list[str]]:
-    return dict(metadata.packages_distributions())
+def _providers(name: str) -> list[metadata.Distribution]:
+    """The distributions that installed a top-level module."""
+    if named := list(metadata.distributions(name=name)):
+        return named
+    # metadata.packages_distributions() would parse every record, which takes half a second.
+    starts = f"\n{name}/", f"\n{name}."
+    return [
+        each
+        for each in metadata.distributions()
+        for record in ["\n" + (each.read_text("RECORD") or "")]
+        if any(start in record for start in starts)
+    ]
 
 
 def _release(name: str) -> str | None:
@@ -124,9 +137,7 @@ def _release(name: str) -> str | None:
         return None
     if spec is None or not is_installed(spec.origin or ""):
         return None
-    distributions = list(metadata.distributions(name=name)) or [
-        metadata.distribution(provider) for provider in _providers().get(name, [])
-    ]
+    distributions = _providers(name)
     if not distributions or distributions[0].entry_points.select(group="vabench"):
         return None
     record = (distributions[0].read_text("RECORD") or "").splitlines()
@@ -134,4 +145,6 @@ def _release(name: str) -> str | None:
         line for line in record if line.startswith(name) and "/__pycache__/" not in line
     )
     code = [line for line in hashed if ".dist-info/" not in line]
-    return f"{name} {distributions[0].version} {digest_of(code)}"
+    # conda and Debian record no hashes. The version is slow to parse, so it is the second choice.
+    has_hashes = any(",sha" in line for line in code)
+    return f"{name} {digest_of(code) if has_hashes else distributions[0].version}"
