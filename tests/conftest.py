@@ -1,6 +1,8 @@
+import compileall
 import os
 import shutil
 from pathlib import Path
+from py_compile import PycInvalidationMode
 
 # Before NumPy loads: two test processes with two BLAS threads each would fight over the cores.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -8,6 +10,16 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import pytest
 
 SLOW_SECONDS = 1500
+
+
+def pytest_sessionstart(session):
+    """Where Python writes no bytecode, each of hundreds of workers would compile all the source."""
+    if os.environ.get("PYTHONDONTWRITEBYTECODE") and not hasattr(session.config, "workerinput"):
+        for name in "vabench", "plugins":
+            folder = Path(__file__).parents[1] / name
+            compileall.compile_dir(
+                folder, quiet=2, invalidation_mode=PycInvalidationMode.CHECKED_HASH
+            )
 
 
 def pytest_collection_modifyitems(items):

@@ -83,6 +83,7 @@ def strike(run, out, rng):
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(300 + 30 * ROUNDS)
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="the test itself forks")
 def test_no_row_is_lost_or_doubled():
     expected = run_small(**FLAGS, out="whole")[NUMBERS]
