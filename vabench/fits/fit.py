@@ -88,9 +88,10 @@ class Fit:
         table = self._equation().checked().table()
         return table if np.ndim(self.coefficients) > 1 else table[..., 0]
 
-    def formula(self, names: Sequence[str] | None = None) -> Any:
+    def formula(self, names: str | Sequence[str] | None = None) -> Any:
         """The monomials as text, in the inputs' names or in these; for several outputs, a list."""
-        texts = self._equation().shortened().checked().text(names or self.names)
+        names = [names] if isinstance(names, str) else self.names if names is None else list(names)
+        texts = self._equation().shortened().checked().text(names)
         return texts if np.ndim(self.coefficients) > 1 else texts[0]
 
     def save(self, path: str | os.PathLike[str]) -> None:

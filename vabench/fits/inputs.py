@@ -8,6 +8,7 @@ import numpy as np
 
 from vabench.base.arrays import Array, numeric
 from vabench.base.errors import InputError, VabenchWarning
+from vabench.fits.labels import require_same_dimensions
 
 Names = tuple[str, ...]
 
@@ -29,7 +30,7 @@ def plain(value: Any, name: str) -> tuple[Array, Array | None]:
     """``value`` as numbers, and its mask if it has one. What has a unit is refused."""
     refuse_units(value, name)
     if isinstance(value, np.ma.MaskedArray):
-        return numeric(value.data, name), np.ma.getmaskarray(value)
+        return numeric(np.asarray(value), name), np.ma.getmaskarray(value)
     if hasattr(value, "unmasked"):  # Astropy's Masked, whose mask np.asarray would drop.
         return numeric(value.unmasked, name), np.asarray(value.mask)
     if (columns := named_columns(value, always=True)) is not None:
@@ -88,6 +89,7 @@ def name_of(array: Any) -> str | None:
 
 def from_coordinates(arrays: Sequence[Any], name: str) -> tuple[Array, Array | None]:
     """The (…, d) points and their mask, from an array for each variable, broadcast."""
+    require_same_dimensions(arrays)
     numbers, masks = zip(*(plain(array, name) for array in arrays), strict=True)
     return _stacked(numbers, masks, name)
 
@@ -101,7 +103,7 @@ def _stacked(
         shapes = ", ".join(str(array.shape) for array in arrays)
         raise InputError(
             f"The arrays in {name} have shapes {shapes}, which do not broadcast. For a grid, "
-            "pass np.meshgrid(x, y)."
+            "pass tuple(np.meshgrid(x, y))."
         ) from None
     if all(mask is None for mask in masks):
         return table, None
@@ -117,6 +119,8 @@ def located(
     ``given`` is the points, or an array for each variable. ``by_coordinates`` says that the fit was
     made from a tuple of such arrays.
     """
+    if names and len(given) == 1 and set(names) <= set(getattr(given[0], "_fields", ())):
+        given = (given[0]._asdict(),)  # A named tuple, as from itertuples().
     if len(given) == 1 and _holds_coordinates(given[0], dim, by_coordinates):
         given = given[0]
     if len(given) > 1:
@@ -156,7 +160,7 @@ def _holds_coordinates(points: Any, dim: int | None, by_coordinates: bool) -> bo
 
 def _labelled(points: Any, dim: int) -> list[tuple[str, Any]] | None:
     """Its named columns. A row of a DataFrame has one number in each."""
-    if dim > 1 and hasattr(points, "iloc") and points.ndim == 1:
+    if dim > 1 and hasattr(points, "iloc") and getattr(points, "ndim", None) == 1:
         row = list(points.items())
         return row if any(isinstance(label, str) for label, _ in row) else None
     return named_columns(points)

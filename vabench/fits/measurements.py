@@ -9,6 +9,7 @@ import numpy as np
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
 from vabench.fits.inputs import Names, from_coordinates, name_of, named_columns, plain
+from vabench.fits.labels import by_dimensions, question_row_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Mea
     """The arguments checked and flattened, without the rows that are masked or to be omitted."""
     if nan_policy not in ("raise", "omit"):
         raise InputError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}.")
+    question_row_order(points, values, weights)
+    points, values, weights = by_dimensions(points, values, weights)
     observed, hidden = (None, None) if callable(values) else plain(values, "values")
     by_coordinates = _are_coordinates(points, observed)
     table, mask = (from_coordinates if by_coordinates else plain)(points, "points")
@@ -70,14 +73,18 @@ def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Mea
             or observed.ndim > len(grid) + 1
             or not observed.size
         ):
+            across = len(grid) == 1 and observed.shape[:1] == table.shape[1:]
             raise InputError(
                 f"values must have shape {grid}, one for each point, or {(*grid, 'k')} for k "
                 f"outputs, not {observed.shape}.".replace("'", "")
+                + " If points has an array for each variable, pass tuple(points)." * across
             )
         observed, holes = _rows(observed, hidden, grid, "values", nan_policy)
         if holes is not None:
             observed = np.where(holes, np.nan, observed)
             dropped |= holes.all(axis=1)
+            for output in np.flatnonzero(holes.all(axis=0) & ~holes.all())[:1]:
+                raise InputError(f"Output {output} is masked or missing everywhere. Leave it out.")
         values = observed[:, 0] if observed.shape[1] == 1 else observed
     if weights is not None:
         weights, mask = plain(weights, "weights")

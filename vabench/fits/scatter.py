@@ -50,7 +50,8 @@ class Residuals:
         M, N = np.count_nonzero(self.weights), len(self.coefficients)
         if M <= N:
             return Scatter(
-                obstacle=f"its {M} points leave no residual to estimate σ from. Lower the degree"
+                obstacle=f"it passes through the {M} points that it used, which leaves no residual "
+                "to estimate σ from. Fit more points than coefficients"
             )
         # Values of order 1 can be squared.
         sizes = np.abs(self.weights[:, None] * self.values).max(axis=0)

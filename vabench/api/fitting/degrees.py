@@ -20,7 +20,7 @@ _LOWER_DEGREES = 1, 2, 4, 8, 14
 _ENOUGH_HELD_OUT = 400  # One fold of this many rows tells so large a difference.
 
 
-def folds_of(data: Measurements, seed: int) -> Array:
+def _folds_of(data: Measurements, seed: int) -> Array:
     """The fold of each row."""
     if len(data.points) < 2:
         return np.zeros(len(data.points), dtype=int)
@@ -29,13 +29,14 @@ def folds_of(data: Measurements, seed: int) -> Array:
 
 
 def choose_degree(
-    data: Measurements, solver: Solver, space: Space, fold: Array
+    data: Measurements, solver: Solver, space: Space, fold: Array | None
 ) -> tuple[Space, int, float]:
     """The lowest degree whose error is within one standard error of the least.
 
     With it come the space, capped where an axis has few values, and the error. If no fold
     can be spared, that is infinite and the degree is 1, or 0 if the points are too few for that.
     """
+    fold = _folds_of(data, solver.seed) if fold is None else fold
     if not fold.any():
         return space, 0, np.inf
     capped, degrees = supported(space, data.points, fold)
@@ -43,9 +44,10 @@ def choose_degree(
     if not np.isfinite(errors).any():  # Too few points to spare any, or degenerate ones.
         degree = int(space.size(data.points.shape[1], 1) <= len(data.points))
         return space, degree, np.inf
-    space = capped
     place = first_adequate(errors, highs, ROUNDING_LEVEL * _size(data))
-    return space, degrees[place], float(errors[place])
+    dim, degree = data.points.shape[1], degrees[place]
+    is_idle = capped.size(dim, degree) == space.size(dim, degree)
+    return space if is_idle else capped, degree, float(errors[place])
 
 
 def held_out_error(
@@ -85,7 +87,7 @@ def _fold_errors(
 
 def objection(data: Measurements, space: Space, degree: int, seed: int) -> str | None:
     """Why the data cannot support this degree, if a lower one predicts far better."""
-    fold = folds_of(data, seed)
+    fold = _folds_of(data, seed)
     folds = 1 if np.count_nonzero(fold == 0) >= _ENOUGH_HELD_OUT else None
     degrees = [*(n for n in _LOWER_DEGREES if n < degree), degree]
     errors = _fold_errors(data, Solver(None, "", seed), space, degrees, fold, folds)

@@ -1,9 +1,9 @@
 """A fit that has been checked, by the named method or by the first that works."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,12 +21,14 @@ from vabench.contracts.plugin import label
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet
 from vabench.fits.fit import Fit
+from vabench.fits.inputs import refuse_units
 from vabench.fits.joining import joined
 from vabench.fits.landmarks import landmark_rows
 from vabench.fits.measurements import Measurements
 from vabench.fits.origin import Origin
 from vabench.fits.replay import Fault, replay_fault
 from vabench.fits.scatter import Residuals, Scatter
+from vabench.fits.subsample import Subsample
 from vabench.registry import create
 
 #: Legendre comes first because it stays tame between isolated points, where the exact
@@ -39,7 +41,7 @@ class Solver:
     """The method, which is None if the user named none; the space's label; and the seed."""
 
     method: Method | None
-    space: str
+    title: str
     seed: int
 
     def solve(self, data: Measurements, space: IndexSet) -> tuple[Fit, Fault]:
@@ -65,9 +67,7 @@ class Solver:
         # Arnoldi's process finds degenerate points itself. Other methods need it done for them.
         if self.method is not None and first.name not in ARNOLDI_METHODS:
             require_general_position(points, space)
-        source = data.values
-        if callable(source):
-            source = partial(checked_values, partial(call_on_points, source), name="`values`")
+        source = partial(values_at, data.values) if callable(data.values) else data.values
         rng = stream(self.seed, "fit")
         problem = Problem(data.points, source, space, weights=data.weights, rng=rng)
         tried: list[tuple[Method, Fit, Fault, Array]] = []
@@ -87,7 +87,7 @@ class Solver:
         info = {**(fit.info or {})} | ({} if method is first else {"fallback": label(method)})
         origin = Origin(
             label(method),
-            self.space,
+            self.title,
             len(points),
             landmarks,
             data.by_coordinates,
@@ -97,13 +97,23 @@ class Solver:
         return replace(fit, info=info, names=data.names, _origin=origin), fault
 
 
+def values_at(function: Callable[..., Any], points: Array) -> Array:
+    """The checked values of the function that was given as ``values``."""
+
+    def unitless(points: Array) -> Array:
+        refuse_units(values := call_on_points(function, points), "The result of `values`")
+        return values
+
+    return checked_values(unitless, points, name="`values`")
+
+
 def _require_enough(usable: int, count: int, space: IndexSet) -> None:
     size, dim = space.indices.shape
     if usable < size:
         raise InputError(
             f"Degree {space.degree} in dimension {dim} needs at least {size} points, "
             f"but there are {usable}{'' if usable == count else ' with a weight above 0'}. "
-            'Lower the degree, pass degree="auto", or add points.'
+            'Lower the degree, make it "auto", or add points.'
         )
 
 
@@ -117,8 +127,7 @@ def _candidates(first: Method, problem: Problem, errors: list[Exception]) -> Ite
     size, dim = problem.space.indices.shape
     shape = Shape(len(problem.points), size, dim, problem.space.degree, problem.points.itemsize)
     for name in _FALLBACKS:
-        with suppress(InputError):  # TEMP
-            method = create("method", name)
+        method = create("method", name)
         if method.memory(shape) <= default_budget():
             yield method
 
@@ -127,15 +136,20 @@ def _attempt(method: Method, problem: Problem, costly: bool) -> tuple[Fit, Fault
     """The method's fit, its fault, and the points where that was looked for."""
     require_support(method, problem)
     fit = checked_fit(method.fit(problem), problem, method.name)
+    return fit, *examine(fit, problem, costly)
+
+
+def examine(fit: Fit, problem: Problem, costly: bool = False) -> tuple[Fault, Array]:
+    """The fit's fault, and where it was sought: if values are ``costly``, in its rows alone."""
     weights = problem.weights
-    if costly and fit.rows is not None:  # The function is not to be called at any other point.
+    if costly and fit.rows is not None:
         weights = np.zeros_like(weights)
         weights[fit.rows] = problem.weights[fit.rows]
     exposed, typical = landmark_rows(problem.points, weights)
     rows = np.r_[exposed, typical]
     points = problem.points[rows]
     fault = replay_fault(fit, points, problem.values(rows), weights[rows], rows, len(typical))
-    return fit, fault, points
+    return fault, points
 
 
 def _residuals(fit: Fit, problem: Problem) -> Residuals | Scatter:
@@ -143,13 +157,11 @@ def _residuals(fit: Fit, problem: Problem) -> Residuals | Scatter:
     size = len(problem.space.indices)
     if len(fit.coefficients) != size:
         return Scatter(obstacle=f"its basis does not have the space's {size} polynomials")
-    rows = None if fit.rows is None else np.unique(fit.rows)
-    index = slice(None) if rows is None else rows
-    values = problem.values(rows)
-    return Residuals(
-        fit.basis,
-        fit.coefficients.reshape(size, -1),
-        problem.points[index],
-        values.reshape(len(values), -1),
-        problem.weights[index],
-    )
+    coefficients, points, w = fit.coefficients.reshape(size, -1), problem.points, problem.weights
+    if fit.rows is None:
+        return Residuals(fit.basis, coefficients, points, problem.values().reshape(len(w), -1), w)
+    squares = None if fit.weights is None else np.abs(fit.weights / np.abs(fit.weights).max()) ** 2
+    totals = np.sqrt(np.bincount(fit.rows, squares, len(w)))  # A row may have been drawn twice.
+    rows = np.flatnonzero((totals > 0) & (w > 0))
+    values = problem.values(rows).reshape(len(rows), -1)
+    return Subsample(fit.basis, coefficients, points[rows], values, w[rows], totals[rows] / w[rows])

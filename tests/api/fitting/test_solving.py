@@ -1,0 +1,188 @@
+"""A fit is right, or says that it is not."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import vabench
+from vabench_plugins.bases import Monomials
+from vabench_plugins.exact import exact_values
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+METHODS = [{"qr": "qr(basis=legendre)"}.get(name, name) for name in vabench.names("method")]
+FAR = np.r_[np.linspace(0, 1, 1000), 10]
+
+
+def rng():
+    return np.random.default_rng(0)
+
+
+def stated_fault(caught):
+    return float(re.search(r"off by (\S+)", str(caught[0].message))[1])
+
+
+def isolated_points():
+    normal = np.r_[rng().normal(size=600), 6]
+    return {
+        "far": (FAR, np.sin, 30),
+        "far, and first": (FAR[::-1], np.sin, 20),
+        "normal": (normal, np.tanh, 70),
+        "lognormal": (np.exp(normal), np.log1p, 30),
+    }
+
+
+@pytest.mark.parametrize("case", isolated_points())
+def test_the_default_falls_back_on_a_method_that_works(case):
+    x, f, degree = isolated_points()[case]
+    fit = vabench.fit(x, f(x), degree)
+    exact = exact_values(x[:, None], f(x), np.arange(degree + 1)[:, None], x[:, None])
+    residual = np.median(np.abs(exact - f(x)))
+    assert np.abs(fit(x) - exact).max() < 1e-9 + 1e-2 * residual
+    assert np.array_equal(vabench.fit(x, f(x), degree, fit.info["fallback"])(x), fit(x))
+
+
+def test_noisy_data_with_a_far_point_gets_its_least_squares_polynomial():
+    y = np.sin(FAR) + 0.01 * rng().normal(size=len(FAR))
+    exact = exact_values(FAR[:, None], y, np.arange(31)[:, None], FAR[:, None])
+    np.testing.assert_allclose(vabench.fit(FAR, y, 30)(FAR), exact, atol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["va", "va-block", "va-lawson", "va-weight"])
+def test_a_named_method_is_kept_and_its_fault_is_stated(method):
+    with pytest.warns(vabench.AccuracyWarning, match="Name no method") as caught:
+        fit = vabench.fit(FAR, np.sin(FAR), 30, method)
+    fault = np.abs(fit(FAR) - np.sin(FAR)).max()
+    assert fault > 1
+    assert stated_fault(caught) > fault / 30
+    assert caught[0].filename == __file__
+    assert "fallback" not in fit.info
+
+
+def test_a_fault_is_found_without_the_matrix_and_in_any_output():
+    @dataclass(frozen=True)
+    class Forgetful(vabench.Method):
+        name = "forgetful"
+
+        def fit(self, problem):
+            fit = vabench.create("method", "va").fit(problem)
+            return vabench.Fit(fit.basis, fit.coefficients)
+
+    with pytest.warns(vabench.AccuracyWarning, match="forgetful"):
+        vabench.fit(FAR, np.column_stack([0 * FAR, np.sin(FAR)]), 30, Forgetful)
+
+
+@pytest.mark.parametrize("method", ["vandermonde", "vandermonde(solver=svd)", "qr-weight"])
+def test_an_ill_conditioned_baseline_says_so(method):
+    x = np.linspace(100, 101, 500)
+    with pytest.warns(vabench.AccuracyWarning):
+        fit = vabench.fit(x, np.sin(9 * x), 20, method)
+    assert np.abs(fit(x) - np.sin(9 * x)).max() > 1e-6
+
+
+def test_heavy_rows_hide_no_fault():
+    weights = np.ones(len(FAR))
+    weights[[5, 500, 900]] = 1e12
+    fit = vabench.fit(FAR, np.sin(FAR), 20, weights=weights)
+    np.testing.assert_allclose(fit(FAR), np.sin(FAR), atol=1e-9)
+
+
+@pytest.mark.parametrize("method", [None, "va", "legendre-box"])
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_wild_weights_cost_no_digits_and_raise_no_alarm(method, noise):
+    x, weights = np.linspace(0, 1, 200), 10 ** rng().uniform(-8, 8, 200)
+    y = np.sin(5 * x) + noise * rng().normal(size=200)
+    exact = exact_values(x[:, None], y, np.arange(11)[:, None], x[:, None], weights)
+    np.testing.assert_allclose(vabench.fit(x, y, 10, method, weights=weights)(x), exact, atol=1e-9)
+
+
+def test_if_no_method_works_it_says_so():
+    points = np.r_[rng().random((600, 2)), [[1e3, 2e3], [-3e3, 1e3]]]
+    with pytest.warns(vabench.AccuracyWarning, match="No other method does better"):
+        vabench.fit(points, rng().normal(size=602), 16)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_noise_and_outliers_raise_no_alarm(method):
+    points = rng().random((400, 2))
+    values = points[:, 0] + rng().standard_cauchy(400)
+    assert np.isfinite(vabench.fit(points, values, 5, method)(points)).all()
+
+
+@pytest.mark.parametrize(("origin", "width"), [(5e6, 100), (1.7e9, 1), (1e15, 1e3), (0, 1e-200)])
+@pytest.mark.parametrize("size", [0, 1e-200, 1, 1e200])
+def test_units_and_origins_raise_no_alarm(origin, width, size):
+    x = origin + width * np.linspace(0, 1, 300)
+    y = size * np.sin(5 * (x - origin) / width)
+    fit = vabench.fit(x, y, 20)
+    assert "fallback" not in fit.info
+    np.testing.assert_allclose(fit(x), y, atol=1e-12 * size)
+
+
+def test_a_space_that_the_default_cannot_span_falls_back():
+    points = rng().random((200, 2))
+    fit = vabench.fit(points, points[:, 0] ** 7, 7, space="hyperbolic-cross")
+    assert fit.info["fallback"] == "va-lower"
+    assert fit([0.5, 0.5]) == pytest.approx(0.5**7)
+
+
+def degenerate_points():
+    t = np.linspace(0, 6, 200)
+    return {
+        "two levels": [1, 1, 1, 2, 2, 2],
+        "two levels, to rounding": [0.3, 0.1 + 0.2, 0.3, 2, 2, 2],
+        "circle": np.column_stack([np.cos(t), np.sin(t)]),
+        "line on a map": np.column_stack([181_000 + t, 333_000 + t / 3]),
+        "five points": np.tile(rng().random((5, 2)), (9, 1)),
+    }
+
+
+@pytest.mark.parametrize("shape", degenerate_points())
+def test_degenerate_points_get_one_message(shape):
+    points = degenerate_points()[shape]
+    messages = set()
+    for method in [None, *METHODS]:
+        with pytest.raises(vabench.Breakdown, match="cannot determine") as refusal:
+            vabench.fit(points, np.ones(len(points)), 2, method)
+        messages.add(str(refusal.value))
+    assert len(messages) == 1
+
+
+def test_one_point_off_the_curve_is_enough():
+    points = np.r_[degenerate_points()["circle"], [[0, 0]]]
+    fit = vabench.fit(points, (points**2).sum(axis=1), 2, "vandermonde")
+    assert fit([2, 1]) == pytest.approx(5)
+
+
+def test_a_point_of_weight_zero_determines_nothing():
+    with pytest.raises(vabench.Breakdown, match="takes 2"):
+        vabench.fit([1, 1, 2, 2, 3], np.ones(5), 2, "vandermonde", weights=[1, 1, 1, 1, 0])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_output_is_what_it_would_be_alone(method):
+    points = rng().random((120, 2))
+    values = np.column_stack([np.exp(points[:, 0]), 1e9 * np.abs(points[:, 1] - 0.4)])
+    together = vabench.fit(points, values, 3, method)
+    alone = np.column_stack([vabench.fit(points, y, 3, method)(points) for y in values.T])
+    np.testing.assert_allclose(together(points), alone, rtol=1e-9)
+    assert together.coefficients.shape == (10, 2)
+
+
+def test_outputs_of_a_method_whose_basis_depends_on_the_values():
+    @dataclass(frozen=True)
+    class Wrapped(vabench.Method):
+        name = "wrapped"
+
+        def fit(self, problem):
+            basis = Monomials(problem.space.indices)
+            c = np.linalg.lstsq(basis(problem.points), problem.values())[0]
+            return vabench.Fit(lambda points: basis(points) @ c[:, None], np.ones(1))
+
+    x = np.linspace(0, 1, 20)
+    fit = vabench.fit(x, np.column_stack([x, x**2]), 2, Wrapped)
+    assert fit(3) == pytest.approx([3, 9])
+    with pytest.raises(vabench.Unsupported, match="3 polynomials"):
+        fit.standard_error(3)
