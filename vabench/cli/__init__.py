@@ -14,6 +14,7 @@ from vabench.cli import (
     check,
     compare,
     export,
+    fit,
     history,
     listing,
     new,
@@ -53,7 +54,7 @@ def commands(context: click.Context) -> None:
         context.with_resource(stubs_in(context.with_resource(TemporaryDirectory())))
 
 
-for _module in run, listing, report, export, compare, points, reproduce, new, check, history:
+for _module in run, fit, listing, report, export, compare, points, reproduce, new, check, history:
     commands.add_command(_module.command)
 
 

@@ -1,0 +1,97 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from driving import one_line, run_small
+
+import vabench
+
+
+@pytest.fixture(autouse=True)
+def table(_own_folder):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.uniform(0, 2, (120, 2)), columns=["depth (m)", "speed"])
+    table["load"] = table["depth (m)"] ** 3 - table.speed + rng.normal(0, 0.05, 120)
+    table.to_csv("m.csv", index=False)
+    return table
+
+
+def test_it_chooses_a_degree_prints_the_equation_and_saves(command, table):
+    code, printed = command("fit", "m.csv", "--save", "fit.npz")
+    assert code == 0
+    assert "by va-block at degree 3, chosen by cross-validation" in one_line(printed)
+    assert float(re.search(r"RMS error: ([\d.]+)", printed)[1]) == pytest.approx(0.05, rel=0.2)
+    expected = vabench.fit(table.iloc[:, :2], table.load, 3)(table)
+    np.testing.assert_allclose(vabench.load_fit("fit.npz")(table), expected, atol=1e-12)
+    equation = re.search("Equation: load = (.*)", printed)[1]
+    values = eval(equation, {"depth_m": table["depth (m)"], "speed": table.speed})
+    np.testing.assert_allclose(values, expected, atol=1e-11)
+
+
+def test_its_error_is_that_of_a_data_run(command, table):
+    table.assign(w=1 + table.speed, site=np.arange(120) % 9).to_csv("m.csv", sep=";", decimal=",")
+    flags = {"target": "load", "weights": "w", "groups": "site", "trials": 3, "seed": 2}
+    given = [f"--{name}={value}" for name, value in flags.items()]
+    assert command("fit", "m.csv", *given, "--degree=2", "--method=va", "--save=f")[0] == 0
+    rows = run_small(data="m.csv", domains=None, samples=None, methods="va", degrees=2, **flags)
+    expected = np.sqrt(np.mean(rows.rms_error**2))
+    assert vabench.load_fit("f").info["cv_error"] == pytest.approx(expected, rel=1e-9)
+
+
+def test_predictions_keep_every_row_and_flag_those_outside(command, table):
+    Path("new.csv").write_text("id,Speed,depth (m)\n=a,1,1.5\nb,9,1\nc,,1\nmean,5,1.25\n")
+    code, printed = command("fit", "m.csv", "--degree=3,1", "--predict=new.csv", "--out=out.csv")
+    assert (code, "Outside the data: 2." in printed) == (0, True)
+    out = pd.read_csv("out.csv")
+    assert out[["line", "id"]].to_numpy().tolist() == [[2, "'=a"], [3, "b"], [4, "c"], [5, "mean"]]
+    assert out.outside.fillna("").tolist() == [False, True, "", True]
+    fit = vabench.fit(table.iloc[:, :2], table.load, (3, 1))
+    np.testing.assert_allclose(out.predicted, fit(out))
+    np.testing.assert_allclose(out.standard_error, fit.standard_error(out))
+
+
+@pytest.mark.parametrize(
+    ("shift", "degree", "reason"), [(0, 6, "it has 28 terms"), (5e6, 3, "lose the fit's digits")]
+)
+def test_an_equation_is_shown_only_if_short_and_faithful(command, table, shift, degree, reason):
+    (table + np.array([shift, shift, 0])).to_csv("m.csv", index=False)
+    code, printed = command("fit", "m.csv", "--degree", degree)
+    assert (code, "Equation:" in printed, reason in one_line(printed)) == (0, False, True)
+
+
+def test_a_wild_row_is_named(command, table):
+    assert "Much of the residual" not in command("fit", "m.csv")[1]
+    table.loc[17, "load"] = 99
+    table.to_csv("m.csv", index=False)
+    assert "Much of the residual comes from line 19." in command("fit", "m.csv")[1]
+
+
+def test_a_failed_check_falls_back_or_warns(command):
+    x = np.r_[np.linspace(0, 1, 200), 10]
+    pd.DataFrame({"x": x, "y": np.sin(x)}).to_csv("far.csv", index=False)
+    assert "by legendre-box" in command("fit", "far.csv", "--degree=30")[1]
+    assert "Warning: The fit by va " in command("fit", "far.csv", "--degree=30", "--method=va")[1]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--degree 2:5", "Cannot read the degree"),
+        ("--degree 1,2,3", "each of 2 axes"),
+        ("--degree 40", "at least 861 points"),
+        ("--method all", "one method"),
+        ("--predict m.csv", "go together"),
+        ("--save ./m.csv", "would overwrite"),
+        ("--predict new.csv --out new.csv", "would overwrite"),
+        ("--predict new.csv --out out.xlsx", "writes CSV"),
+        ("--predict new.csv --out out.csv --save f", "depth (m)"),
+    ],
+)
+def test_bad_input_is_refused_and_nothing_is_written(command, flags, message):
+    Path("new.csv").write_text("a,speed\n1,2\n3,5\n")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    code, printed = command("fit", "m.csv", *flags.split())
+    assert (code, message in printed.partition("Error:")[2]) == (2, True)
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before

@@ -1,0 +1,77 @@
+"""The work of ``vabench fit``: a fit to a table, and what is said of it."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from vabench.api.fitting.checked import fit_measurements
+from vabench.base.arrays import Array
+from vabench.base.errors import AccuracyWarning, InputError, Unsupported
+from vabench.fits.fit import Fit
+from vabench.fits.measurements import Measurements
+from vabench.registry import PluginFiles, load_registry
+from vabench.registry.selection import select_one
+from vabench.study.dataset import Dataset
+from vabench.study.folds import fold_count
+from vabench.study.strays import dominant_rows
+
+_MOST_TERMS = 21  # Degree 5 in two variables. A longer equation is not read.
+_NOISE = 1e-9  # Residuals below this share of the values are rounding, and blame no row.
+
+
+def parse_degree(text: str) -> Any:
+    """``"auto"``, a number, or a tuple from ``8,2``."""
+    parts = [part.strip() for part in text.split(",")]
+    if parts == ["auto"]:
+        return "auto"
+    if not all(part.isdecimal() and len(part) < 10 for part in parts):
+        raise InputError(
+            f"Cannot read the degree {text!r}. Write auto, a whole number, or one for each input, "
+            "such as 8,2."
+        )
+    return int(parts[0]) if len(parts) == 1 else tuple(map(int, parts))
+
+
+def fit_dataset(
+    data: Dataset,
+    degree: Any,
+    method: str | None,
+    space: str | None,
+    trials: int | None,
+    seed: int,
+    plugin: PluginFiles,
+) -> Fit:
+    """The fit to all rows, with ``info["cv_error"]`` from the folds that a data run would use."""
+    registry = load_registry(plugin)
+    return fit_measurements(
+        Measurements(data.points, data.values, data.weights, tuple(data.inputs)),
+        degree,
+        None if method is None else select_one(registry, "method", method),
+        None if space is None else select_one(registry, "space", space),
+        seed,
+        fold=data.folds(fold_count(data.units, trials), seed),
+    )
+
+
+def short_equation(fit: Fit) -> tuple[str | None, str]:
+    """The formula, or None and why it is not shown."""
+    if len(fit.coefficients) > _MOST_TERMS:
+        return None, f"it has {len(fit.coefficients):,} terms"
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", AccuracyWarning)
+        try:
+            return fit.formula(), ""
+        except AccuracyWarning:
+            return None, "in powers of these inputs it would lose the fit's digits"
+        except Unsupported:
+            return None, "this method's basis cannot be written as monomials"
+
+
+def culprits(fit: Fit, data: Dataset) -> Array:
+    """The few rows, if any, that make much of the squared residual."""
+    scale = 1 if data.weights is None else data.weights / data.weights.max()
+    residuals = np.abs(scale * (fit(data.points) - data.values))
+    if not np.inf > residuals.max() > _NOISE * np.abs(scale * data.values).max():
+        return np.arange(0)
+    return dominant_rows(residuals)
