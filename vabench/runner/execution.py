@@ -134,7 +134,7 @@ class Execution:
         row = (
             case.columns() | outcome.row | {"source": self._prints.source(case), "measured_at": now}
         )
-        reads = self._prints.reads_of(case, outcome.reads)
+        reads = self._prints.reads_of(case, outcome.reads, inherits=self._client is None)
         key = self._keys[case] if self._trusted else ""
         measurement = Measurement(key, self._stamp(environment), reads, origin, row)
         return Entry(measurement, self._places[case], outcome.preview)

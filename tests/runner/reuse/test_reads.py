@@ -16,7 +16,7 @@ import vabench
 from vabench.runner.reuse.state import state_of
 
 ROUTES = """
-import functools, glob, importlib, runpy, sqlite3, subprocess, tempfile
+import functools, glob, importlib, os, runpy, sqlite3, subprocess, tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,6 +69,10 @@ class Constant(vabench.Function):
             "table": lambda: sqlite3.connect("k.db").execute("PRAGMA user_version").fetchone()[0],
             "copied": through_own_file,
             "child": through_child,
+            "variable": lambda: float(os.getenv("OWN_K", 1)),
+            "everything": lambda: float(dict(os.environ).get("OWN_K", 1)),
+            "exists": lambda: 1 + os.path.exists("flag"),
+            "is_file": lambda: 1 + Path("flag").is_file(),
         }[self.route]()
 
 vabench_functions = vabench.hookimpl(lambda: [Constant])
@@ -128,6 +132,25 @@ def test_what_cannot_be_seen_is_reused_and_named():
     for words in "2 reused rows", "child process", "constant(route=child)", "files()", "--force":
         assert words in caveat
     assert values("child", force=True) == ([2], [False], [])
+
+
+@pytest.mark.parametrize("route", ["variable", "exists", "is_file"])
+def test_a_variable_or_a_file_that_appears_is_seen(route, monkeypatch):
+    assert values(route) == ([1], [False], [])
+    monkeypatch.setenv("JOB_NUMBER", "7")
+    assert values(route) == ([1], [True], [])
+    monkeypatch.setenv("OWN_K", "2")
+    Path("flag").touch()
+    assert values(route) == ([2], [False], [])
+
+
+def test_a_copy_of_all_variables_does_not_stop_resuming(monkeypatch):
+    monkeypatch.setenv("JOB_NUMBER", "6")
+    values("everything")
+    monkeypatch.setenv("JOB_NUMBER", "7")
+    _, reused, (caveat,) = values("everything")
+    assert reused == [True]
+    assert "environment variables" in caveat
 
 
 def test_a_copied_project_answers_for_its_own_files(monkeypatch):

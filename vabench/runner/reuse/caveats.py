@@ -21,7 +21,7 @@ def caveats_of(rows: Iterable[tuple[Case, dict[str, str]]]) -> list[str]:
     more = f"; and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
     return [
         f"{count:,} reused {'row depends' if count == 1 else 'rows depend'} on "
-        f"{' or '.join(sorted(routes))}, whose input cannot be seen: "
+        f"{' or '.join(sorted(routes))}, where a change cannot be seen: "
         f"{'; '.join(sorted(names)[:_MOST_NAMED])}{more}. List such input in the plugin's files(), "
         "or give --force after it changes."
     ]

@@ -34,6 +34,11 @@ def file_digest(path: str | os.PathLike[str]) -> str:
         return ""
 
 
+def existence_of(path: str) -> str:
+    """Whether anything has this path, in the form of a digest."""
+    return "absent" if stamp_of(path) is None else "present"
+
+
 def stamp_of(path: str) -> tuple[int, int] | None:
     """The time of the last change and the size, which are quick to get; None if it is absent."""
     try:

@@ -13,8 +13,8 @@ from typing import Any
 
 from vabench.contracts.plugin import Plugin, option_leaves
 from vabench.runner.messages import Settings
-from vabench.runner.reuse.files import digest_of, file_digest, stamp_of
-from vabench.runner.reuse.reads import LIBRARY, UNSEEN
+from vabench.runner.reuse.files import digest_of, existence_of, file_digest, stamp_of
+from vabench.runner.reuse.reads import EXISTS, LIBRARY, UNSEEN, VARIABLE
 from vabench.runner.reuse.sources import (
     CODE_SUFFIXES,
     COVERED,
@@ -83,13 +83,20 @@ class Fingerprints:
         """Those that have changed since the keys were made."""
         return [path for path, stamp in self._stamps.items() if stamp_of(path) != stamp]
 
-    def reads_of(self, case: Case, loaded: dict[str, str]) -> dict[str, str]:
-        """What to keep of all that a worker has loaded: whatever the key does not vouch for."""
+    def reads_of(self, case: Case, loaded: dict[str, str], inherits: bool) -> dict[str, str]:
+        """What to keep of all that a worker has loaded: whatever the key does not vouch for.
+
+        ``inherits`` is whether the worker has this process's environment variables.
+        """
         own, reads = self._of(case).files, {}
         for name, digest in loaded.items():
             if name.startswith(LIBRARY):
                 if name.removeprefix(LIBRARY) not in COVERED | _OURS:
                     reads[name] = self._now(case, name)
+            elif name.startswith(VARIABLE):
+                reads[name] = self._now(case, name)
+                if not inherits:
+                    reads[UNSEEN + "a Dask worker's environment variables"] = ""
             elif name.startswith(UNSEEN):
                 reads[name] = ""
             elif name not in own or digest != self._code_before.get(name):
@@ -105,6 +112,10 @@ class Fingerprints:
             return self._place(self._of(case).files)
         if name.startswith(LIBRARY):
             return self._library(name.removeprefix(LIBRARY))
+        if name.startswith(VARIABLE):
+            return digest_of(os.environ.get(name.removeprefix(VARIABLE)))
+        if name.startswith(EXISTS):
+            return existence_of(name.removeprefix(EXISTS))
         return "" if name.startswith(UNSEEN) else self._file_digest(name)
 
     def _of(self, case: Case) -> _Print:

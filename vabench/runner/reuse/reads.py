@@ -11,11 +11,12 @@ import time
 from importlib.util import source_from_cache
 from typing import Any
 
-from vabench.runner.reuse.files import file_digest, is_installed, stamp_of
+from vabench.runner.reuse.files import existence_of, file_digest, is_installed, stamp_of
+from vabench.runner.reuse.questions import watch_questions
 from vabench.runner.reuse.sources import module_places
 
 #: Besides paths, the reads hold names that start like these.
-LIBRARY, UNSEEN = "library:", "unseen:"
+LIBRARY, VARIABLE, EXISTS, UNSEEN = "library:", "variable:", "exists:", "unseen:"
 
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/")
 _CHANGED = "changed while in use"  # No file has this digest.
@@ -49,12 +50,16 @@ class ReadLog:
         self._written: set[str] = set()
         self._first_child_ns: int | None = None
         self._reads: dict[str, str] = {}
+        self._homes: list[str] = []
+        self._inherited, self._variables, self._sought = set(os.environ), set[str](), set[str]()
 
-    def start(self) -> None:
+    def start(self, lane: str) -> None:
         """Begin to watch, before the first of the user's code is loaded. It cannot be undone."""
         if self._modules is None:
             self._modules = set(sys.modules)
+            self._homes = lane.split()
             sys.addaudithook(self._on_event)
+            watch_questions(self._on_variable, self._on_existence)
 
     def reads(self) -> dict[str, str]:
         """Each path so far with its digest, and each marked name."""
@@ -63,7 +68,13 @@ class ReadLog:
             if (digest := self._digest(path)) is not None:
                 self._reads[path.removeprefix(self._root)] = digest
             self._opened.discard(path)
-        return dict(self._reads)
+        while self._sought:  # Only now, so that what a plugin makes or removes itself is settled.
+            path = self._sought.pop()
+            self._reads.setdefault(EXISTS + path.removeprefix(self._root), existence_of(path))
+        # A copy takes every variable, and among those some differ from one job to the next.
+        if self._inherited <= self._variables:
+            return self._reads | {UNSEEN + "a copy of all environment variables": ""}
+        return self._reads | {VARIABLE + name: "" for name in self._variables.copy()}
 
     def _digest(self, path: str) -> str | None:
         """None for what a plugin made itself, which is no input."""
@@ -109,6 +120,21 @@ class ReadLog:
             self._note_unseen(_CHILD)  # multiprocessing and joblib start theirs without an event.
         elif event in _UNSEEN_EVENTS:
             self._note_unseen(_UNSEEN_EVENTS[event])
+
+    def _on_variable(self, name: Any, asker: dict[str, Any]) -> None:
+        if isinstance(name, str) and self._is_users(asker):
+            self._variables.add(name)
+
+    def _on_existence(self, name: Any, asker: dict[str, Any]) -> None:
+        if self._is_users(asker) and (path := self._users_path(name)):
+            self._sought.add(path)
+
+    def _is_users(self, module: dict[str, Any]) -> bool:
+        """Whether these globals are a plugin's or the user's. Libraries ask about much else."""
+        top, file = str(module.get("__name__")).partition(".")[0], module.get("__file__")
+        if top in self._homes:
+            return True
+        return top not in sys.stdlib_module_names and (not file or bool(self._users_path(file)))
 
     def _on_open(self, path: str | None, flags: int) -> None:
         if path is None:

@@ -62,7 +62,7 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     for job in messages:
         _reset(setup, job, pools)
         if job.lane:
-            log.start()
+            log.start(job.lane)
         with (
             watching_peak() as peak,
             telling(),
