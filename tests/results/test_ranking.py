@@ -76,6 +76,18 @@ def test_each_question_has_its_own_answer_at_a_common_degree(capsys):
         assert text in printed
 
 
+def test_a_fit_that_fails_at_a_sample_wins_nothing():
+    rows = [
+        {"method": "wild", "max_error": 1e-6, "sample_max_error": 1e12, "evaluations": 10},
+        {"method": "sound", "max_error": 2e-6, "sample_max_error": 1e-6},
+        {"method": "unasked", "max_error": 3e-6, "fit_seconds": 9.0},
+    ]
+    found = ranking.rank(problems_of(stored("out", rows))[0])
+    assert [each.point.error for each in found.standings] == [2e-6, 3e-6, 1e12]
+    assert [each.method for each in found.most_accurate + found.fastest] == ["sound", "sound"]
+    assert "wild" not in [each.method for each in found.thriftiest]
+
+
 def test_disturbed_times_are_marked_and_said(capsys):
     frame = stored("out", [{"disturbed": True}, {"method": "b", "fit_seconds": 0.5}])
     print_standings(frame)

@@ -73,6 +73,9 @@ def problems_of(frame: pd.DataFrame) -> list[ProblemResults]:
     frame.attrs = {}  # pandas deep-copies these at every step.
     if frame.empty:
         return []
+    if "sample_max_error" in frame:  # A fit that fails at a sample is not near the function.
+        larger = np.fmax(frame.max_error, frame.sample_max_error.astype(float))
+        frame = frame.assign(max_error=larger.where(frame.size_rule != "", frame.max_error))
     curves = dict(list(_curves(frame).groupby(PROBLEM, sort=False)))
     return [
         ProblemResults(**dict(zip(PROBLEM, key, strict=True)), rows=rows, curves=curves[key])

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -24,7 +23,7 @@ RULES = (
 
 @dataclass(frozen=True)
 class Answer:
-    """The methods that lead on one question, and what the first of them measured."""
+    """The methods that lead on one question, and the least that they measured."""
 
     question: str
     methods: list[str]
@@ -50,15 +49,19 @@ def answers(ranking: Ranking) -> list[Answer]:
 
     # A disturbed rival might have been the fastest.
     unsure = ", but some times were disturbed" * any(each.disturbed for each in ranking.standings)
-    asked: list[tuple[list[Standing], Callable[[Any], str]]] = [
-        (ranking.most_accurate, lambda point: error(point.error)),
-        (ranking.most_exact, lambda point: error(point.forward_error)),
-        (ranking.fastest, lambda point: show_seconds(point.fit_seconds) + unsure),
-        (ranking.thriftiest, lambda point: show_count(point.evaluations)),
+    asked: list[tuple[list[Standing], str, Callable[[float], str]]] = [
+        (ranking.most_accurate, "error", error),
+        (ranking.most_exact, "forward_error", error),
+        (ranking.fastest, "fit_seconds", lambda seconds: show_seconds(seconds) + unsure),
+        (ranking.thriftiest, "evaluations", show_count),
     ]
     return [
-        Answer(question, [each.method for each in leaders], show(leaders[0].point))
-        for question, (leaders, show) in zip(QUESTIONS, asked, strict=True)
+        Answer(
+            question,
+            [each.method for each in leaders],
+            show(min(getattr(each.point, measure) for each in leaders)),
+        )
+        for question, (leaders, measure, show) in zip(QUESTIONS, asked, strict=True)
         if leaders
     ]
 
