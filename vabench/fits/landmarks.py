@@ -20,7 +20,7 @@ def landmark_rows(points: Array, weights: Array) -> tuple[Array, Array]:
     if len(points) <= 3 * count:
         return np.arange(0), np.arange(len(points))
     axes = [points[:, 0].real, points[:, 0].imag] if np.iscomplexobj(points) else list(points.T)
-    found = [weights.argmax()]
+    found = list(np.argpartition(weights, -_FEWEST)[-_FEWEST:]) if np.ptp(weights) else []
     unit = np.empty((len(axes), len(points)), dtype=np.float32)
     for x, scaled in zip(axes, unit, strict=True):
         found += [low := x.argmin(), high := x.argmax()]

@@ -63,8 +63,12 @@ def replay_fault(
         # What was dropped is not known, but the least-squares fit is within the residual.
         faults = np.maximum(share * faults, residuals if truncated else 0)
         size = np.where(np.isnan(faults), np.inf, faults).max(axis=0)
-        allowed = np.fmax(floor, _SHARE_OF_RESIDUAL * usual)
-        excess = np.where(np.isinf(size), np.inf, np.nan_to_num(size / allowed))
+        # Where weights are steeply graded, the usual row is too light to say what the heavy allow.
+        scale = (weights / weights.max())[:, None]
+        largest = (scale * np.abs(values - here)).max(axis=0)
+        allowed = np.fmax(floor, _SHARE_OF_RESIDUAL * np.fmin(usual, largest * share / scale))
+        shares = np.nan_to_num(faults / allowed).max(axis=0)
+        excess = np.where(np.isinf(size), np.inf, shares)
     worst = excess.argmax()
     matters, exact = bool(excess[worst] > 1), bool((residuals <= floor).all())
     return Fault(float(size[worst]), float(spread[worst]), matters, truncated, exact)

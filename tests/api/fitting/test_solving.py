@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import vabench
+from vabench.fits.landmarks import landmark_rows
 from vabench_plugins.bases import Monomials
 from vabench_plugins.exact import exact_values
 
@@ -96,6 +97,23 @@ def test_wild_weights_cost_no_digits_and_raise_no_alarm(method, noise):
     y = np.sin(5 * x) + noise * rng().normal(size=200)
     exact = exact_values(x[:, None], y, np.arange(11)[:, None], x[:, None], weights)
     np.testing.assert_allclose(vabench.fit(x, y, 10, method, weights=weights)(x), exact, atol=1e-9)
+
+
+def test_light_rows_hide_no_fault():
+    x = np.linspace(0, 1, 500)
+    y, w = np.sin(5 * x) + 0.01 * rng().normal(size=500), np.exp(-60 * x)
+    exact = exact_values(x[:, None], y, np.arange(21)[:, None], x[:, None], w)
+    with pytest.warns(vabench.AccuracyWarning):
+        spoiled = vabench.fit(x, y, 20, "legendre-box", weights=w)
+    assert np.abs(w * (spoiled(x) - exact)).max() > 1e-5
+    assert np.abs(w * (vabench.fit(x, y, 20, weights=w)(x) - exact)).max() < 1e-10
+
+
+def test_each_of_a_few_heavy_rows_is_looked_at():
+    rows = np.r_[3, 77, 150:400:60]
+    weights = np.ones(400)
+    weights[rows] = 1e12
+    assert set(rows) <= set(landmark_rows(rng().random((400, 2)), weights)[0])
 
 
 def test_if_no_method_works_it_says_so():
