@@ -72,6 +72,8 @@ class Body:
             return likeness == "data"
         if is_summary_label(label) or label.endswith((":", "=")):
             return False
+        if 2 * sum(map(is_word, shape.own(cells))) > len(shape.valued):
+            return False  # As in "12 rows selected".
         follows = bool(self.lines) and record.line == self.lines[-1] + 1
         if likeness == "labelled":
             return follows and len(shape.valued) > 2 and self._lacks_one(cells)

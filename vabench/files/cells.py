@@ -8,7 +8,10 @@ _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat", "null", "none", "--", "---", *"-–—?."]
 )
 #: A spreadsheet's errors, in any language, and the marks of a number too wide for its field.
-ERROR = r"#[¡¿]?[^\W\d][\w/ ]*[!?]|#(?:N/[ADB]|NV|Н/Д)|Err:\d+|#{3,}|\*{3,}|-?1\.#(?:IND|QNAN)0*"
+ERROR = (
+    r"#[¡¿]?[^\W\d][\w/ ]*[!?]|#(?:N/[ADB]|NV|GETTING_DATA|Н/Д)"
+    r"|Err:\d+|#{3,}|\*{3,}|-?1\.#(?:IND|QNAN)0*"
+)
 _ERROR = re.compile(rf"(?=[^a-z]*$|Err)(?:{ERROR})|#[Nn]/a")
 _SPELLING = str.maketrans(
     {"−": "-", "–": "-", "D": "e", "d": "e", "E": "e", "’": "'"}

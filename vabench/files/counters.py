@@ -34,10 +34,21 @@ def is_index(table: Table, column: Column, mark: str) -> bool:
     return not (values % 1).any() and (is_id or len(np.unique(values)) == len(values))
 
 
-def is_counter(column: Column, mark: str) -> bool:
+def is_counter(table: Table, column: Column, mark: str) -> bool:
     """Whether its values count the rows, and it is not called like a coordinate."""
-    is_candidate = column.kind == "number" and not is_variable(column.header)
+    # R calls its row names X when it reads them back.
+    is_row_names = column.header == "X" and all(c.header != "Y" for c in table.columns)
+    is_candidate = column.kind == "number" and (is_row_names or not is_variable(column.header))
     return is_candidate and counts(parsed(column, mark))
+
+
+def is_shuffled_counter(column: Column, mark: str) -> bool:
+    """Whether it would count the rows, from 0 or 1, if they were in another order."""
+    if column.kind != "number" or is_variable(column.header):
+        return False
+    values = parsed(column, mark)
+    spans_rows = len(values) >= 2 * _SHORTEST_COUNT and np.ptp(values) == len(values) - 1
+    return bool(spans_rows and values.min() in (0, 1) and counts(np.sort(values)))
 
 
 def without_count(table: Table, ask: bool, others: int = 0) -> Table:

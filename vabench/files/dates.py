@@ -18,18 +18,27 @@ _DATES = [
     for day in (
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
         r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        r"(?P<year>\d{4})[- ]?(?P<month>q[1-4])",
         rf"(?P<year>\d{{4}})[-/ ]{_MONTH}(?:[-/ ](?P<day>\d\d?))?",
         rf"(?:(?P<day>\d\d?)\.?[-/ ]?)?{_MONTH}[-/ ]?(?P<year>\d{{4}})",
         rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
     )
 ]
 _LIKE_A_DATE = re.compile(
-    r"(?:\d{4}[-/m](?:0?[1-9]|1[0-2])|\d\d?[-/]\d{4})"
+    r"(?:\d{4}[-/m](?:0?[1-9]|1[0-2])|\d\d?[-/]\d{4}|\d{4}[- ]?q[1-4]|\d{8}t[\d.]+z?)"
     r"|(?:\d{1,4}([-/.])\d\d?\1\d{1,4}|\d+:\d\d"
     rf"|(?:\d{{1,4}}\.?[-/ ]?)?{_MONTH}[-/ ]?\d+)(?:[-.,:+ tzap_].*)?|\d{{4}}[-/ ][a-z]{{3}}",
     re.IGNORECASE,
 )
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d[\d:.]*(?:Z|[+-][\d:]+)?)?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d[\d:.]*(?:Z|[+-][\d:]+)?)?|\d{8}T[\d.]+Z?")
+_STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d[.,]\d+)")
+#: A date that has spaces in it, or a time that does, as it stands among other spaces.
+SPACED = (
+    rf"(?:\d{{4}}[-/.]\d\d?[-/.]\d\d? +|\d\d?[-/.]\w{{1,3}}[-/.]\d{{4}} +)?"
+    r"\d+:\d\d\S*(?: (?:[AaPp][Mm]|(?i:UTC|GMT|Z)|[+-]\d\d:\d\d|[+-]0\d[03]0(?!\S))\b)*"
+    rf"|(?:^\d\d? )?(?i:{_MONTH.replace('P<month>', ':')}) (?:19|20)\d\d(?!\S)"
+)
 
 
 def looks_like_date(cell: str) -> bool:
@@ -45,6 +54,7 @@ def read_date(cell: str) -> float | None:
             return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
         parts = next(found for form in _DATES if (found := form.fullmatch(cell))).groupdict()
         month = parts["month"].lower()
+        month = _MONTHS[3 * int(month[1]) - 3] if month[0] == "q" else month
         number = int(month) if month.isdecimal() else _MONTHS.index(month[:3]) + 1
         midnight = datetime(int(parts["year"]), number, int(parts.get("day") or 1), tzinfo=UTC)
         if int(parts["hour"] or 0) > 24:
@@ -56,6 +66,8 @@ def read_date(cell: str) -> float | None:
 
 def read_time(cell: str) -> float | None:
     """Seconds since midnight for h:mm or h:mm:ss. The hours of a duration may pass 24."""
+    if lap := _STOPWATCH.fullmatch(cell):  # Only seconds have a fraction: 1:05.3.
+        return 60 * int(lap[1]) + float(lap[2].replace(",", "."))
     parts = _TIME.fullmatch(cell)
     return _seconds(parts.groupdict()) if parts and len(parts["hour"]) < 10 else None
 

@@ -52,6 +52,21 @@ def separated(line: str, cuts: list[int]) -> str:
     return _NUMERIC.sub(parted, line)
 
 
+def common_ends(lines: list[str], width: int) -> tuple[int, ...]:
+    """Where the cells of nearly all rows end, if that is the same; otherwise nothing."""
+    rows = [tuple(token.end() for token in re.finditer(r"\S+", line)) for line in lines]
+    found = Counter(ends for ends in rows if len(ends) == width)
+    ends, count = (found.most_common(1) or [((), 0)])[0]
+    return ends if count >= max(5, 0.9 * found.total()) else ()
+
+
+def fields_at(line: str, ends: tuple[int, ...]) -> list[str]:
+    """The fields of a full line, if each is a number that reaches its end, or a gap."""
+    fields = [line[start:end].lstrip() for start, end in pairwise([0, *ends])]
+    is_row = len(line.rstrip()) == ends[-1] and all(is_number(f) or is_missing(f) for f in fields)
+    return fields if is_row and any(fields[:-1]) and " " not in "".join(fields) else []
+
+
 def _is_row(line: str) -> bool:
     numeric = sum(map(len, _NUMERIC.findall(line)))
     filled = len(line.replace(" ", ""))

@@ -18,6 +18,7 @@ _KEYS = r"ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
 _KEY_LINE = re.compile(rf"(?im)^[ \t]*({_KEYS})[ \t=:]+(\S+)[ \t]*$")
 _HEAD_CHARACTERS = 4000
 _NARROWEST_GRID = 4
+_DEFAULT_NODATA = -9999  # By the format, where the header names none.
 
 
 def is_esri_grid(text: str) -> bool:
@@ -49,7 +50,9 @@ def esri_table(text: str, path: Path) -> Table:
             "Is it cut short?"
         )
     x, y = (_esri_axis(keys, axis, int(n), path) for axis, n in (("x", width), ("y", height)))
-    heights[heights == keys.get("nodata_value")] = np.nan
+    # The header often has more digits of a single-precision number than the cells do.
+    nodata = keys.get("nodata_value", _DEFAULT_NODATA)
+    heights[np.isclose(heights, nodata, rtol=1e-5 * (abs(nodata) > 1e30), atol=0)] = np.nan
     lines = np.repeat(list(rows), list(map(len, rows.values())))
     source = Table(str(path), [], lines, omitted=omitted)
     reading = "an ESRI grid; x and y are the centres of its cells"

@@ -9,6 +9,7 @@ _SURE = r"(sub-?)?totals?|sums?|summe|means?|averages?"
 _LIKELY = (
     r"avg|ave|median|mode|min(imum)?|max(imum)?|range|count|n|var(iance)?|s\.?[de]|sem|cv|r?sd|rms"
     r"|st(d|andard)?\.? ?(dev(iation)?|err(or)?)|std|stdev[ap.s]*|sigma|q[13]|iqr|all|overall"
+    r"|\d\d ?%|ci|% ?(rsd|cv)|uncertainty"
     r"|mittel(wert)?|gesamt|moyenne|somme|media|suma|totale|[σμσ∑ø⌀]"
 )
 _SURE_LABEL = re.compile(rf"((grand|column|overall) )?({_SURE})\W*|.+ total|(sub-?)?total\W.*")
@@ -21,9 +22,13 @@ _SYMBOL = (
 )
 _UNIT = re.compile(rf"[\[(].*[\])]|[-–%‰1$€£]?|°.?|1?/\w+|(({_SYMBOL})(\^?-?[1-4²³])?([/*·. ]|$))+")
 _VARIABLE = re.compile(r"[xyzt]_?\d*|time", re.IGNORECASE)
-_THING = "row|obs|observation|sample|run|record|point|case|test|trial|serial|item|station|line|s"
+_THING = (
+    "row|obs|observation|sample|run|record|point|case|test|trial|serial|item|station|line|s"
+    "|subject|patient|participant|specimen|experiment|measurement|entry|node|seq|sequence|key"
+)
 _COUNTER = re.compile(
-    rf"(({_THING}) ?)?(no|nr|num|number|#|index|idx|names?|labels?)|{_THING}|level 0|unnamed.*"
+    rf"(({_THING}) ?)?(no|nr|num|number|#|index|idx|names?|labels?|order|code)"
+    rf"|{_THING}|level 0|unnamed.*"
 )
 _ID = re.compile(r"(.* )?id|id .*|(f|o|u|object|row)id")
 

@@ -1,5 +1,7 @@
 """Turn chosen columns into floats."""
 
+import re
+
 import numpy as np
 
 from vabench.base.arrays import Array, row_chunks
@@ -11,6 +13,7 @@ from vabench.files.table import Column, Table
 
 _CHUNK_CELLS = 1024  # NumPy converts this many at once. One odd cell slows only its own chunk.
 _DAY = 86_400
+_PACKED_DATE = re.compile(r"(19|20)\d\d\.?(0[1-9]|1[0-2])([0-3]\d)?")
 
 
 def to_numbers(table: Table, columns: list[Column], decimal: str | None) -> Array:
@@ -51,10 +54,15 @@ def reading_of(column: Column, values: Array) -> str:
         steps = np.diff(values)
         back = steps[steps < 0]
         wraps = len(back) and (back < -_DAY / 2).all()
-        return f"{column.name} is read as seconds since midnight." + (
+        return f"{column.name} is read as seconds from 0:00." + (
             " It seems to pass midnight, where it starts again from 0: if those are later days, "
-            "add the dates."
+            "write the date and the time in one column."
         ) * bool(wraps)
+    if len(column.sample) > 5 and all(map(_PACKED_DATE.fullmatch, column.sample)):
+        return (
+            f"{column.name} is read as plain numbers. If they are dates, they jump at each new "
+            "month or year: write them as 2024-03 or 2024-03-31."
+        )
     unit = max(map(unit_of, column.sample), default="")
     return f"{column.name} is read in {unit}: the number as it is written." * bool(unit)
 
@@ -79,7 +87,10 @@ def _fault(column: Column, cell: str, mark: str) -> str:
     if is_formula(cell):
         return "a formula whose value is not stored. Open the file in a spreadsheet and save it"
     if column.kind == "date":
-        return "a date in a form that can be misread. Write dates year first, as 2024-03-31"
+        return (
+            "a date in a form that can be misread. Write dates year first, as 2024-03-31, and a "
+            "zone as UTC or +01:00"
+        )
     if column.kind == "time":
         return "not a time of day such as 9:30 or 9:30:15. Mend it, or put # before the line"
     return f"not a number with a decimal {MARK_NAMES[mark]}. Mend it, or put # before the line"

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from vabench.base.errors import InputError
 from vabench.files.cells import is_missing, is_number, is_value
+from vabench.files.dates import SPACED
 from vabench.files.fixed_width import find_cuts, separated
 
 WHITESPACE = " "
@@ -18,14 +19,12 @@ SAMPLE_LINES = 2000  # The layout is judged from this many lines.
 _CHUNK_CHARACTERS = 2**16
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "comma": ",", "semicolon": ";"}
 _COMMENT = re.compile(r"\s*(?:#|%|//|!)+")
-_MAYBE_MARKED = re.compile(r"[#%!]|//")
+_MAYBE_MARKED = re.compile(r"[#%!]|//| (?:<?--|<-|;) ")
 _REMARK = re.compile(r"\s*(?:#|//)|\s+(?:!|%(?=\s*[^\s\d,;|+.-]|\s*\d+[^\W\deE]))")
-_CLOCK = r"\d+:\d\d\S*(?: (?:[AaPp][Mm]|UTC|GMT|Z)\b)*"
-_TOKEN = re.compile(
-    rf'"([^"]*)"|((?:\d{{4}}[-/.]\d\d?[-/.]\d\d? +)?{_CLOCK}'
-    r"|\S*\d %(?!\S)|(?:\S|(?<=\d)[\xa0\u202f])+)"
-)
-_SPECIAL_TOKEN = re.compile(r'[":%\xa0\u202f]')
+# These can be cells or separators too, so they open a remark only within a cell, before a word.
+_CELL_REMARK = re.compile(rf"{_REMARK.pattern}| +(?:<?--|<-|;) +(?=[^\W\d])")
+_TOKEN = re.compile(rf'"([^"]*)"|({SPACED}|\S*\d %(?!\S)|(?:\S|(?<=\d)[\xa0\u202f])+)')
+_SPECIAL_TOKEN = re.compile(r'[":%\xa0\u202f]|[A-Za-z.] (?:19|20)\d\d(?!\S)')
 
 
 class Record(NamedTuple):
@@ -130,12 +129,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _without_remark(line: str, delimiter: str) -> tuple[str, str]:
     """The line up to a comment that follows a value, and that comment."""
-    for mark in islice(_REMARK.finditer(line), 8):
+    is_spaced = delimiter == WHITESPACE
+    for mark in islice((_REMARK if is_spaced else _CELL_REMARK).finditer(line), 8):
+        if not is_spaced and delimiter in mark[0]:
+            continue
         before, after = line[: mark.start()], line[mark.start() :].strip()
         cells = [cell.strip('" ') for cell in _cells(before, delimiter)]
         if len(cells) < 2 or before.count('"') % 2 or is_missing(_cells(after, delimiter)[0]):
             continue
-        if delimiter == WHITESPACE:
+        if is_spaced:
             found = not re.match(r"#\d", after) and any(map(is_value, cells))
         else:
             found = is_value(cells[-1]) or (bool(cells[-1]) and is_missing(cells[-1]))

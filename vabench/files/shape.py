@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Literal
 
 from vabench.base.errors import InputError
-from vabench.files.cells import is_figure, is_missing, is_value, is_word
+from vabench.files.cells import is_date, is_figure, is_missing, is_value, is_word
+from vabench.files.fixed_width import common_ends, fields_at
 from vabench.files.records import WHITESPACE, Record
 
 #: A row of data, whole or not; one that starts with a word where data have a value; or text.
@@ -20,6 +22,7 @@ class Shape:
 
     ``fenced`` says that an empty column parts the table from notes to its right. ``numbered`` says
     that #12 is the name of a row, and ``has_row_names`` that the first cells tell the rows apart.
+    ``example`` is one such row. Between spaces, ``ends`` are where its cells end, if they line up.
     """
 
     width: int
@@ -28,6 +31,8 @@ class Shape:
     fenced: bool = False
     numbered: bool = False
     has_row_names: bool = False
+    example: tuple[str, ...] = ()
+    ends: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, records: list[Record], path: Path, delimiter: str | None) -> "Shape":
@@ -45,13 +50,20 @@ class Shape:
         widths = Counter(len(trimmed(cells)) for cells in typical)
         # Where spaces separate, text of varying length at the end is a note and not columns.
         width = min(widths) if delimiter == WHITESPACE else widths.most_common(1)[0][0]
-        return cls(width, usual, delimiter, fence is not None, numbered, _has_row_names(typical))
+        marks = fence is not None, numbered, _has_row_names(typical)
+        ends = common_ends([r.text for r in records], width) if delimiter == WHITESPACE else ()
+        return cls(width, usual, delimiter, *marks, tuple(typical[0][:width]), ends)
 
     def aligned(self, record: Record) -> Record:
-        """The record with the name of its row in one cell, though it has a # or spaces."""
+        """The record with the name of its row in one cell, though it has a # or spaces.
+
+        Fields of fixed width are parted where they touch.
+        """
         if self.numbered:
             record = unmarked(record)
         first, cells = self.valued[0], record.cells
+        if len(cells) < len(self.ends) and (fields := fields_at(record.text, self.ends)):
+            return record._replace(cells=fields)
         if self.delimiter == WHITESPACE and first and not record.mark:
             start = next((k for k, cell in enumerate(cells) if not is_word(cell)), 0)
             if start > first:
@@ -69,6 +81,8 @@ class Shape:
     def likeness(self, cells: list[str]) -> Likeness:
         own = [cell for cell in self.own(cells) if cell]
         words = sum(map(is_word, own))
+        if len(own) == 1 and is_date(own[0]) and not any(map(is_date, self.example)):
+            return "text"
         if not words:
             return "data" if own or any(map(is_value, cells[: self.width])) else "text"
         if not any(map(is_figure, cells if self.delimiter == WHITESPACE else own)):
@@ -103,6 +117,7 @@ class Shape:
             re.split(r"\s{2,}|\t", text),
             re.findall(r"\S+(?: [\[(][^\])]*[\])])?", text),  # Each with its unit: depth (m).
             cells[1:] if cells[0].endswith(":") else [],  # NIST's "Data:  y  x".
+            self._joined_like_example(cells),
         ]
         if record.mark and any(map(is_value, cells)):
             return None
@@ -110,6 +125,11 @@ class Shape:
         if not found and len(cells) == self.width - 1:
             return self._under_row_names(cells, record)
         return found
+
+    def _joined_like_example(self, cells: list[str]) -> list[str]:
+        """The names "date" and "time" as one, where they stand over one cell with a space in it."""
+        edges = [0, *accumulate(len(cell.split()) for cell in self.example)]
+        return [" ".join(cells[a:b]) for a, b in pairwise(edges)] if edges[-1] == len(cells) else []
 
     def _under_row_names(self, cells: list[str], record: Record) -> list[str] | None:
         """R writes no name at all over its row names."""

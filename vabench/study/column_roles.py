@@ -8,7 +8,7 @@ import numpy as np
 
 from vabench.base.errors import InputError
 from vabench.files.cells import is_figure
-from vabench.files.counters import is_counter, is_index
+from vabench.files.counters import is_counter, is_index, is_shuffled_counter
 from vabench.files.grids import grid_likeness
 from vabench.files.numbers import parsed
 from vabench.files.table import Column, Table
@@ -52,7 +52,7 @@ def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
     reasons = {column: _objection(table, column, mark) for column in free}
     # A year that counts the rows is a better last resort than a column that is called an id.
     counters = [c for c in free if c.kind == "number" and reasons[c] in (_COUNTS, _NUMBERS)]
-    counters.sort(key=lambda column: reasons[column] == _COUNTS)
+    counters.sort(key=lambda c: (reasons[c] == _COUNTS, parsed(c, mark)[0] not in (0, 1)))
     if target is None:
         target = _default_target(table, free, reasons, counters)
     if names is None:
@@ -60,6 +60,7 @@ def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
         spare = [c for c in counters if c is not target and _could_be_input(c, mark)]
         inputs = inputs or spare[-1:] or [c for c in free if reasons[c] == _CONSTANT][:1]
         inputs = inputs or ([groups] if groups and groups.kind != "text" else [])
+        _refuse_shuffled(table, [*inputs, target] if choice.target is None else inputs, mark)
     if not inputs:
         raise InputError(f"{table.origin} has no input column beside the target. Give --inputs.")
     unused = {
@@ -84,7 +85,7 @@ def _objection(table: Table, column: Column, mark: str) -> str:
         return _NUMBERS
     if column.kind == "text":
         return _UNREADABLE if _holds_quantities(column) else "is text"
-    if is_counter(column, mark):
+    if is_counter(table, column, mark):
         return _COUNTS
     values = parsed(column, mark)
     known = values[~np.isnan(values)]
@@ -157,6 +158,16 @@ def _refuse_unreadable(table: Table, columns: list[Column], reasons: dict[Column
                 f"{table.origin}: {column.name} holds cells such as {example[:60]!r}, which are "
                 "not plain numbers. Mend them, or choose other columns with --inputs and --target."
             )
+
+
+def _refuse_shuffled(table: Table, columns: list[Column], mark: str) -> None:
+    """One column of 1 to n in no order may be ids. Several are a Latin hypercube."""
+    found = [column for column in columns if is_shuffled_counter(column, mark)]
+    if len(found) == 1 and len(columns) > 2:
+        raise InputError(
+            f"{table.origin}: {found[0].name} numbers the rows in some order. Is it an id, or a "
+            "variable? Say which columns to use with --inputs and --target."
+        )
 
 
 def _grid_advice(table: Table, mark: str) -> list[str]:

@@ -132,7 +132,9 @@ def load_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -
     mark = likely_mark(table, dialect.decimal)
     columns = [column for column in table.columns if column.kind not in ("text", "empty")]
     if len(columns) > len(names):
-        columns = [c for c in columns if not (is_counter(c, mark) or is_index(table, c, mark))]
+        columns = [
+            c for c in columns if not (is_counter(table, c, mark) or is_index(table, c, mark))
+        ]
     if len(columns) != len(names):
         raise InputError(
             f"{path} has no header, and {len(columns)} columns of numbers for {len(names)} inputs. "
