@@ -9,6 +9,7 @@ from vabench.report.charts import profile_ratios
 from vabench.results import ranking
 from vabench.results.advice import recommendation
 from vabench.results.curves import problems_of
+from vabench.results.tables import answers
 
 
 def problem(errors, **more):
@@ -74,6 +75,20 @@ def test_each_question_has_its_own_answer_at_a_common_degree(capsys):
         "Drift of the basis from its matrix: near 2e-01.",
     ]:
         assert text in printed
+
+
+@pytest.mark.parametrize(
+    ("errors", "names"),
+    [
+        ([1, 1, 1, 1], "tied: a, b, c, d"),
+        ([1, 1, 1, 1, 1], "tied: all 5"),
+        ([1, 1, 2, 1, 1, None, 1], "tied: all but c, f"),
+        ([1, 1, 1, 1, 1, 2, 2, 2], "tied: a, b, c, d, e"),
+    ],
+)
+def test_a_wide_tie_names_the_rest(errors, names):
+    found = ranking.rank(problem({"abcdefgh"[k]: [error] for k, error in enumerate(errors)}))
+    assert answers(found)[0].names == names
 
 
 def test_a_fit_that_fails_at_a_sample_wins_nothing():

@@ -12,6 +12,7 @@ from vabench.results.ranking import ACCURATE_ENOUGH, Ranking, Standing
 
 #: A basis that has drifted this far has lost half of its digits.
 DRIFTED = 1e-8
+_MOST_NAMES = 4
 QUESTIONS = ("Nearest to the function", "Nearest to p*", "Fastest", "Fewest values")
 RULES = (
     "Methods are compared trial by trial, and lead if no other beats them; won–lost counts the "
@@ -27,11 +28,19 @@ class Answer:
 
     question: str
     methods: list[str]
+    others: list[str]
     figure: str
 
     @property
+    def who(self) -> str:
+        """Their names; or, where most methods tie, those of the rest."""
+        if len(self.methods) <= max(_MOST_NAMES, 2 * len(self.others)):
+            return ", ".join(self.methods)
+        return f"all but {', '.join(self.others)}" if self.others else f"all {len(self.methods)}"
+
+    @property
     def names(self) -> str:
-        return "tied: " * (len(self.methods) > 1) + ", ".join(self.methods)
+        return "tied: " * (len(self.methods) > 1) + self.who
 
 
 def heading(ranking: Ranking) -> str:
@@ -59,6 +68,7 @@ def answers(ranking: Ranking) -> list[Answer]:
         Answer(
             question,
             [each.method for each in leaders],
+            [each.method for each in ranking.standings if not any(each is it for it in leaders)],
             show(min(getattr(each.point, measure) for each in leaders)),
         )
         for question, (leaders, measure, show) in zip(QUESTIONS, asked, strict=True)
