@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial import ConvexHull
 
 import vabench
 from vabench.fits.coverage import outside
@@ -25,3 +26,12 @@ def test_the_hull_of_a_simplex(dim):
     corners = np.vstack([np.zeros(dim), np.eye(dim)])
     points = np.outer([0.9, 1, 1.1], np.full(dim, 1 / dim))
     assert outside(corners, points).tolist() == [False, False, True]
+
+
+def test_the_hull_in_many_variables_is_qhulls():
+    rng = np.random.default_rng(0)
+    samples, points = rng.normal(size=(80, 6)), 0.7 * rng.normal(size=(100, 6))
+    facets = ConvexHull(samples).equations
+    expected = (points @ facets[:, :-1].T + facets[:, -1] > 0).any(axis=1)
+    assert 20 < expected.sum() < 80
+    assert np.array_equal(outside(samples, points), expected)

@@ -44,8 +44,25 @@ def _beyond_hull(samples: Array, points: Array) -> Array:
             for rows in row_chunks(len(points), len(facets)):
                 beyond[rows] = (points[rows] @ facets[:, :-1].T + facets[:, -1] > _EDGE).any(axis=1)
             return beyond
-    # A point is inside if it is a mean of the samples, with masses that are not negative.
     lifted = np.vstack([samples.T, np.ones(len(samples))])
     for row, point in enumerate(points):
-        beyond[row] = optimize.nnls(lifted, np.r_[point, 1])[1] > _EDGE
+        beyond[row] = not _is_mean(lifted, np.r_[point, 1])
     return beyond
+
+
+def _is_mean(lifted: Array, point: Array) -> bool:
+    """Whether the point is a sum of the columns, with masses that are not negative.
+
+    Few columns are needed, so each round adds those that point most along what is still missing.
+    """
+    used, missing = np.arange(0), point - lifted.mean(axis=1)
+    width = min(4 * len(point), lifted.shape[1])
+    while np.linalg.norm(missing) > _EDGE:
+        gains = missing @ lifted
+        best = np.argpartition(gains, -width)[-width:]
+        fresh = np.setdiff1d(best[gains[best] > 0] if len(used) else best, used)
+        if not len(fresh):
+            return False
+        used = np.r_[used, fresh]
+        missing = point - lifted[:, used] @ optimize.nnls(lifted[:, used], point)[0]
+    return True
