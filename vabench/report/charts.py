@@ -43,7 +43,7 @@ _AXIS_NAMES = {
     "basis_size": "N, the size of the basis",
     "cond": "condition number",
     "basis_drift": "drift of the basis",
-    "forward_error": "distance from the exact polynomial",
+    "forward_error": "distance from the exact fit, p*",
     "fit_seconds": "time to fit (s)",
     "evaluations": "function values used",
 }
@@ -172,7 +172,8 @@ def problem_figure(problem: ProblemResults, preview: Any, looks: Looks) -> Figur
     panels = panels_of(problem)
     full = len(panels) > len(PANELS)
     ratios = [1, 1, 1, 1 if full else 0.75]
-    grid = figure.add_gridspec(2, 4, width_ratios=ratios, wspace=0.32, hspace=0.3, **margins)
+    gap = 0.5 if full else 0.3  # Then the samples' title stands between the rows.
+    grid = figure.add_gridspec(2, 4, width_ratios=ratios, wspace=0.32, hspace=gap, **margins)
     places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3)]
     for place, panel in zip(places, panels, strict=False):
         draw_panel(figure.add_subplot(grid[place]), problem, panel, looks)
