@@ -43,7 +43,7 @@ def update_dashboard(
         # By benchmark and not by commit, so that an interrupted commit is completed. One that
         # failed is tried again, and fails the command again.
         flags = ["--skip-existing-successful", "--show-stderr", f"--machine={machine}"]
-        # Forking saves the imports of some 400 processes. Windows cannot, and on macOS it is unsafe.
+        # Forking saves the imports of some 400 processes. Only on Linux is it safe.
         flags += ["--launch-method=spawn"] * (sys.platform != "linux" or not hasattr(os, "fork"))
         failed = asv("run", *flags, *[f"--bench={bench}"] * bool(bench), f"HASHFILE:{listing}")
         widened.write_text(json.dumps(_for_publishing(config, root, hashes)))

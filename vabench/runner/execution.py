@@ -45,7 +45,7 @@ class Execution:
             settings = replace(settings, jobs=sum(each["threads"] for each in workers.values()))
         pickles = {key: _pickled(key[1], part) for key, part in plan.parts.items()}
         libraries = {name: self._here["packages"][name] for name in NUMERICAL}
-        self._prints = Fingerprints(plan.parts, settings, libraries)
+        self._prints = Fingerprints(plan.parts, settings, libraries, local=client is None)
         search_path = [os.path.abspath(p) for p in sys.path if not is_installed(p + os.sep)]
         modules = list(file_modules.LOADED.values())
         self._setup = Setup(settings, pickles, modules, os.getcwd(), search_path)
@@ -134,7 +134,7 @@ class Execution:
         row = (
             case.columns() | outcome.row | {"source": self._prints.source(case), "measured_at": now}
         )
-        reads = self._prints.reads_of(case, outcome.reads, inherits=self._client is None)
+        reads = self._prints.reads_of(case, outcome.reads)
         key = self._keys[case] if self._trusted else ""
         measurement = Measurement(key, self._stamp(environment), reads, origin, row)
         return Entry(measurement, self._places[case], outcome.preview)

@@ -41,9 +41,15 @@ class _Print:
 
 
 class Fingerprints:
-    """Digests of the parts of a plan, and the keys of its cases."""
+    """Digests of the parts of a plan, and the keys of its cases.
 
-    def __init__(self, parts: dict[PartKey, Any], run: Settings, libraries: dict[str, str]) -> None:
+    ``local`` is whether the workers start here, and so have this process's environment variables.
+    """
+
+    def __init__(
+        self, parts: dict[PartKey, Any], run: Settings, libraries: dict[str, str], local: bool
+    ) -> None:
+        self._local = local
         framework = module_files("vabench")
         self._file_digest, self._library = cache(file_digest), cache(library_digest)
         self._files_digest, self._follow = cache(files_digest), cache(follow)
@@ -83,11 +89,8 @@ class Fingerprints:
         """Those that have changed since the keys were made."""
         return [path for path, stamp in self._stamps.items() if stamp_of(path) != stamp]
 
-    def reads_of(self, case: Case, loaded: dict[str, str], inherits: bool) -> dict[str, str]:
-        """What to keep of all that a worker has loaded: whatever the key does not vouch for.
-
-        ``inherits`` is whether the worker has this process's environment variables.
-        """
+    def reads_of(self, case: Case, loaded: dict[str, str]) -> dict[str, str]:
+        """What to keep of all that a worker has loaded: whatever the key does not vouch for."""
         own, reads = self._of(case).files, {}
         for name, digest in loaded.items():
             if name.startswith(LIBRARY):
@@ -95,7 +98,7 @@ class Fingerprints:
                     reads[name] = self._now(case, name)
             elif name.startswith(VARIABLE):
                 reads[name] = self._now(case, name)
-                if not inherits:
+                if not self._local:
                     reads[UNSEEN + "a Dask worker's environment variables"] = ""
             elif name.startswith(UNSEEN):
                 reads[name] = ""
@@ -113,7 +116,7 @@ class Fingerprints:
         if name.startswith(LIBRARY):
             return self._library(name.removeprefix(LIBRARY))
         if name.startswith(VARIABLE):
-            return digest_of(os.environ.get(name.removeprefix(VARIABLE)))
+            return digest_of(os.environ.get(name.removeprefix(VARIABLE)), self._local)
         if name.startswith(EXISTS):
             return existence_of(name.removeprefix(EXISTS))
         return "" if name.startswith(UNSEEN) else self._file_digest(name)
