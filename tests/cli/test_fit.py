@@ -1,3 +1,4 @@
+import errno
 import re
 from pathlib import Path
 
@@ -95,3 +96,16 @@ def test_bad_input_is_refused_and_nothing_is_written(command, flags, message):
     code, printed = command("fit", "m.csv", *flags.split())
     assert (code, message in printed.partition("Error:")[2]) == (2, True)
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_an_interrupt_in_a_closed_terminal_is_still_an_interrupt(command, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    def closed(*_, **__):
+        raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr("vabench.study.dataset.load_dataset", interrupt)
+    monkeypatch.setattr("click.core.echo", closed)
+    monkeypatch.setattr("click.echo", closed)
+    assert command("fit", "m.csv")[0] == 130

@@ -81,6 +81,8 @@ def _exit_code(arguments: list[str]) -> int:
         _complain("Error", error)
         code = ExitCode.BAD_INPUT
     except OSError as error:  # Such as no room for temporary files, or too many processes.
+        if isinstance(error.__context__, KeyboardInterrupt):  # Click wrote to a closed terminal.
+            return ExitCode.INTERRUPTED
         _complain("Error", f"{error}. Stored rows are safe: mend that, and run the command again.")
         code = ExitCode.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
@@ -99,4 +101,5 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def _complain(kind: str, message: object) -> None:
     from vabench.results.formatting import printable
 
-    click.echo(f"{kind}: {printable(message)}", err=True)
+    with suppress(OSError):  # The terminal may have been closed.
+        click.echo(f"{kind}: {printable(message)}", err=True)
