@@ -18,13 +18,15 @@ HEADER_FLAG = "Give the line of the column names with --header-line N, or 0 if t
 class Expectation:
     """What the caller knows: the header's line, names that it holds, whether the table is a grid.
 
-    Where a line has two readings it asks; with ``ask`` off, it takes the likelier.
+    Where a line has two readings it asks; with ``ask`` off, it takes the likelier. A row has at
+    least ``fewest`` values.
     """
 
     header_line: int | None = None
     names: tuple[str, ...] = ()
     grid: bool = False
     ask: bool = True
+    fewest: int = 2
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def find_layout(
     """The layout, judged from the first records."""
     stated = expected.header_line
     below = [record for record in sample if record.line > (stated or 0)]
-    shape = Shape.of(below, path, delimiter)
+    shape = Shape.of(below, path, delimiter, expected.fewest)
     rows = [r for r in map(shape.aligned, below) if not r.mark]
     start = next(
         (r.line for r in rows if pattern(r.cells[: shape.width]) == shape.valued), rows[0].line

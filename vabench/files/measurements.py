@@ -18,16 +18,22 @@ from vabench.files.table import Table, read_source, table_of
 _NEIGHBOURS = 6
 
 
-def read_measurements(path: Path, dialect: Dialect, names: tuple[str, ...] = ()) -> Table:
-    """The table in a data file. ``names`` are those of columns that the user expects."""
-    source = read_source(path, dialect)
+def read_measurements(
+    path: Path, dialect: Dialect, names: tuple[str, ...] = (), fewest: int = 2
+) -> Table:
+    """The table in a data file, in which a row has at least ``fewest`` values.
+
+    ``names`` are those of columns that the user expects.
+    """
+    source = read_source(path, dialect, fewest)
     if isinstance(source, str) and is_esri_grid(source):
         return esri_table(source, path)
-    table = table_of(source, path, dialect, Expectation(dialect.header_line, names, dialect.grid))
+    expected = Expectation(dialect.header_line, names, dialect.grid, fewest=fewest)
+    table = table_of(source, path, dialect, expected)
     del source
     ask = dialect.header_line is None
     table, mark = without_count(table, ask), likely_mark(table, dialect.decimal)
-    if ask and not table.has_header:
+    if ask and not table.has_header and len(table.columns) > 1:
         table = _without_numbering(table, mark)
     if dialect.grid:
         return grid_table(table, dialect.decimal, mark)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from vabench.base.errors import InputError
 from vabench.files.cells import is_missing, is_number, is_value
-from vabench.files.dates import SPACED
+from vabench.files.dates import SPACED, read_date, read_time
 from vabench.files.fixed_width import find_cuts, separated
 
 WHITESPACE = " "
@@ -54,7 +54,7 @@ class Source:
     notes: list[str] = field(default_factory=list)
 
 
-def text_records(text: str, path: Path, delimiter: str | None) -> Source:
+def text_records(text: str, path: Path, delimiter: str | None, fewest: int) -> Source:
     """The records of delimited text. The delimiter is found if it is not given."""
     rest = _lines(text)
     head = list(islice(rest, SAMPLE_LINES))
@@ -68,7 +68,9 @@ def text_records(text: str, path: Path, delimiter: str | None) -> Source:
     ):
         lines, delimiter = (_cut(line, cuts) for line in lines), WHITESPACE
         notes.append(f"Fields of fixed width end at characters {', '.join(map(str, cuts))}.")
-    delimiter = delimiter or _detect(head, path)
+    delimiter = (
+        delimiter or (fewest == 1 and _of_one_column(head, path)) or _detect(head, path, fewest)
+    )
     if len(delimiter) != 1 or delimiter in '"\n':
         raise InputError(f"--delimiter must be one character, 'tab' or 'space', not {delimiter!r}.")
     return Source(_split(lines, delimiter, path), delimiter, notes)
@@ -171,12 +173,29 @@ def _quoted_cells(
     return list(map(str.strip, cells))
 
 
-def _detect(lines: list[str], path: Path) -> str:
+def _of_one_column(lines: list[str], path: Path) -> str | None:
+    """A delimiter that cuts nothing, if most lines are one value."""
+    rows = [line.strip('" ') for line in lines if line.strip() and not _COMMENT.match(line)]
+    numbers = [row for row in rows if " " not in row and is_number(row)]
+    dates = sum(read_date(row) is not None or read_time(row) is not None for row in rows)
+    if not rows or 2 * (len(numbers) + dates) < len(rows):
+        return None
+    if not any("," in number for number in numbers):
+        return "\t"
+    if rows[0] == numbers[0]:
+        raise InputError(
+            f"{path}: are lines such as {next(n for n in numbers if ',' in n)!r} one number or "
+            "two? Put a line of names above them."
+        )
+    return None if "," in rows[0] else "\t"
+
+
+def _detect(lines: list[str], path: Path, fewest: int, least: int = 2) -> str:
     """The delimiter that gives the most rows with one number, two or more, of values."""
     scores, shares = {}, {}
     for delimiter in "\t", ";", "|", ",", WHITESPACE:
         rows = [(sum(map(is_value, c)), len(c)) for c in _tolerant(lines, delimiter, path)]
-        counts = Counter(values for values, _ in rows if values > 1)
+        counts = Counter(values for values, _ in rows if values >= least)
         usual, scores[delimiter] = (counts.most_common(1) or [(0, 0)])[0]
         shares[delimiter] = usual / min((w for values, w in rows if values == usual), default=1)
     if shares[WHITESPACE] == 1:
@@ -186,6 +205,8 @@ def _detect(lines: list[str], path: Path) -> str:
         scores["\t"] *= scores["\t"] >= scores[WHITESPACE] and not is_ragged
         scores[","] *= shares[","] == 1 or scores[","] > scores[WHITESPACE]
     best = max(scores.values())
+    if not best and fewest < least:
+        return _detect(lines, path, fewest, fewest)
     if not best:
         raise InputError(
             f"{path} has no table with two or more columns of numbers in its first "

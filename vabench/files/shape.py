@@ -35,16 +35,18 @@ class Shape:
     ends: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, records: list[Record], path: Path, delimiter: str | None) -> "Shape":
+    def of(cls, records: list[Record], path: Path, delimiter: str | None, fewest: int) -> "Shape":
         numbered = _are_numbered(records)
         rows = [r.cells for r in (unmarked(r) if numbered else r for r in records) if not r.mark]
-        rows = [cells for cells in rows if len(pattern(cells)) > 1]
+        if 2 * sum(len(pattern(cells)) > 1 for cells in rows) >= len(rows):
+            fewest = 2
+        rows = [cells for cells in rows if len(pattern(cells)) >= fewest]
         if not rows:
             raise InputError(f"{path} has no rows with two or more numbers.")
         fence = _fence(rows)
         rows = [cells[:fence] for cells in rows]
         # Of patterns that are equally common, the fuller is the table's and the other has gaps.
-        patterns = Counter(p for cells in rows if len(p := pattern(cells)) > 1)
+        patterns = Counter(p for cells in rows if len(p := pattern(cells)) >= fewest)
         usual = max(patterns, key=lambda p: (patterns[p], len(p)))
         typical = [cells for cells in rows if pattern(cells) == usual]
         widths = Counter(len(trimmed(cells)) for cells in typical)
@@ -106,7 +108,7 @@ class Shape:
             return self._under_row_names(cells, record)
         named = sum(map(bool, cells[: self.width]))
         padded = written >= self.width and named >= len(self.valued) - 1
-        is_header = named > 1 and (len(cells) >= self.width or padded)
+        is_header = named >= min(2, self.width) and (len(cells) >= self.width or padded)
         return cells + [""] * (self.width - len(cells)) if is_header else None
 
     def _spaced_names(self, record: Record) -> list[str] | None:

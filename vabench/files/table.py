@@ -144,18 +144,18 @@ def _folded(name: str) -> str:
     return re.sub(r"[\s_-]+", " ", name).casefold()
 
 
-def read_source(path: Path, dialect: Dialect) -> Source | str:
+def read_source(path: Path, dialect: Dialect, fewest: int = 2) -> Source | str:
     """The records of a workbook, or the text of any other file."""
     content = read_bytes(path, limits.MAX_DATA_BYTES)
     if is_workbook(content, path):
-        return workbook_records(content, path, dialect.sheet)
+        return workbook_records(content, path, dialect.sheet, fewest)
     return decode(content, path, dialect.encoding)
 
 
 def table_of(source: Source | str, path: Path, dialect: Dialect, expected: Expectation) -> Table:
     """The table in CSV, TSV, whitespace-separated text or a workbook. No row is judged by value."""
     if isinstance(source, str):
-        source = text_records(source, path, dialect.delimiter)
+        source = text_records(source, path, dialect.delimiter, expected.fewest)
     sample = list(islice(source.records, SAMPLE_LINES))
     layout = find_layout(sample, path, source.delimiter, expected)
     body = Body(layout, path, expected.ask)

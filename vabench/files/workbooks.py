@@ -24,7 +24,7 @@ def is_workbook(content: bytes, path: Path) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def workbook_records(content: bytes, path: Path, sheet: str | None) -> Source:
+def workbook_records(content: bytes, path: Path, sheet: str | None, fewest: int) -> Source:
     """The records of the named sheet, or of the only one that holds numbers."""
     import openpyxl
 
@@ -41,7 +41,7 @@ def workbook_records(content: bytes, path: Path, sheet: str | None) -> Source:
             # openpyxl gives either the values or the formulas, so formulas take a second reading.
             book, formulas = opened(True), opened(False) if has_formulas else None
             sheets = {s.title: (s, formulas and formulas[s.title]) for s in book.worksheets}
-            title = _choose_sheet(sheets, path, sheet)
+            title = _choose_sheet(sheets, path, sheet, fewest)
             notes = [f"The sheet is {title}."] * (len(sheets) > 1)
             return Source(iter(list(_rows(*sheets[title]))), None, notes)
     except InputError:
@@ -52,10 +52,12 @@ def workbook_records(content: bytes, path: Path, sheet: str | None) -> Source:
         ) from None
 
 
-def _choose_sheet(sheets: dict[str, Any], path: Path, wanted: str | None) -> str:
+def _choose_sheet(sheets: dict[str, Any], path: Path, wanted: str | None, fewest: int) -> str:
     def has_table(rows: Iterable[Record]) -> bool:
-        return sum(sum(map(is_value, r.cells)) > 1 for r in islice(rows, SAMPLE_LINES)) > 1
+        return sum(sum(map(is_value, r.cells)) >= fewest for r in islice(rows, SAMPLE_LINES)) > 1
 
+    if wanted is None and len(sheets) == 1:
+        return next(iter(sheets))
     if wanted is None:
         found = [title for title, pair in sheets.items() if has_table(_rows(*pair))]
         cause = f"has numbers on {len(found)} sheets."

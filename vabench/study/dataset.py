@@ -125,8 +125,17 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
 
 
 def load_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> Array:
+    """The points in a file, as ``points_in`` gives them."""
+    return points_in(table_of_points(path, dialect, names), dialect, names)
+
+
+def table_of_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> Table:
+    """A table of inputs, which may have only one column."""
+    return read_measurements(Path(path), dialect, tuple(names), fewest=min(2, len(names)))
+
+
+def points_in(table: Table, dialect: Dialect, names: list[str]) -> Array:
     """The columns of these names, with NaN for gaps; without a header, the numeric ones in turn."""
-    table = read_measurements(Path(path), dialect, tuple(names))
     if table.has_header:
         return to_numbers(table, [table.find(name) for name in names], dialect.decimal)
     mark = likely_mark(table, dialect.decimal)
@@ -137,8 +146,8 @@ def load_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -
         ]
     if len(columns) != len(names):
         raise InputError(
-            f"{path} has no header, and {len(columns)} columns of numbers for {len(names)} inputs. "
-            f"Name its columns: the inputs are {', '.join(names)}."
+            f"{table.origin} has no header, and {len(columns)} columns of numbers for "
+            f"{len(names)} inputs. Name its columns: the inputs are {', '.join(names)}."
         )
     return to_numbers(table, columns, dialect.decimal)
 

@@ -54,10 +54,14 @@ def read_text(path: str | PathLike[str]) -> str:
     return text.read_text(Path(path), limits.MAX_OUTLINE_BYTES)
 
 
-def read_table(path: str | PathLike[str]) -> Table:
-    """The columns of a CSV, text or xlsx file. No row is left out for equalling a mean or a sum."""
+def read_table(path: str | PathLike[str], content: str | None = None) -> Table:
+    """The columns of a CSV, text or xlsx file. No row is left out for equalling a mean or a sum.
+
+    ``content`` is read in place of the file's own text.
+    """
     path, dialect = Path(path), Dialect()
-    found = table.table_of(table.read_source(path, dialect), path, dialect, Expectation(ask=False))
+    source = table.read_source(path, dialect) if content is None else content
+    found = table.table_of(source, path, dialect, Expectation(ask=False))
     found = counters.without_count(found, ask=False)
     mark = likely_mark(found, None)
 
