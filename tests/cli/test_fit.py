@@ -62,6 +62,17 @@ def test_an_equation_is_shown_only_if_short_and_faithful(command, table, shift, 
     assert (code, "Equation:" in printed, reason in one_line(printed)) == (0, False, True)
 
 
+@pytest.mark.parametrize("text", ["day\n2024-01-10\n2024-03-01\n", "2024-01-10\n2024-03-01\n"])
+def test_a_fit_in_time_predicts_for_a_list_of_dates(command, text):
+    days = pd.DataFrame({"day": pd.date_range("2024-01-01", periods=30), "level": range(5, 65, 2)})
+    days.to_csv("days.csv", index=False)
+    Path("new.csv").write_text(text)
+    assert command("fit", "days.csv", "--target=level", "--predict=new.csv", "--out=o.csv")[0] == 0
+    out = pd.read_csv("o.csv")
+    assert out.iloc[:, 1].tolist() == ["2024-01-10", "2024-03-01"]
+    assert (out.predicted.tolist(), out.outside.tolist()) == (pytest.approx([23, 125]), [0, 1])
+
+
 def test_a_wild_row_is_named(command, table):
     assert "Much of the residual" not in command("fit", "m.csv")[1]
     table.loc[17, "load"] = 99

@@ -6,7 +6,11 @@ import pytest
 
 from vabench import InputError
 from vabench.files.dialect import Dialect
-from vabench.study.dataset import load_points
+from vabench.study.dataset import points_in, table_of_points
+
+
+def load_points(path, dialect, names):
+    return points_in(table_of_points(path, dialect, names), dialect, names)
 
 
 def points(content, names=("x",)):

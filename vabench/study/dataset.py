@@ -124,11 +124,6 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     )
 
 
-def load_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> Array:
-    """The points in a file, as ``points_in`` gives them."""
-    return points_in(table_of_points(path, dialect, names), dialect, names)
-
-
 def table_of_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> Table:
     """A table of inputs, which may have only one column."""
     return read_measurements(Path(path), dialect, tuple(names), fewest=min(2, len(names)))

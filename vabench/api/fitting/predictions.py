@@ -10,10 +10,9 @@ import pandas as pd
 from vabench.base.arrays import Array
 from vabench.base.errors import Unsupported
 from vabench.files.dialect import Dialect
-from vabench.files.measurements import read_measurements
 from vabench.fits.coverage import outside
 from vabench.fits.fit import Fit
-from vabench.study.dataset import Dataset, load_points
+from vabench.study.dataset import Dataset, points_in, table_of_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +31,8 @@ def read_queries(path: Path, dialect: Dialect, data: Dataset, source: Path) -> Q
     alike = path.suffix.lower() == source.suffix.lower()
     dialect = dialect if alike else Dialect(decimal=dialect.decimal)
     dialect = replace(dialect, header_line=None, grid=False, keep_summaries=True)
-    points = load_points(path, dialect, data.inputs)
-    table = read_measurements(path, dialect, tuple(data.inputs))
+    table = table_of_points(path, dialect, data.inputs)
+    points = points_in(table, dialect, data.inputs)
     frame, rows = pd.DataFrame(index=range(len(points))), range(len(points))
     written = [column for column in table.columns if column.kind not in ("number", "empty")]
     for column in written:
