@@ -1,7 +1,9 @@
 """Cross the axes of studies into a plan, refusing at once what is past the limits."""
 
 import math
+import warnings
 from collections.abc import Iterator, Sequence, Sized
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count, product, takewhile
 from os import PathLike
@@ -50,11 +52,12 @@ def find_studies(registry: Registry, study: Any, axes: Overrides) -> list[Study]
 def make_plan(registry: Registry, studies: Sequence[Study]) -> Plan:
     """Every case of the studies, each once in a study."""
     plan = Plan()
-    crosses = [
-        (study.name, _Cross.of(sweep, registry, plan))
-        for study in studies
-        for sweep in study.sweeps
-    ]
+    with _each_warning_once():
+        crosses = [
+            (study.name, _Cross.of(sweep, registry, plan))
+            for study in studies
+            for sweep in study.sweeps
+        ]
     total = sum(cross.most_cases() for _, cross in crosses)
     limits.within("The number of cases", total, limits.MAX_CASES, "Split the study, or thin it.")
     slots: dict[Slot, None] = {}
@@ -69,6 +72,18 @@ def make_plan(registry: Registry, studies: Sequence[Study]) -> Plan:
         reasons = list(dict.fromkeys(plan.skipped.values()))[:3] or ["the study has no sweep"]
         raise InputError(f"Nothing can run: {'; '.join(reasons)}.")
     return plan
+
+
+@contextmanager
+def _each_warning_once() -> Iterator[None]:
+    """A plugin is built anew for each sweep, and would repeat what it has to say."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield
+    finally:
+        for each in {str(each.message): each for each in caught}.values():
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from vabench.toolkit import Array, Box
 class Polygon(Domain):
     """A planar outline, with holes and several parts, from GeoJSON, WKT or a table of vertices.
 
-    `feature` picks one from a file that holds several: by name, or by position from 0.
+    `feature` picks one of several in a file: by name, by position from 0, or as in 'id=7'.
     """
 
     name = "polygon"
