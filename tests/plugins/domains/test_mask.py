@@ -51,6 +51,12 @@ FORMS = {
     "blue on black": lambda: colours([0, 0, 255], [0, 0, 0]),
     "palette": lambda: colours([255, 255, 255], [0, 0, 0]).convert("P"),
     "opaque": lambda: colours([255, 255, 255, 255], [0, 0, 0, 255]),
+    "colours of one brightness": lambda: colours([0, 130, 0], [255, 0, 0]),
+    "a picture on clear": lambda: Image.fromarray(
+        np.dstack([np.indices(BIG.shape)[1], 255 * BIG]).astype(np.uint8)
+    ),
+    "scaled down": lambda: colours([200] * 3, [50] * 3).resize((48, 24), Image.Resampling.LANCZOS),
+    "one channel": lambda: SHAPE[..., None],
     "black on clear": lambda: colours([0, 0, 0, 255], [255, 255, 255, 0]),
 }
 
@@ -60,6 +66,20 @@ def test_every_form_gives_the_same_upright_shape(form):
     domain = mask(FORMS[form]())
     assert domain.contains(CENTRES).tolist() == SHAPE.ravel().tolist()
     np.testing.assert_allclose(domain.bounds(), [[-0.5, -0.5], [1, 0.5]], atol=1e-15)
+
+
+def test_a_transparent_level_of_a_16_bit_image_is_outside():
+    image = Image.fromarray(np.where(BIG, 100, 65535).astype(np.uint16))
+    image.save("a.png", transparency=65535)
+    inside = vabench.create("domain", "mask(a.png)").contains(CENTRES)
+    assert inside.tolist() == SHAPE.ravel().tolist()
+
+
+def test_likely_slips_get_a_warning():
+    with pytest.warns(UserWarning, match="light ground.*invert=True"):
+        mask(Image.fromarray(~np.pad(BIG, 2)))
+    with pytest.warns(UserWarning, match="go up to 255, not 1"):
+        mask(Image.fromarray(smoothed()), ", threshold=0.5")
 
 
 def test_options():
@@ -95,6 +115,14 @@ def test_an_aperture_is_sampled_uniformly_and_conforms():
         (np.array([[{}]]), "", "not an array of numbers"),
         (np.arange(100.0).reshape(10, 10), "", "threshold=49.5"),
         (np.where(np.eye(40, 80), 1, 2 * BIG), "", "more than two levels"),
+        (
+            np.where(BIG, np.indices(BIG.shape)[1] > 50, np.nan),
+            "",
+            "threshold=-1, all that are not",
+        ),
+        (np.where(np.eye(40, 80, 79), np.nan, BIG * np.arange(80)), "", "0.0, all but the lowest"),
+        (BIG * np.arange(80.0) + 1e4 * np.eye(40, 80, 79), "", "more than two levels"),
+        (colours([255, 255, 255, 0], [255, 255, 255, 0]), "", "No pixel"),
         (SHAPE, ", lower=0", "both lower and upper"),
         (SHAPE, ", 1, 0", "below upper"),
     ],
