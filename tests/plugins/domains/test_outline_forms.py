@@ -71,6 +71,7 @@ QGIS = "X,Y,fid,name,vertex_index,vertex_part,vertex_part_ring,vertex_part_index
         (">|" + rows(SQUARE, "{x}\t{y}\t{k}.5"), 100),
         (">|0 0|10 0|10 10|>|0 0|0 10|>|10 10|0 10|", 100),
         # Counts
+        ("4 0|4 4|0 4|0 0|4 0|", 16),
         (f"4|{SQUARE}4|{BESIDE}", 200),
         (f"5 1|{OUTER}5 0|{HOLE}", 96),
         # Airfoils

@@ -84,7 +84,8 @@ def _counts(lines: list[str], numeric: list[int], is_surfer: bool) -> tuple[list
             f"line {counts[-1]}: {last[:40]!r} should give the number of vertices in a ring, but "
             "another number of them follows. Mend the counts, or put # before a title."
         )
-    if place != len(numeric) or any(lines[: counts[0] - 1]):
+    closes = any(lines[number - 1] == first for number in set(numeric) - set(counts))
+    if place != len(numeric) or closes or any(lines[: counts[0] - 1]):
         return [], []
     doubt = f"line {counts[0]}: {first[:40]!r} could be a vertex, or count the vertices after it."
     cure = "If it is a count, name the file .bln; if not, put the header x y above it."
