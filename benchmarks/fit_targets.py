@@ -1,12 +1,11 @@
-"""Print what several outputs and the check cost in vabench.fit. It takes about half a minute."""
+"""What several outputs and the check cost in vabench.fit. It takes about half a minute."""
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 import vabench
+from benchmarks.racing import fitting, one_thread, problem, race, show_ratio
 from vabench.api.fitting.solving import examine
 
 # The domain, the degree, M and the method.
@@ -26,59 +25,24 @@ CHECKED = [
 ]
 
 
-def _seconds(*tasks: Callable[[], object]) -> list[float]:
-    """Each task's least time in five rounds, in which they take turns."""
-
-    def once(task: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        task()
-        return time.perf_counter() - start
-
-    return list(np.min([[once(task) for task in tasks] for _ in range(5)], axis=0))
-
-
-def _sample(domain: str, count: int) -> np.ndarray:
-    return vabench.create("domain", domain).sample(count, np.random.default_rng(0))
-
-
 def _outputs(count: int) -> None:
-    points = _sample("l-shape", count)
+    points = problem("l-shape", "exp", "total", 24, count).points
     values = np.sin(np.outer(points.prod(axis=1), np.linspace(1, 3, 100)))
-    one, many = _seconds(
-        partial(vabench.fit, points, values[:, 0].copy(), 24),
-        partial(vabench.fit, points, values, 24),
-    )
-    print(f"  M = {count:>6,}: {many / one:.1f} times ({many:.3f} s and {one:.3f} s)")
+    fits = (partial(vabench.fit, points, each, 24) for each in (values, values[:, 0].copy()))
+    show_ratio(f"100 outputs over one: total 24, M = {count:,}", *race(*fits, rounds=5), "<= 4")
 
 
-def _check(domain: str, degree: int, count: int, name: str) -> None:
-    points, method = _sample(domain, count), vabench.create("method", name)
-    values = np.exp(points.mean(axis=1))
-    indices = vabench.create("space", "total").indices(points.shape[1], degree)
-    problem = vabench.Problem(points, values, vabench.IndexSet(indices, degree))
-    bare, check, whole = _seconds(
-        partial(method.fit, problem),
-        partial(examine, method.fit(problem), problem),
-        partial(vabench.fit, points, values, degree, method),
-    )
-    print(
-        f"  {name:<13}{domain:<17}{degree:>6}{count:>11,}"
-        f"{1e3 * bare:>10.1f}{1e3 * check:>10.1f}{check / bare:>7.0%}{whole / bare - 1:>11.0%}"
-    )
+def _check(domain: str, degree: int, count: int, method: str) -> None:
+    posed = problem(domain, "exp", "total", degree, count)
+    fit = fitting(method, posed)
+    times = race(partial(examine, fit(), posed), fit, rounds=5)
+    show_ratio(f"check over {method}: {domain}, {degree}, M = {count:,}", *times, "<= 0.2")
 
 
 def _main() -> None:
-    print("100 outputs against one, at degree 24 in 2D (target: at most 4 times):")
+    one_thread()
     for count in 2_000, 10_000, 50_000:
         _outputs(count)
-    print("The check, as a share of the method's own time (target: at most 20%).")
-    print(
-        "'All extras' adds the checks and copies of the input, and the test for degenerate points."
-    )
-    print(
-        f"  {'method':<13}{'domain':<17}{'degree':>6}{'M':>11}"
-        f"{'fit, ms':>10}{'check, ms':>10}{'share':>7}{'all extras':>11}"
-    )
     for case in CHECKED:
         _check(*case)
 

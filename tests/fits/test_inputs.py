@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import vabench
 
@@ -69,7 +70,6 @@ def test_rows_in_another_order_are_questioned():
 
 
 def test_the_dimensions_of_xarray_are_matched_by_name():
-    xr = pytest.importorskip("xarray")
     grid = xr.DataArray(plane(X, Y)[:, :5], coords={"lat": Y[:, 0], "lon": X[0, :5]})
     for points in (grid.lon, grid.lat), xr.broadcast(grid.lon, grid.lat):
         fit = vabench.fit(points, grid, 1, weights=grid.lat)

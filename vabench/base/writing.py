@@ -6,17 +6,22 @@ from pathlib import Path
 
 from vabench.base.errors import InputError
 
+_STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/")
+
 
 def write_file(path: Path, content: bytes) -> None:
     """Replace ``path`` in one step, so that a full disk leaves the old file as it was."""
-    partial = path.parent / f".{path.name}.{os.getpid()}.partial"
+    target = Path(os.path.realpath(path))
+    partial = target.parent / f".{target.name}.{os.getpid()}.partial"
     try:
-        if path.exists() and not path.is_file():  # Such as /dev/stdout, which must stay what it is.
-            path.write_bytes(content)
+        # A stream must stay what it is, even one that the shell has sent to a file.
+        if (path.exists() and not path.is_file()) or path.as_posix().startswith(_STREAMS):
+            with path.open("ab") as stream:
+                stream.write(content)
             return
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         partial.write_bytes(content)
-        partial.replace(path.resolve())
+        partial.replace(target)
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Make room, or write elsewhere."
