@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from pathlib import Path
 
 import pytest
 from driving import ROOT, shell
@@ -32,7 +33,13 @@ def test_the_commands_work_without_posix():
     commands = [
         "run --methods va --domains ball --degrees 1,2 --out a",
         *("report a", "export a", "compare a a", "list", "new method own"),
+        "points --methods va-fekete --domains ball --degrees 2 --out points.csv",
+        "run --methods va --domains ball --degrees 1:8 --dry-run",
+        "fit data.csv --degree 1 --save fit.npz",
+        "check va-block",
+        "reproduce basis-functions --no-report",
     ]
+    Path("data.csv").write_text("x,y\n" + "".join(f"{k},{k * k}\n" for k in range(9)))
     printed = shell("\n".join(f"vabench {each}" for each in commands), **WITHOUT_POSIX)
     assert "2 ok" in printed
     assert "Warning" not in printed

@@ -148,6 +148,18 @@ def test_isolation_limits_and_files_hold_on_a_worker(scheduler, monkeypatch):
         wait_until(lambda: set(host.children(recursive=True)) == own)
 
 
+def test_a_row_that_read_a_workers_variable_says_so_and_is_not_reused_here(scheduler, monkeypatch):
+    Path("model.py").write_text("import os\ndef f(x): return 0 * x + float(os.environ['OWN_K'])\n")
+    flags = {"methods": "va", "functions": "python('model.py:f')"}
+    monkeypatch.setenv("OWN_K", "2")
+    with worker(scheduler, OWN_K="3"), Client(scheduler.address) as client:
+        client.wait_for_workers(1, timeout=90)
+        assert run_small(**flags, client=client).value_scale[0] == 3
+        (caveat,) = run_small(**flags, client=client).attrs["caveats"]
+    assert "Dask worker's environment variables" in caveat
+    assert run_small(**flags).value_scale[0] == 2
+
+
 def test_other_versions_are_reported_and_a_killed_client_leaves_no_worker(scheduler):
     record = Path("site/shapely-0.1.dist-info").resolve()
     record.mkdir(parents=True)

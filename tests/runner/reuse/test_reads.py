@@ -72,7 +72,7 @@ class Constant(vabench.Function):
             "variable": lambda: float(os.getenv("OWN_K", 1)),
             "everything": lambda: float(dict(os.environ).get("OWN_K", 1)),
             "exists": lambda: 1 + os.path.exists("flag"),
-            "is_file": lambda: 1 + Path("flag").is_file(),
+            "is_file": lambda: 1 + Path("other-flag").is_file(),
         }[self.route]()
 
 vabench_functions = vabench.hookimpl(lambda: [Constant])
@@ -134,14 +134,17 @@ def test_what_cannot_be_seen_is_reused_and_named():
     assert values("child", force=True) == ([2], [False], [])
 
 
-@pytest.mark.parametrize("route", ["variable", "exists", "is_file"])
-def test_a_variable_or_a_file_that_appears_is_seen(route, monkeypatch):
-    assert values(route) == ([1], [False], [])
+def test_a_variable_or_a_file_that_appears_is_seen(monkeypatch):
+    routes = "variable", "exists", "is_file"
+    assert values(*routes) == ([1] * 3, [False] * 3, [])
     monkeypatch.setenv("JOB_NUMBER", "7")
-    assert values(route) == ([1], [True], [])
-    monkeypatch.setenv("OWN_K", "2")
+    assert values(*routes) == ([1] * 3, [True] * 3, [])
+    Path("other-flag").touch()  # All that a worker has asked counts for its later rows.
+    assert values(*routes)[:2] == ([1, 1, 2], [True, True, False])
     Path("flag").touch()
-    assert values(route) == ([2], [False], [])
+    assert values("variable", "exists")[:2] == ([1, 2], [True, False])
+    monkeypatch.setenv("OWN_K", "2")
+    assert values("variable")[:2] == ([2], [False])
 
 
 def test_a_copy_of_all_variables_does_not_stop_resuming(monkeypatch):

@@ -1,5 +1,4 @@
 import os
-import resource
 import shutil
 import signal
 import sqlite3
@@ -202,6 +201,7 @@ def test_a_script_with_no_main_guard_resumes_until_its_class_or_its_file_changes
 
 
 def test_a_full_disk_ends_in_a_message_and_loses_no_row(command):
+    resource = pytest.importorskip("resource")
     flags = ["run", "--methods", "va", "--domains", "interval", "--degrees", "2", "--no-report"]
     flags += ["--trials", "200", "--repeats", "1"]
     done = subprocess.run(

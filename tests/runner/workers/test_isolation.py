@@ -6,6 +6,9 @@ import pytest
 from driving import MISBEHAVING, is_gone, one_line, run_small, shell
 
 import vabench
+from vabench.runner.case.peak_memory import reset_peak
+
+needs_peaks = pytest.mark.skipif(reset_peak() is None, reason="only Linux gives a case's peak")
 
 FATES = {
     "raises": ("failed", "ZeroDivisionError", "1 / 0"),
@@ -80,6 +83,7 @@ def test_quick_cases_sent_ahead_do_not_share_the_fate_of_a_crash():
     assert frame.status.tolist() == ["ok"] * 12 + ["failed"] + ["ok"] * 11
 
 
+@needs_peaks
 def test_workers_are_reused_and_peaks_are_each_cases_own():
     frame = run_small(methods="bad(spikes),bad,bad(spikes, megabytes=1)", plugin=MISBEHAVING)
     assert frame.pid.nunique() == 1
@@ -106,6 +110,7 @@ def test_a_case_that_cannot_fit_is_refused_with_its_size(command):
     assert "needs about 10." in frame.message[1]
 
 
+@needs_peaks
 @pytest.mark.parametrize("domain", ["ellipse", "complex(ball)"])
 def test_estimates_cover_the_real_peaks(domain):
     flags = {
