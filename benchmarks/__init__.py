@@ -1,1 +1,1 @@
-"""The asv suite. It uses the public API alone, so that it runs against older commits."""
+"""The scripts of `make bench`, and in tracked/ the asv suite."""

@@ -1,6 +1,7 @@
 import ast
 import doctest
 import importlib
+import json
 import subprocess
 import sys
 
@@ -32,7 +33,8 @@ def test_help_loads_nothing_heavy():
 
 
 def test_the_asv_suite_uses_the_public_api_alone():
-    for name in "vabench/history/suite.py", "benchmarks/methods.py", "benchmarks/runner.py":
+    folder = ROOT / json.loads((ROOT / "asv.conf.json").read_text())["benchmark_dir"]
+    for name in "vabench/history/suite.py", *folder.rglob("*.py"):
         assert not [
             module
             for module in imported_by(ROOT / name)
