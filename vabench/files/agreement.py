@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from decimal import Decimal
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ _STATISTICS: dict[str, list[_Statistic]] = _COMMON | {
     "totals": [np.sum, np.mean, len],  # They often have means where a sum would make no sense.
 }
 COMMON, ALL = list(_COMMON), list(_STATISTICS)
+_SHARES = {"lower quartiles": 0.25, "medians": 0.5, "upper quartiles": 0.75}
 EXTREMES = "minima", "maxima"
 _JUDGED_ROWS = 2000  # Enough to see how a column is written, and how it depends on the others.
 _MORE_DIGITS = 0.05  # The chance that a measurement has more digits than all the others.
@@ -42,9 +43,8 @@ class Rows:
 
     def __init__(self, table: Table, mark: str, rows: slice) -> None:
         self._table, self._mark, self.rows = table, mark, rows
-        self.values = cache(self._finite_values)
-        self._statistics = cache(lambda name, c: [f(self.values(c)) for f in _STATISTICS[name]])
-        self._step = cache(self._finest_step)
+        self._known: dict[tuple[str, Column], list[float]] = {}
+        self._steps: dict[Column, float] = {}
 
     def chance(self, name: str, row: int, columns: list[Column]) -> float | None:
         """If the row is that statistic in all these columns: the chance of that for data."""
@@ -78,7 +78,13 @@ class Rows:
         reach = own / 2 + (hidden if name in ("sums", "totals") else hidden / count)
         if name in EXTREMES:  # It is one of the cells, though it may be shown with fewer digits.
             reach = own / 2 if step < own < 1 else 0
-        found = self._statistics(name, column)
+        if share := _SHARES.get(name):  # Counting is quicker than finding a quantile.
+            below, above = (np.mean(sign * (values - written) > 2 * reach) for sign in (-1, 1))
+            if max(below - share, above - (1 - share)) > 2 / count:
+                return None
+        if (name, column) not in self._known:
+            self._known[name, column] = [statistic(values) for statistic in _STATISTICS[name]]
+        found = self._known[name, column]
         miss, rounding = min(abs(written - each) for each in found), 1e-12 * abs(written)
         if not miss <= reach + rounding:
             return None
@@ -110,13 +116,19 @@ class Rows:
         spread = 2.5 * (cells @ slopes).std() + 10 * abs(written @ slopes)
         return float(min(1, self._last_digit(columns[-1], row) / scale[-1] / spread))
 
-    def _finite_values(self, column: Column) -> Array:
+    def values(self, column: Column) -> Array:
+        """A column's finite values in these rows."""
         values = parsed(column, self._mark)[self.rows]
         return values if np.isfinite(values).all() else values[np.isfinite(values)]
 
-    def _finest_step(self, column: Column) -> float:
-        rows = range(self.rows.start, self.rows.stop)
-        return min(self._last_digit(column, row) for row in {*rows[:20], *rows[-20:]})
+    def _step(self, column: Column) -> float:
+        """The finest digit that is written in the column."""
+        if column not in self._steps:
+            rows = range(self.rows.start, self.rows.stop)
+            self._steps[column] = min(
+                self._last_digit(column, k) for k in {*rows[:20], *rows[-20:]}
+            )
+        return self._steps[column]
 
     def _last_digit(self, column: Column, row: int) -> float:
         """What one in the last written place of a cell is worth."""

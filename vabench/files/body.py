@@ -13,10 +13,12 @@ from vabench.files.account import Omitted, Role
 from vabench.files.cells import Typed, is_figure, is_value, is_word
 from vabench.files.labels import is_summary_label
 from vabench.files.layout import HEADER_FLAG, Layout
-from vabench.files.records import WHITESPACE, Record
+from vabench.files.lines import Lines, plain_rows
+from vabench.files.records import SAMPLE_LINES, WHITESPACE, Record, Source
 from vabench.files.shape import pattern, trimmed
 
 _CHUNK_CELLS = 2**13  # Cells are Python strings, of 60 bytes or more, until this many are packed.
+_WIDEST_RUN = 200  # The pattern of a wider row takes longer to compile than it saves.
 
 
 class Body:
@@ -27,32 +29,48 @@ class Body:
         self.lines = array("q")
         self.omitted = list(layout.above)
         self._cells: list[str] = []
-        self._texts: list[list[Array]] = [[] for _ in layout.names]
+        self._texts: list[Array] = [np.zeros(0, StringDType()) for _ in layout.names]
         self._typed: list[Array] = []
         # Whether these are notes depends on whether more data follow.
         self._pending: list[Record] = []
 
-    def read(self, records: Iterable[Record]) -> None:
-        shape, start = self._shape, self._layout.first_line
-        width, first, last = shape.width, shape.valued[0], shape.valued[-1]
-        for record in records:
-            line, cells, _, mark, remark = record
-            if line < start:
-                continue
-            is_usual = len(cells) == width and is_value(cells[first]) and is_value(cells[last])
-            if is_usual and not (mark or remark or self._pending):
-                self._add(line, cells)
-            else:
-                self._place(shape.aligned(record))
+    def read(self, sample: list[Record], source: Source) -> None:
+        """Take the first records, which have been drawn from the source, and then the rest."""
+        shape, lines = self._shape, source.lines
+        for record in sample:
+            if record.line >= self._layout.first_line:
+                self._take(record)
+        if lines is None or len(sample) < SAMPLE_LINES or shape.width > _WIDEST_RUN:
+            for record in source.records:
+                self._take(record)
+        else:
+            self._reserve(lines.most_rows(shape.width))
+            self._take_in_runs(source.records, lines, str(source.delimiter))
         for record in self._pending:
             self._omit(record)
         self._pack()
 
     def column(self, place: int) -> tuple[Array, Array | None]:
-        """A column's text, and the numbers that its source held as such. It can be had once."""
-        pieces, self._texts[place] = self._texts[place], []
+        """A column's text, and the numbers that its source held as such."""
         typed = np.concatenate([t[:, place] for t in self._typed]) if self._typed else None
-        return np.concatenate(pieces), typed
+        return self._texts[place][: len(self.lines)], typed
+
+    def _take_in_runs(self, records: Iterable[Record], lines: Lines, delimiter: str) -> None:
+        width = self._shape.width
+        plain = plain_rows(width, self._shape.valued, delimiter)
+        for record in records:
+            self._take(record)
+            while not self._pending and (run := lines.take(plain, delimiter)):
+                self.lines.extend(range(run.line, run.line + len(run.cells) // width))
+                self._extend(run.cells)
+
+    def _take(self, record: Record) -> None:
+        (line, cells, _, mark, remark), shape = record, self._shape
+        is_usual = len(cells) == shape.width and not (mark or remark or self._pending)
+        if is_usual and is_value(cells[shape.valued[0]]) and is_value(cells[shape.valued[-1]]):
+            self._add(line, cells)
+        else:
+            self._place(shape.aligned(record))
 
     def _place(self, record: Record) -> None:
         if record.mark:
@@ -144,6 +162,9 @@ class Body:
 
     def _add(self, line: int, cells: list[str]) -> None:
         self.lines.append(line)
+        self._extend(cells)
+
+    def _extend(self, cells: list[str]) -> None:
         self._cells += cells
         if len(self._cells) > _CHUNK_CELLS:
             self._pack()
@@ -153,8 +174,18 @@ class Body:
         if self._shape.delimiter is None:
             typed, cells = parted(cells)
             self._typed.append(typed.reshape(-1, width))
-        for place, pieces in enumerate(self._texts):
-            pieces.append(np.array(cells[place::width], dtype=StringDType()))
+        end = len(self.lines)
+        if end > len(self._texts[0]):
+            self._reserve(end + end // 2)
+        for place, texts in enumerate(self._texts):
+            texts[end - len(cells) // width : end] = cells[place::width]
+
+    def _reserve(self, rows: int) -> None:
+        """Room for that many rows. Joining pieces at the end would take twice the memory."""
+        for place, texts in enumerate(self._texts):
+            if rows > len(texts):
+                self._texts[place] = np.zeros(rows, StringDType())
+                self._texts[place][: len(texts)] = texts
 
 
 def parted(cells: list[str]) -> tuple[Array, list[str]]:

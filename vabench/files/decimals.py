@@ -6,10 +6,10 @@ import numpy as np
 
 from vabench.base.errors import InputError
 from vabench.files.cells import plain_number
-from vabench.files.table import Column, Table
+from vabench.files.table import WITNESSES, Column, Table
 
 MARK_NAMES = {".": "point", ",": "comma"}
-_WITNESSES = 2000  # Cells of each sort that are heard. Converting the rest names any that differ.
+
 
 Witness = tuple[int, str]  # A row and its cell.
 
@@ -23,9 +23,8 @@ class _Evidence:
     grouped: bool = False
 
     def hear(self, column: Column) -> None:
-        points, commas = (np.strings.count(column.cells, mark) for mark in MARK_NAMES)
-        for sort in points + commas > 1, points > commas, commas > points:
-            for row in np.flatnonzero(sort)[:_WITNESSES]:
+        for rows in column.marked:
+            for row in rows.tolist():
                 cell = str(column.cells[row])
                 marks = [mark for mark in MARK_NAMES if mark in cell]
                 readings = [mark for mark in MARK_NAMES if plain_number(cell, mark)]
@@ -80,7 +79,7 @@ def _like_thousands(column: Column, mark: str) -> Witness | None:
     marked cells would be far smaller than the others.
     """
     is_marked = np.strings.find(column.cells, mark) >= 0
-    marked, bare = (np.flatnonzero(sort)[:_WITNESSES] for sort in (is_marked, ~is_marked))
+    marked, bare = (np.flatnonzero(sort)[:WITNESSES] for sort in (is_marked, ~is_marked))
     small, whole = (
         [abs(float(text)) for row in rows if (text := plain_number(column.cells[row], mark))]
         for rows in (marked, bare)

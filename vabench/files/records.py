@@ -3,9 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,10 +13,10 @@ from vabench.base.errors import InputError
 from vabench.files.cells import is_missing, is_number, is_value
 from vabench.files.dates import SPACED, read_date, read_time
 from vabench.files.fixed_width import find_cuts, separated
+from vabench.files.lines import Lines
 
 WHITESPACE = " "
 SAMPLE_LINES = 2000  # The layout is judged from this many lines.
-_CHUNK_CHARACTERS = 2**16
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "comma": ",", "semicolon": ";"}
 _COMMENT = re.compile(r"\s*(?:#|%|//|!)+")
 _MAYBE_MARKED = re.compile(r"[#%!]|//| (?:<?--|<-|;) ")
@@ -47,33 +47,38 @@ class Record(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """The records that are not blank, and the delimiter: None for a workbook."""
+    """The records that are not blank, and the delimiter: None for a workbook.
+
+    ``lines`` are those that the records come from, if they can also be taken in runs.
+    """
 
     records: Iterator[Record]
     delimiter: str | None
     notes: list[str] = field(default_factory=list)
+    lines: Lines | None = None
 
 
 def text_records(text: str, path: Path, delimiter: str | None, fewest: int) -> Source:
     """The records of delimited text. The delimiter is found if it is not given."""
-    rest = _lines(text)
-    head = list(islice(rest, SAMPLE_LINES))
+    head, lines = [line for _, line in islice(Lines(text), SAMPLE_LINES)], Lines(text)
+    numbered = iter(lines)
     if declared := re.fullmatch(r'"?sep=(.)"?', head[0].strip(" ")):  # As Excel writes it.
         delimiter, head[0] = delimiter or declared[1], ""
+        next(numbered)
     delimiter = _NAMED_DELIMITERS.get(delimiter, delimiter) if delimiter else None
-    lines: Iterable[str] = chain(head, rest)
-    notes = []
     if delimiter in (None, WHITESPACE) and (
         cuts := find_cuts([_without_remark(line, WHITESPACE)[0] for line in head])
     ):
-        lines, delimiter = (_cut(line, cuts) for line in lines), WHITESPACE
-        notes.append(f"Fields of fixed width end at characters {', '.join(map(str, cuts))}.")
+        note = f"Fields of fixed width end at characters {', '.join(map(str, cuts))}."
+        parted = ((number, _cut(line, cuts)) for number, line in numbered)
+        return Source(_split(parted, WHITESPACE, path), WHITESPACE, [note])
     delimiter = (
         delimiter or (fewest == 1 and _of_one_column(head, path)) or _detect(head, path, fewest)
     )
     if len(delimiter) != 1 or delimiter in '"\n':
         raise InputError(f"--delimiter must be one character, 'tab' or 'space', not {delimiter!r}.")
-    return Source(_split(lines, delimiter, path), delimiter, notes)
+    in_runs = lines if delimiter in " \t,;|" else None
+    return Source(_split(numbered, delimiter, path), delimiter, lines=in_runs)
 
 
 def comment_mark(line: str, delimiter: str) -> str:
@@ -92,22 +97,12 @@ def has_content(cells: list[str]) -> bool:
     return bool("".join(cells).strip("-=:+_─"))
 
 
-def _lines(text: str) -> Iterator[str]:
-    """The lines, cut a piece at a time: all at once, they take four times the text's memory."""
-    start = 0
-    while (end := text.find("\n", start + _CHUNK_CHARACTERS)) >= 0:
-        yield from text[start:end].split("\n")
-        start = end + 1
-    yield from text[start:].split("\n")
-
-
 def _cut(line: str, cuts: list[int]) -> str:
     fields, remark = _without_remark(line, WHITESPACE)
     return f"{separated(fields, cuts)} {remark}"
 
 
-def _split(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Record]:
-    numbered = enumerate(lines, start=1)
+def _split(numbered: Iterator[tuple[int, str]], delimiter: str, path: Path) -> Iterator[Record]:
     for number, line in numbered:
         mark = remark = ""
         if _MAYBE_MARKED.search(line):
@@ -221,7 +216,9 @@ def _tolerant(lines: list[str], delimiter: str, path: Path) -> Iterator[list[str
     for line in lines:
         try:
             yield from (
-                r.cells for r in _split([line], delimiter, path) if not r.mark or r.is_numbered
+                r.cells
+                for r in _split(iter([(1, line)]), delimiter, path)
+                if not r.mark or r.is_numbered
             )
         except InputError:
             continue

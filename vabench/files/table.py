@@ -13,7 +13,7 @@ import numpy as np
 from numpy.dtypes import StringDType
 
 from vabench.base import limits
-from vabench.base.arrays import Array
+from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import InputError, did_you_mean
 from vabench.files.account import Omitted
 from vabench.files.body import Body, parted
@@ -27,6 +27,7 @@ from vabench.files.workbooks import is_workbook, workbook_records
 
 Kind = Literal["number", "date", "time", "text", "empty"]
 _JUDGED_CELLS = 500
+WITNESSES = 2000  # Cells of each sort that speak for a decimal mark. Converting checks the rest.
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,21 @@ class Column:
         return list(islice((cell for cell in spread if not is_missing(cell)), _JUDGED_CELLS))
 
     @cached_property
+    def marked(self) -> list[Array]:
+        """The first rows with several points or commas; with more points; and with more commas."""
+        found: list[list[Array]] = [[], [], []]
+        for rows in row_chunks(len(self.cells), 1, 2**14):
+            joined = "".join(self.cells[rows].tolist())
+            is_heard = sum(map(len, found[1])) >= WITNESSES
+            if "," not in joined and ("." not in joined or is_heard):
+                continue
+            points, commas = (np.strings.count(self.cells[rows], mark) for mark in ".,")
+            sorts = points + commas > 1, points > commas, commas > points
+            for parts, sort in zip(found, sorts, strict=True):
+                parts.append(rows.start + np.flatnonzero(sort))
+        return [np.concatenate([np.zeros(0, int), *parts])[:WITNESSES].copy() for parts in found]
+
+    @cached_property
     def kind(self) -> Kind:
         """What most of its cells are."""
         if not self.sample:
@@ -102,8 +118,11 @@ class Table:
         """The table less some rows, which are accounted for, each by its role and the reason."""
         if not rows:
             return self
-        keep = np.ones(len(self.lines), dtype=bool)
+        keep: Any = np.ones(len(self.lines), dtype=bool)
         keep[list(rows)] = False
+        kept = np.flatnonzero(keep)
+        if len(kept) and kept[-1] - kept[0] < len(kept):  # A slice copies nothing.
+            keep = slice(kept[0], kept[-1] + 1)
         columns = [
             replace(c, cells=c.cells[keep], typed=None if c.typed is None else c.typed[keep])
             for c in self.columns
@@ -159,7 +178,7 @@ def table_of(source: Source | str, path: Path, dialect: Dialect, expected: Expec
     sample = list(islice(source.records, SAMPLE_LINES))
     layout = find_layout(sample, path, source.delimiter, expected)
     body = Body(layout, path, expected.ask)
-    body.read(chain(sample, source.records))
+    body.read(sample, source)
     if not body.lines:
         raise InputError(f"{path} has no rows with two or more numbers.")
     columns = [Column(str(name), k + 1, *body.column(k)) for k, name in enumerate(layout.names)]

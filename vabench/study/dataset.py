@@ -1,7 +1,7 @@
 """Measurements: their points and values, their folds, and an account of how they were read."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -69,6 +69,25 @@ class Dataset:
 
 def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     """The chosen columns of a file or a DataFrame."""
+    # The table's cells take more memory than all that follows, and are gone by now.
+    data, labels = _read(choice, dialect)
+    for name, x in zip(data.inputs, data.points.T, strict=True):
+        if x.min() == x.max():
+            raise InputError(f"The input {name} never varies. Leave it out of --inputs.")
+    units, sharing = units_of(data.points, labels)
+    notes = [sharing] * bool(sharing)
+    if len(remote := remote_rows(data.points)):
+        notes.append(
+            f"Far from all other points: {data.where(remote)}. A mistyped input can decide the "
+            "fit, so check it; nothing was dropped."
+        )
+    points, values = np.ascontiguousarray(data.points), np.ascontiguousarray(data.values)
+    told: dict[str, Any] = {"notes": data.notes + notes, "account": data.account + notes}
+    return replace(data, points=points, values=values, units=units, **told)
+
+
+def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
+    """The measurements, not yet in units; and a number for each row's group."""
     named = choice.target, choice.weights, choice.groups
     wanted = (*(input_names(choice) or []), *(str(name) for name in named if name is not None))
     table = _table(choice.data, dialect, wanted)
@@ -84,44 +103,30 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     keep = _complete_rows(table, gaps, choice.drop_missing, notes)
     if scaling:
         keep &= _weighted_rows(table, numbers[:, -1], notes)
-    points, values, lines = numbers[keep, :dim], numbers[keep, dim], table.lines[keep]
-    if len(values) < 2:
-        raise InputError(f"{table.origin} has {len(values)} usable rows. Add measurements.")
-    for column, x in zip(roles.inputs, points.T, strict=True):
-        if x.min() == x.max():
-            raise InputError(f"The input {column.name} never varies. Leave it out of --inputs.")
-    word = table.line_word
-    short, long = account.brief(table.omitted, word), account.in_full(table.omitted, lines, word)
-    long += (
-        [f"Not fitted: {account.spans(table.lines[~keep], word, None)}."] if not keep.all() else []
-    )
-    opening = [*_opening(table), *table.notes]
-    weights = numbers[keep, -1] if scaling else None
-    del table, numbers  # The cells take more memory than all that follows.
-    units, sharing = units_of(points, None if labels is None else labels[keep])
-    notes += [sharing] * bool(sharing)
-    if len(remote := remote_rows(points)):
-        notes.append(
-            f"Far from all other points: {account.spans(lines[remote], word)}. A mistyped input "
-            "can decide the fit, so check it; nothing was dropped."
-        )
-    inputs = [column.name for column in roles.inputs]
+    lines, word, unfitted = table.lines, table.line_word, []
+    if not keep.all():
+        unfitted = [f"Not fitted: {account.spans(lines[~keep], word, None)}."]
+        numbers, lines = numbers[keep], lines[keep]
+    if len(lines) < 2:
+        raise InputError(f"{table.origin} has {len(lines)} usable rows. Add measurements.")
+    opening, inputs = [*_opening(table), *table.notes], [column.name for column in roles.inputs]
     source = "DataFrame" if word == "row" else Path(choice.data).name
     extras = [f"; weights {column.name}" for column in scaling]
     extras += [f"; groups {roles.groups.name}"] if roles.groups else []
-    return Dataset(
+    data = Dataset(
         label=f"data({source}: {', '.join(inputs)}{''.join(extras)})",
         inputs=inputs,
         target=roles.target.name,
-        points=points,
-        values=values,
-        weights=weights,
-        units=units,
+        points=numbers[:, :dim],
+        values=numbers[:, dim],
+        weights=numbers[:, -1].copy() if scaling else None,
+        units=np.empty(0, dtype=int),
         lines=lines,
         line_word=word,
-        notes=opening + short + notes,
-        account=opening + long + notes,
+        notes=opening + account.brief(table.omitted, word) + notes,
+        account=opening + account.in_full(table.omitted, lines, word) + unfitted + notes,
     )
+    return data, None if labels is None else labels[keep]
 
 
 def table_of_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> Table:

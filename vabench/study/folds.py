@@ -14,7 +14,7 @@ DEFAULT_FOLDS = 5
 
 def sites_of(points: Array) -> Array:
     """For each of the (M, d) points a number from 0, which is the same for equal points."""
-    if len(np.unique(points[:, 0])) == len(points):
+    if np.diff(np.sort(points[:, 0])).all():
         return np.arange(len(points))
     order = np.lexsort(points.T)
     ordered = points[order]
