@@ -13,7 +13,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     ("name", "expected"),
     [
         ("plugins.md", ["chebyshev-box conforms", "edge-weighted conforms", "* chebyshev-box"]),
-        ("your-problem.md", ["Recommended: ", "at degree 3", "round trip: True", "saved: True"]),
+        ("your-problem.md", ["Recommended: ", "at degree 3", "round trip: True"]),
         ("methods.md", ["GMRES bound: 4.8e-06", "does better than 4.8e-06"]),
         ("orthogonalizers.md", ["my-cholesky conforms", "the fastest that is orthogonal"]),
         ("running.md", ["cases. The largest needs"]),

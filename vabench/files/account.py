@@ -28,7 +28,7 @@ class Omitted(NamedTuple):
 
 def spans(lines: ArrayLike, word: str = "line", most: int | None = 6) -> str:
     """Numbers as in "lines 2-5, 9", with at most that many runs."""
-    numbers = np.sort(lines)
+    numbers = np.sort(lines, axis=None)
     numbers = numbers[np.r_[True, np.diff(numbers) > 0]]
     ends = np.flatnonzero(np.diff(numbers) > 1)
     runs = list(zip(np.r_[0, ends + 1][:most], np.r_[ends, len(numbers) - 1][:most], strict=True))

@@ -51,18 +51,11 @@ def is_shuffled_counter(column: Column, mark: str) -> bool:
     return bool(spans_rows and values.min() in (0, 1) and counts(np.sort(values)))
 
 
-def without_count(table: Table, ask: bool, others: int = 0) -> Table:
-    """The table less a first row that gives its number of rows, and perhaps of columns.
-
-    ``others`` are rows already left out, which the count may include.
-    """
+def without_count(table: Table, ask: bool) -> Table:
+    """The table less a first row that gives its number of rows, and perhaps of columns."""
     cells = [cell for cell in table.texts(0) if cell]
     rows, width = len(table.lines) - 1, sum(column.kind != "empty" for column in table.columns)
-    sizes = [
-        stated
-        for count in (str(rows), str(rows + others))
-        for stated in ([count], [count, str(width)], [str(width), count])
-    ]
+    sizes = [str(rows)], [str(rows), str(width)], [str(width), str(rows)]
     if cells not in sizes or (len(cells) == width and (not ask or table.has_header or rows < 5)):
         return table
     if len(cells) == width:

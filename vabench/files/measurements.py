@@ -37,7 +37,20 @@ def read_measurements(
         table = _without_numbering(table, mark)
     if dialect.grid:
         return grid_table(table, dialect.decimal, mark)
-    return table if dialect.keep_summaries else without_count(without_summaries(table, mark), ask)
+    if dialect.keep_summaries:
+        return table
+    first, *rest = table.texts(0)
+    if rest and not any(rest) and first.isdecimal() and len(table.lines) > 1:
+        # A count that does not agree may yet do so without the summaries.
+        trial = without_summaries(table.without({0: ("title", "the number of rows")}), mark)
+        if str(len(trial.lines)) == first:
+            return trial
+        if not table.has_header and len(rest) > 1:
+            raise InputError(
+                f"{table.where(0)}, seems to count {first[:20]} rows, but {len(trial.lines):,} "
+                "follow. Is the file cut short? If not, put # before that line."
+            )
+    return without_summaries(table, mark)
 
 
 def _without_numbering(table: Table, mark: str) -> Table:

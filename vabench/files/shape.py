@@ -83,7 +83,8 @@ class Shape:
     def likeness(self, cells: list[str]) -> Likeness:
         own = [cell for cell in self.own(cells) if cell]
         words = sum(map(is_word, own))
-        if len(own) == 1 and is_date(own[0]) and not any(map(is_date, self.example)):
+        filled = [cell for cell in cells if cell]
+        if len(filled) == 1 and is_date(filled[0]) and not any(map(is_date, self.example)):
             return "text"
         if not words:
             return "data" if own or any(map(is_value, cells[: self.width])) else "text"

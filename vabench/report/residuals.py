@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from scipy.spatial import KDTree
 
 from vabench.base.arrays import Array
 from vabench.report.style import plain
@@ -55,6 +56,7 @@ def _draw_surface(axes: Axes, picture: Any, points: Array, values: Array, size: 
     pad = 0 if np.ptp(usual) else max(abs(usual[0]), 1) / 100
     scale = Normalize(usual.min() - pad, usual.max() + pad)
     (x, y), heights = picture["axes"], np.array(picture["heights"])
+    heights[_unsupported(points, x, y)] = np.nan
     extent = x[0], x[-1], y[0], y[-1]
     dx, dy = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
     image = axes.imshow(
@@ -71,6 +73,14 @@ def _draw_surface(axes: Axes, picture: Any, points: Array, values: Array, size: 
     axes.set(xlabel=plain(picture["inputs"][0]), ylabel=plain(picture["inputs"][1]))
     axes.figure.colorbar(image, ax=axes, label=plain(picture["target"]))
     _point_out(axes, picture, east, north)
+
+
+def _unsupported(points: Array, x: Array, y: Array) -> Array:
+    """The nodes of the grid that are far from every measurement, where the fit means little."""
+    size = np.ptp(points, axis=0)
+    tree = KDTree(np.unique(points, axis=0) / size)
+    spacing = np.median(tree.query(tree.data, k=2)[0][:, 1])
+    return tree.query(np.stack(np.meshgrid(x, y), axis=-1) / size)[0] > max(0.1, 4 * spacing)
 
 
 def _point_out(axes: Axes, picture: Any, x: Array, y: Array) -> None:
