@@ -163,6 +163,7 @@ def test_a_copied_project_answers_for_its_own_files(monkeypatch):
     assert values("thread")[:2] == ([3], [False])
 
 
+@pytest.mark.slow
 def test_a_module_that_another_plugin_loaded_first_counts_too_and_no_more():
     for name in "first", "second":
         Path(f"{name}.py").write_text(

@@ -179,6 +179,7 @@ def test_a_change_to_source_kernel_or_file_is_not_reused():
     assert run() == (16, [False, False])
 
 
+@pytest.mark.slow
 def test_a_script_with_no_main_guard_resumes_until_its_class_or_its_file_changes():
     script = (
         "import dataclasses, vabench\n"

@@ -111,6 +111,7 @@ def test_a_case_that_cannot_fit_is_refused_with_its_size(command):
 
 
 @needs_peaks
+@pytest.mark.slow
 @pytest.mark.parametrize("domain", ["ellipse", "complex(ball)"])
 def test_estimates_cover_the_real_peaks(domain):
     flags = {
