@@ -27,7 +27,10 @@ def is_index(table: Table, column: Column, mark: str) -> bool:
         if named and column.place < min(named):
             return column.kind != "date" and column.kind != "time"
     is_id = names_an_id(column.header)
-    if column.kind != "number" or not (is_id or names_a_counter(column.header)):
+    is_named = is_id or names_a_counter(column.header)
+    if column.kind != "number":
+        return column.kind != "empty" and (is_id or (is_named and column.kind == "text"))
+    if not is_named:
         return False
     values = parsed(column, mark)
     values = values[np.isfinite(values)]
@@ -39,7 +42,23 @@ def is_counter(table: Table, column: Column, mark: str) -> bool:
     # R calls its row names X when it reads them back.
     is_row_names = column.header == "X" and all(c.header != "Y" for c in table.columns)
     is_candidate = column.kind == "number" and (is_row_names or not is_variable(column.header))
-    return is_candidate and counts(parsed(column, mark))
+    return is_candidate and (counts(values := parsed(column, mark)) or _counted_once(values))
+
+
+def _counted_once(values: Array) -> bool:
+    """Whether they count from the start but for a few gaps, as after rows are filtered out."""
+    if (
+        len(values) < 2 * _SHORTEST_COUNT
+        or values[0] not in (0, 1)
+        or not np.isfinite(values).all()
+    ):
+        return False
+    steps = np.diff(values)
+    return bool(
+        ((steps > 0) & (steps % 1 == 0)).all()
+        and np.mean(steps == 1) > 2 / 3
+        and steps.mean() < 1.5
+    )
 
 
 def is_shuffled_counter(column: Column, mark: str) -> bool:

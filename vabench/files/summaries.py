@@ -20,7 +20,7 @@ _LONGEST_BLOCK = 10
 _FEWEST_ROWS = 3
 # The chance that rows of data would agree as closely. Up to the first they are left out, up to the
 # second the user is asked, and up to the third they are kept with a note.
-_SURE, _DOUBTFUL, _NOTABLE = 2e-4, 3e-3, 2e-2
+_SURE, _DOUBTFUL, _NOTABLE = 2e-4, 1e-2, 2e-2
 # Chances are raised by these factors, since many statistics are tried, and few rows are summaries.
 _FOR_COMMON, _FOR_RARE, _FOR_THE_TOP = 3, 30, 100
 _CURE = "Remove it, or put # before it; or give --keep-summaries if it is a measurement."

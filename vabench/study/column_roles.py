@@ -10,6 +10,7 @@ from vabench.base.errors import InputError
 from vabench.files.cells import is_figure
 from vabench.files.counters import is_counter, is_index, is_shuffled_counter
 from vabench.files.grids import grid_likeness
+from vabench.files.labels import is_summary_label
 from vabench.files.numbers import parsed
 from vabench.files.table import Column, Table
 from vabench.study.data_source import DataSource
@@ -74,7 +75,7 @@ def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
 
 
 _COUNTS, _NUMBERS, _CONSTANT = "counts the rows", "is an index", "never varies"
-_UNREADABLE, _ASIDE = "has text with its numbers", "has no name, and few values"
+_UNREADABLE, _ASIDE = "has text with its numbers", "has a few values beside the table"
 
 
 def _objection(table: Table, column: Column, mark: str) -> str:
@@ -89,7 +90,10 @@ def _objection(table: Table, column: Column, mark: str) -> str:
         return _COUNTS
     values = parsed(column, mark)
     known = values[~np.isnan(values)]
-    if table.has_header and not column.header and 0 < 2 * len(known) < len(values):
+    is_aside = (
+        is_summary_label(column.header) and len(known) < 3 if column.header else table.has_header
+    )
+    if is_aside and 0 < 2 * len(known) < len(values):
         return _ASIDE
     return _CONSTANT if len(known) == len(values) and known.min() == known.max() else ""
 
