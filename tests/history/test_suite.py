@@ -3,12 +3,13 @@ import sys
 import threading
 import urllib.request
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from driving import shell
+from driving import ROOT, shell
 
 import vabench
-from vabench.history import suite
+from vabench.history import driver, suite
 from vabench.history.driver import dashboard_server
 
 
@@ -94,3 +95,23 @@ def test_the_dashboard_is_served_on_loopback_alone():
         assert server.server_address[0] == "127.0.0.1"
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         assert direct.open(f"http://127.0.0.1:{server.server_port}/").read() == b"dashboard"
+
+
+@pytest.mark.parametrize("lack", ["nothing", "linux", "groups"])
+def test_benchmarks_are_forked_only_on_linux_with_process_groups(lack, monkeypatch):
+    Path("asv.conf.json").write_text((ROOT / "asv.conf.json").read_text())
+    calls = []
+    monkeypatch.setattr(driver, "_commits", lambda *_: ["abc"])
+    monkeypatch.setattr(driver, "_register", lambda _: None)
+    monkeypatch.setattr(driver, "_for_publishing", lambda *_: {})
+    monkeypatch.setattr(driver, "os", SimpleNamespace(**{"setpgid": 0} if lack != "groups" else {}))
+    system = "darwin" if lack == "linux" else "linux"
+    monkeypatch.setattr(driver, "sys", SimpleNamespace(platform=system, executable="python"))
+
+    def run(command, cwd):
+        calls.append(command)
+        return SimpleNamespace(returncode=0)
+
+    monkeypatch.setattr(driver, "subprocess", SimpleNamespace(run=run))
+    driver.update_dashboard(machine="here")
+    assert ("--launch-method=spawn" in calls[0]) == (lack != "nothing")

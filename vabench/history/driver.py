@@ -44,7 +44,8 @@ def update_dashboard(
         # failed is tried again, and fails the command again.
         flags = ["--skip-existing-successful", "--show-stderr", f"--machine={machine}"]
         # Forking saves the imports of some 400 processes. Only on Linux is it safe.
-        flags += ["--launch-method=spawn"] * (sys.platform != "linux" or not hasattr(os, "fork"))
+        if sys.platform != "linux" or not hasattr(os, "setpgid"):
+            flags.append("--launch-method=spawn")
         failed = asv("run", *flags, *[f"--bench={bench}"] * bool(bench), f"HASHFILE:{listing}")
         widened.write_text(json.dumps(_for_publishing(config, root, hashes)))
         if asv("publish", f"--config={widened}"):
