@@ -32,8 +32,10 @@ def test_round_trip_through_a_file(command, method, least, most):
 
     back = "run", "--data", "p.csv", "--methods", "va", "--degrees", "6,8", "--no-report"
     code, printed = command(*back)
-    assert code == 2
-    assert "--weights weight" in printed
+    # Equal weights change nothing, so there is nothing to ask.
+    expected = (0, "Not used: weight.") if method == "va-fekete" else (2, "--weights weight")
+    assert code == expected[0]
+    assert expected[1] in printed
     assert command(*back, "--weights", "weight")[0] == 0
     assert vabench.load("vabench-results").query("degree == 6").rms_error.max() < 1e-2
 
