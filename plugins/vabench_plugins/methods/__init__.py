@@ -12,7 +12,6 @@ from vabench_plugins.methods.va_block import VABlock
 from vabench_plugins.methods.va_lower import VALower
 from vabench_plugins.methods.vandermonde import Vandermonde
 from vabench_plugins.methods.weighted import QRWeight, VAWeight
-from vabench_plugins.orthogonalizers import vabench_orthogonalizers as vabench_orthogonalizers
 
 
 @vabench.hookimpl
