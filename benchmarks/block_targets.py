@@ -5,6 +5,7 @@ import resource
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -36,18 +37,24 @@ def _against_va(domain: str, space: str, degree: int, count: int, target: str = 
     show_ratio(f"against va: {domain}, {space} {degree}, M = {count:,}", *times, target)
 
 
+def _on_two_threads(call: Callable[[], object]) -> Callable[[], None]:
+    def limited() -> None:
+        with threadpool_limits(2):
+            call()
+
+    return limited
+
+
 def _large() -> None:
     posed = _smooth("ellipse", 30, 100_000)
     block = fitting("va-block", posed)
-
-    def on_two_threads() -> None:
-        with threadpool_limits(2):
-            block()
-
-    va, lstsq, one, two = race(fitting("va", posed), partial(_lstsq, posed), block, on_two_threads)
+    va, lstsq, one = race(fitting("va", posed), partial(_lstsq, posed), block)
     show_ratio("against va: ellipse, total 30, M = 100,000", va, one, ">= 30")
     show_ratio("  against monomials and lstsq", lstsq, one, ">= 5")
-    show_ratio("  one thread against two", one, two, ">= 1.5")
+    product = partial(np.matmul, *np.ones((2, 1500, 1500)))
+    times = race(block, _on_two_threads(block), product, _on_two_threads(product), rounds=15)
+    show_ratio("  one thread against two", *times[:2], ">= 1.5")
+    show_ratio("  the same for a large matrix product", *times[2:])
     tenfold = fitting("va-block", _smooth("ellipse", 30, 1_000_000))
     show_ratio("  ten times the samples", *race(tenfold, block, rounds=2))
 
@@ -55,16 +62,14 @@ def _large() -> None:
 def _small() -> None:
     for degree in 14, 18, 23:
         posed = _smooth("ellipse", degree, 5000)
-        times = race(fitting("legendre-box", posed), fitting("va-block", posed), rounds=9)
+        times = race(fitting("legendre-box", posed), fitting("va-block", posed), rounds=25)
         size = len(posed.space.indices)
         show_ratio(f"against legendre-box: ellipse, N = {size}, M = 5,000", *times, ">= 1.5")
 
 
 def _largest_fit() -> None:
-    domain, function = (
-        vabench.create("domain", "ellipse"),
-        vabench.create("function", "sin-quadratic"),
-    )
+    domain = vabench.create("domain", "ellipse")
+    function = vabench.create("function", "sin-quadratic")
     rng = np.random.default_rng(0)
     points, fresh = (domain.sample(M, rng) for M in (math.ceil(595**2 * math.log(595)), 10_000))
     fit = vabench.fit(points, function(points), 33)

@@ -35,7 +35,7 @@ def test_a_run_prints_who_won_within_100_columns(command):
     )
     assert code == 0
     assert max(map(len, printed.splitlines())) <= 100
-    assert "\n* va-minimax " in printed
+    assert "\n* va-lawson " in printed or "\n* va-minimax " in printed  # They are within 4%.
     assert "\n  vandermonde " in printed
     assert "× best" in printed
     cases = 2 * (1 + len(select(load_registry(), "method", "all")))

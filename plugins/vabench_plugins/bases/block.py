@@ -22,7 +22,8 @@ from vabench_plugins.bases.block_short import short_recurrence
 from vabench_plugins.bases.normalization import normalize
 
 KEPT_ENTRIES = 2**23  # A Q of up to 64 MB is kept, which spares the metrics a replay.
-HELD_ENTRIES = 2**25  # Past 256 MB for two blocks, the basis is built on a subset of the points.
+# Past 640 MB for two blocks, the basis is built on a subset of the points, in twice the time.
+HELD_ENTRIES = 5 * 2**24
 LEAST_SUBSET = 10  # Points in a subset, for each polynomial.
 # The loss of orthogonality at which the short recurrence gives up. Without Q the others cost far
 # more, and refinement mends the solution, so more is tolerated. With several multipliers the loss
@@ -88,7 +89,7 @@ def _solve(
             if keep or max(HELD_ENTRIES // held, 2 * LEAST_SUBSET * N) >= M:
                 return space.short(points, weights, targets, keep)
             with suppress(Breakdown):  # The other points may yet determine the polynomial.
-                count = max(HELD_ENTRIES // held // 2, LEAST_SUBSET * N)
+                count = max(HELD_ENTRIES // held // 5, LEAST_SUBSET * N)
                 found = from_subset(space.short_basis, count, points, weights, targets)
                 return BlockSolution(*found, None, "short")
         count = max(KEPT_ENTRIES // N, LEAST_SUBSET * N)

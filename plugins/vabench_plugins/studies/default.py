@@ -15,7 +15,7 @@ DEFAULT = Study(
         Sweep(
             domains="interval",
             functions="abs",
-            degrees="9:99:18",
+            degrees="9,27,63,99",
             samples="min(N^2*log(N), 20000)",
             trials=3,
             metrics="best-error",
@@ -29,14 +29,14 @@ DEFAULT = Study(
         Sweep(
             domains="l-shape",
             functions="sin-product",
-            degrees="2:14:2",
+            degrees="2:14:4",
             samples="min(N^2*log(N), 10000)",
             trials=3,
         ),
         Sweep(
             domains="halfspace(dim=3)",
             functions="sin-norm",
-            degrees="2:10:2",
+            degrees="2:10:4",
             samples="min(N^2*log(N), 6000)",
             trials=3,
         ),
