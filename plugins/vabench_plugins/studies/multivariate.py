@@ -83,6 +83,8 @@ def _basis_matters(rows: Rows) -> Finding:
         ratios = _on_the_same_samples(rows, **where)
         losses = ratios > 1 + _SAME_FIT
         holds = True if losses.all() else None if losses.any() else False
+        if ev.curve(rows, "va", sampler="random", **where).max() <= ev.rounding(rows, "va"):
+            return Finding(f"{ev.span(ratios, '.2f')} times V+A's, at rounding level", None)
         return Finding(f"{ev.span(ratios, '.2f')} times V+A's error", holds)
 
     top = {
@@ -101,7 +103,7 @@ def _legendre_conditioning(rows: Rows) -> Finding:
 
 
 def _high_dimension(full: bool) -> list[Sweep]:
-    # A grid of under 11,000 points in the five-dimensional half-space cannot determine degree 3.
+    # In the five-dimensional half-space, a grid of 12,000 points barely determines degree 3.
     return [
         Sweep(
             methods=smooth.THREE,
@@ -115,7 +117,7 @@ def _high_dimension(full: bool) -> list[Sweep]:
         for domain, degrees, most in [
             ("box(0, 1, dim=3),halfspace(dim=3)", "2:8:2", 7_500),
             ("box(0, 1, dim=5)", "1:3", 7_500),
-            ("halfspace(dim=5)", "1:3", 12_000),
+            ("halfspace(dim=5)", "1:3", 17_000),
         ]
     ]
 
@@ -182,7 +184,7 @@ EXPERIMENTS = [
                 "The basis is the cause of that difference",
                 "not orthogonal on the ellipse",
                 "On the same samples, Legendre's error is over 1% above V+A's in every case. It "
-                f"fails if that is so in none. {UNLESS_ALL_AGREE}",
+                f"fails if that is so in none, and rounding level decides nothing. {UNLESS_ALL_AGREE}",
                 _basis_matters,
                 "3.1",
             ),
@@ -201,7 +203,7 @@ EXPERIMENTS = [
         _high_dimension(full=False),
         "sin ‖x‖² at maximum degree in three and five variables, on the cube and a part of it.",
         full=_high_dimension(full=True),
-        reduced="M = N², but at most 7,500, or 12,000 in the five-dimensional half-space.",
+        reduced="M = N², but at most 7,500, or 17,000 in the five-dimensional half-space.",
         reconstructed="the half-space's normal, which the paper draws at random; the degrees, "
         "which go to N = 729 and 1,024.",
         claims=[
