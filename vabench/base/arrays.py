@@ -10,6 +10,7 @@ from vabench.base.errors import InputError
 
 Array = NDArray[Any]
 Box = tuple[Array, Array]
+_NUMPY, _CELL = np.generic | np.ndarray, int | float | str | None
 
 EPS = float(np.finfo(float).eps)
 CHUNK_ENTRIES = 2**20  # 8 MB of doubles: large enough for BLAS, small enough for the L3 cache.
@@ -52,9 +53,9 @@ def read_only_copy(array: Array) -> Array:
 
 def plain_scalar(value: Any) -> Any:
     """A NumPy scalar as a Python one; anything else unchanged."""
-    return value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    return value.item() if isinstance(value, _NUMPY) and not value.ndim else value
 
 
 def is_cell(value: Any) -> bool:
     """Whether ``value`` can stand in a row."""
-    return isinstance(value, int | float | str | None)
+    return isinstance(value, _CELL)

@@ -15,7 +15,7 @@ from vabench_plugins.solvers.householder import triangular_factor
 
 def unit_cond(chunks: Iterable[Array]) -> float:
     """κ₂ of the stacked chunks, with columns of unit length."""
-    sigma = linalg.svdvals(unit_columns(triangular_factor(chunks))[0])
+    sigma = np.linalg.svdvals(unit_columns(triangular_factor(chunks))[0])
     return float(sigma[0] / sigma[-1]) if sigma[-1] else np.inf
 
 
