@@ -81,7 +81,7 @@ def fold_count(units: Array, trials: Any = None) -> int:
 def deal(units: Array, folds: int, seed: int) -> Array:
     """The fold of each row. Units go round the folds, the largest first, and equals at random."""
     sizes = np.bincount(units)
-    order = np.lexsort((stream(seed, "folds", folds).permutation(len(sizes)), -sizes))
-    fold = np.empty(len(sizes), dtype=np.min_scalar_type(folds))
-    fold[order] = np.arange(len(sizes)) % folds
-    return fold[units]
+    turns = stream(seed, "folds", folds).permutation(len(sizes))
+    if sizes.min() < sizes.max():
+        turns[np.lexsort((turns, -sizes))] = np.arange(len(sizes))
+    return (turns % folds).astype(np.min_scalar_type(folds))[units]

@@ -16,7 +16,7 @@ from vabench_plugins.bases.block_slabs import (
     write_candidates,
 )
 
-_CACHE_ENTRIES = 2**17
+_CACHE_ENTRIES = 2**18  # With less, threads spend their time waiting for the interpreter.
 _TALLEST_SLAB = 160  # A taller one may spill from the cache: short rows would cost more.
 
 

@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from vabench_plugins.bases.block_slabs import TILE
 
-_LEAST_SHARE = 8000  # On fewer points, handing a share to a thread costs more than it saves.
+_LEAST_SHARE = 24_000  # On fewer points, handing a share to a thread costs more than it saves.
 _MOST_SHARES = 16
 
 Share = Callable[[Callable[[slice], Any]], Any]

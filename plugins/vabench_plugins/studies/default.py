@@ -23,7 +23,7 @@ DEFAULT = Study(
         Sweep(
             domains="ellipse",
             functions="sin-quadratic",
-            degrees="6:38:8",
+            degrees="6,14,22,38",
             samples="min(N^2*log(N), 8000)",
         ),
         Sweep(

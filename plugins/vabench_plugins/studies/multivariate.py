@@ -184,7 +184,8 @@ EXPERIMENTS = [
                 "The basis is the cause of that difference",
                 "not orthogonal on the ellipse",
                 "On the same samples, Legendre's error is over 1% above V+A's in every case. It "
-                f"fails if that is so in none, and rounding level decides nothing. {UNLESS_ALL_AGREE}",
+                "fails if that is so in none, and rounding level decides nothing. "
+                + UNLESS_ALL_AGREE,
                 _basis_matters,
                 "3.1",
             ),

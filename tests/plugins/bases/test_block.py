@@ -6,6 +6,9 @@ import pytest
 import vabench
 from vabench_plugins.bases import block
 
+# The check of vabench.fit rightly objects to the fits that these tests spoil on purpose.
+unchecked = pytest.mark.filterwarnings("ignore::vabench.AccuracyWarning")
+
 DOMAINS = [
     "interval",
     "two-intervals",
@@ -31,6 +34,7 @@ def sample(domain, count):
     return vabench.create("domain", domain).sample(count, np.random.default_rng(0))
 
 
+@unchecked
 @pytest.mark.parametrize("seed", range(300))
 def test_error_is_within_a_small_factor_of_va(seed):
     rng = np.random.default_rng(seed)
@@ -58,6 +62,7 @@ def test_replayed_basis_is_orthonormal_at_degree_30(domain, bound):
     assert np.abs(U.T @ U / 12_000 - np.eye(496)).max() < bound
 
 
+@unchecked
 def test_it_finds_the_least_squares_polynomial_that_va_drifts_from():
     points = sample("ellipse", 4000)
     values = vabench.create("function", "abs-product")(points)
@@ -99,6 +104,7 @@ def test_a_large_fit_never_holds_all_of_q(domain, space, degree):
     np.testing.assert_allclose(fit(points), np.exp(points[:, 0] / 4), atol=1e-13)
 
 
+@unchecked
 @pytest.mark.parametrize("seed", range(10))
 def test_refinement_mends_a_loss_of_orthogonality(monkeypatch, seed):
     monkeypatch.setattr(block, "KEPT_ENTRIES", 0)

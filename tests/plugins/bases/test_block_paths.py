@@ -86,7 +86,7 @@ def test_a_subset_finds_the_few_points_that_determine_the_polynomial(monkeypatch
 
 
 def test_the_threads_share_the_same_sums():
-    points, results = sample("ellipse", 40_000), []
+    points, results = sample("ellipse", 50_000), []
     for threads in 1, 2:
         with threadpool_limits(threads):
             found, _ = solve(points, "total", 8)

@@ -108,6 +108,7 @@ def test_lebesgue_and_norming_constants_of_three_points_are_five_quarters():
 
 
 @pytest.mark.parametrize(("method", "degree"), [("frame(1e-3)", 8), ("vandermonde", 22)])
+@pytest.mark.filterwarnings("ignore::vabench.AccuracyWarning")
 def test_operator_norms_are_empty_where_they_would_be_wrong(method, degree, triangle):
     fit = vabench.fit(triangle[0], triangle[0][:, 0], degree, method)
     assert measure("lebesgue", fit, *triangle) == {"lebesgue": None}
