@@ -31,7 +31,7 @@ def slow(*values):
         ),
         (ABS, {("va", 19): 3.3e-2, ("va", 99): 6.5e-3, ("vandermonde", 99): 1.3e-2}),
         (EXP, {("va", 99): 4e-4, ("va", 149): 2e-9, ("va", 199): 3e-14}),
-        (
+        slow(
             RECTANGLE,
             {
                 ("va", 20): 4e-3,
@@ -41,7 +41,7 @@ def slow(*values):
                 (SVD, 30): 1,
             },
         ),
-        (
+        slow(
             ELLIPSE,
             {
                 ("va", 20): 2e-4,
@@ -52,7 +52,7 @@ def slow(*values):
                 (SVD, 33): 1,
             },
         ),
-        (
+        slow(
             CUBE | {"domains": "box(0, 1, dim=3)"},
             {("va-block", 8): 1.1e-6, ("vandermonde", 8): 1.1e-6},
         ),
