@@ -1,6 +1,7 @@
 import compileall
 import os
 import shutil
+import sys
 from pathlib import Path
 from py_compile import PycInvalidationMode
 
@@ -30,7 +31,16 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
+    """Modules that a test writes there are forgotten, since another test may use their names."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    known = set(sys.modules)
+    yield
+    for name in sys.modules.keys() - known:
+        spec = getattr(sys.modules[name], "__spec__", None)
+        places = [spec.origin, *(spec.submodule_search_locations or ())] if spec else []
+        if any(str(place).startswith(str(tmp_path)) for place in places):
+            del sys.modules[name]
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ def simulate(x, y):
     ("method", "least", "most"),
     [("va-weight", 67, 277), ("va-fekete", 66, 66), ("va-greedy", 67, 132)],
 )
+@pytest.mark.slow
 def test_round_trip_through_a_file(command, method, least, most):
     flags = "--domains", "l-shape", "--degrees", 10, "--methods", method, "--out", "p.csv"
     assert command("points", *flags, "--plot", "p.png")[0] == 0

@@ -67,6 +67,7 @@ def test_the_page_works_offline_sorts_filters_and_keeps_text_as_text(page, comma
     assert [url for url in page.requests if not url.startswith("data:")] == [page.url]
 
 
+@pytest.mark.slow
 def test_ten_thousand_rows_give_a_small_page_that_says_what_it_leaves_out(page, command):
     rows = [
         {
@@ -89,6 +90,7 @@ def test_ten_thousand_rows_give_a_small_page_that_says_what_it_leaves_out(page, 
 @pytest.mark.parametrize(
     ("kind", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")]
 )
+@pytest.mark.slow
 def test_figures_export(command, kind, start):
     stored("out", [{"domain": "../../up"}, {"domain": "../../up", "method": "frame"}])
     assert command("report", "out", "--figures", kind)[0] == 0
@@ -98,6 +100,7 @@ def test_figures_export(command, kind, start):
 
 
 @pytest.mark.parametrize("domain", ["two-intervals", "complex(annulus)", "simplex(3)"])
+@pytest.mark.slow
 def test_each_domain_is_pictured_with_its_samples(command, domain):
     run_small(methods="va", domains=domain, out="out")
     assert command("report", "out", "--figures", "svg")[0] == 0

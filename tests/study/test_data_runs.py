@@ -78,6 +78,7 @@ def test_dates_and_map_coordinates_lose_no_accuracy():
 
 
 @pytest.mark.parametrize("name", ["Filip", "Pontius", *(f"Wampler{k}" for k in range(1, 6))])
+@pytest.mark.slow
 def test_nist_files_run_as_they_are(command, reference_data, name):
     path = reference_data / f"{name}.dat"
     data = load_dataset(DataSource(path, "x", "y"), Dialect())

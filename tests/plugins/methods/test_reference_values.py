@@ -83,6 +83,7 @@ def test_vandermonde_fails_and_then_overflows_on_the_wide_interval():
     assert "overflow" in frame.message[1]
 
 
+@pytest.mark.slow
 def test_lake_superior(reference_data):
     lake = f"polygon(path='{reference_data}/ne_50m_lakes.json', feature='Lake Superior')"
     flags = {"functions": "expr('sin(x)*cos(2*y)')", "degrees": [15, 20], "samples": 20_000}

@@ -178,14 +178,11 @@ def test_a_module_that_another_plugin_loaded_first_counts_too_and_no_more():
         frame = run_small(methods="va", functions=functions)
         return frame.value_scale.tolist(), frame.reused.tolist()
 
-    try:
-        run()
-        set_all(2)
-        assert run() == ([2, 2, 1], [False, False, True])
-        Path("sim/constants.py").write_text("K = 3")
-        assert run() == ([2, 2, 3], [True, True, False])
-    finally:
-        del sys.modules["sim"], sys.modules["sim.model"], sys.modules["sim.constants"]
+    run()
+    set_all(2)
+    assert run() == ([2, 2, 1], [False, False, True])
+    Path("sim/constants.py").write_text("K = 3")
+    assert run() == ([2, 2, 3], [True, True, False])
 
 
 def test_an_old_object_does_not_speak_for_the_edited_file():

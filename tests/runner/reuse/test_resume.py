@@ -107,11 +107,13 @@ def test_rows_are_reused_whatever_the_order_and_force_measures_anew():
     "change",
     [{"seed": 1}, {"samples": 41}, {"threads": 2}, {"repeats": 2}, {"metrics": "lebesgue"}],
 )
+@pytest.mark.slow
 def test_another_case_is_not_reused(change):
     run_small(methods="va")
     assert not run_small(methods="va", **change).reused.any()
 
 
+@pytest.mark.slow
 def test_only_settled_rows_are_reused():
     flags = {"methods": "bad(flickers),bad(waits),bad(megabytes=500),va", "plugin": MISBEHAVING}
     Path("closed").touch()

@@ -47,6 +47,7 @@ def test_each_misdeed_is_one_row_and_disturbs_no_other(capfd):
     assert all(is_gone(int(pid)) for pid in frame.pid.dropna())
 
 
+@pytest.mark.slow
 def test_pools_work_shared_pages_count_once_and_no_child_outlives_the_run():
     deeds = "spawns", "serves", "forks", "breeds", "flees", "escapes"
     methods = [f"bad({how})" for how in deeds]
@@ -91,6 +92,7 @@ def test_workers_are_reused_and_peaks_are_each_cases_own():
 
 
 @pytest.mark.parametrize(("megabytes", "company"), [(100, 2), (600, 1)])
+@pytest.mark.slow
 def test_large_cases_do_not_run_side_by_side(megabytes, company):
     frame = run_small(
         methods=f"bad(meets, {megabytes})", plugin=MISBEHAVING, trials=3, jobs=2, memory="1G"
@@ -140,6 +142,7 @@ def test_estimates_cover_the_real_peaks(domain):
         (lambda good: vabench.Fit(good.basis, np.nan * good.coefficients), "breakdown", "finite"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_result_is_explained(made, status, message):
     @dataclass(frozen=True)
     class Wrong(vabench.Method):
