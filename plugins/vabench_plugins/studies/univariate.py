@@ -6,6 +6,7 @@ from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies.evidence import Rows
 
 _BERNSTEIN = 0.28  # n times the best error for |x|, in the limit.
+_SETTLED = 1e-12
 
 
 def _sweeps(trials: int) -> list[Sweep]:
@@ -49,7 +50,8 @@ def _near_best(rows: Rows) -> Finding:
 
 def _wide_interval(rows: Rows) -> Finding:
     va, raw = (ev.curve(rows, method, function="exp") for method in ("va", "vandermonde"))
-    falls = (va.diff().dropna() < 0).all()
+    # Near rounding level, whether an error rises or falls depends on the processor.
+    falls = ((va.diff() < 0) | (va <= _SETTLED)).iloc[1:].all()
     measured = f"V+A {va.iloc[-1]:.1e} at N = {va.index[-1]}; Vandermonde at best {raw.min():.1e}"
     return Finding(measured, bool(falls and raw.min() > 1e3 * va.min()))
 
@@ -90,7 +92,8 @@ EXPERIMENTS = [
             Claim(
                 "eˣ on [-1000, -0.001]: V+A converges and Vandermonde fails",
                 "steady decrease; failure",
-                "V+A's error falls at every step, to 1,000 times below Vandermonde's least.",
+                "V+A's error falls at every step while it is above 1e-12, to 1,000 times below "
+                "Vandermonde's least.",
                 _wide_interval,
             ),
         ),

@@ -76,3 +76,15 @@ def test_the_docs_hold_the_verdicts_of_a_fresh_run(command):
         (line,) = (line for line in lines if line.startswith(f"| {claim['claim']} |"))
         assert line.replace("*", "").endswith(f"| {claim['verdict']} |")
     assert "Not drawn" not in Path("vabench-reproduce/report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("errors", "holds"), [([1, 1e-6, 9e-14, 1.3e-13], True), ([1, 1e-9, 1e-6, 1e-13], False)]
+)
+def test_only_a_rise_above_rounding_level_breaks_a_steady_decrease(errors, holds):
+    rows = pd.DataFrame(
+        {"method": method, "basis_size": size, "max_error": error if method == "va" else 2.0}
+        for method in ("va", "vandermonde")
+        for size, error in enumerate(errors)
+    ).assign(function="exp", status="ok", trial=0)
+    assert choose_experiments(["univariate"])[0].claims[-1].judge(rows).holds is holds
