@@ -17,7 +17,7 @@ from vabench_plugins.bases.block_slabs import (
 )
 
 _CACHE_ENTRIES = 2**18  # With less, threads spend their time waiting for the interpreter.
-_TALLEST_SLAB = 160  # A taller one may spill from the cache: short rows would cost more.
+_TALLEST_SLAB = 320  # A taller one may spill from the cache: short rows would cost more.
 
 
 class Scratch(threading.local):

@@ -22,12 +22,10 @@ from vabench_plugins.bases.block_directions import Unsafe, cholesky, directions
 from vabench_plugins.bases.block_layout import Layout
 from vabench_plugins.bases.block_pass import Pass, Scratch
 from vabench_plugins.bases.block_rows import representatives
-from vabench_plugins.bases.block_slabs import chunk_length
 from vabench_plugins.bases.block_threads import sharing
 
 # A Gram matrix squares the cancellation. Below this share of its size, too few digits are left.
 _LEAST_PIVOT = 1e-6
-_CACHE_ENTRIES = 2**14
 _GUIDES = 8  # Guide rows for each polynomial of the widest block.
 _LEAST_GUIDES = 200
 
@@ -83,8 +81,9 @@ def short_recurrence(
                 passengers = -parts
                 passengers[-1] = rng.standard_normal(width)
                 step = _step_matrix(T, passengers, factors[-2:])
-        if Q is not None:
-            share(lambda span: _normalize(blocks, factors, span))
+    if Q is not None:
+        for B, F in zip(blocks, factors, strict=True):  # Each B becomes P, in its place.
+            blas.dtrmm(1.0, F, B.T, side=1, lower=1, trans_a=1, overwrite_b=1)
     # The last block's part is still in the residuals.
     squares = np.einsum("ij,ij->i", riders[:-1], riders[:-1]) / M - np.square(parts[:-1]).sum(1)
     residuals = np.sqrt(np.maximum(squares, 0))
@@ -113,16 +112,6 @@ def _step_matrix(T: Array, passengers: Array, factors: list[Array]) -> Array:
         block[:, :behind] = T[:, :behind] @ earlier[0]
     block[:, behind:] = (T[:, behind:].reshape(-1, width) @ F).reshape(len(T), -1)
     return step
-
-
-def _normalize(blocks: list[Array], factors: list[Array], span: slice) -> int:
-    """Turn each B into P, in place. There is nothing to sum."""
-    for B, F in zip(blocks, factors, strict=True):
-        length = chunk_length(_CACHE_ENTRIES, len(F))
-        for start in range(span.start, span.stop, length):
-            chunk = B[:, start : min(start + length, span.stop)]
-            chunk[:] = F @ chunk
-    return 0
 
 
 class _Guide:
