@@ -6,7 +6,7 @@ import numpy as np
 
 import vabench
 from benchmarks.racing import fitting, one_thread, problem, race, show_ratio
-from vabench.api.fitting.solving import examine
+from vabench.regression.solving import examine
 
 # The domain, the degree, M and the method.
 CHECKED = [

@@ -116,7 +116,7 @@ def test_an_interrupt_in_a_closed_terminal_is_still_an_interrupt(command, monkey
     def closed(*_, **__):
         raise OSError(errno.EIO, "Input/output error")
 
-    monkeypatch.setattr("vabench.study.dataset.load_dataset", interrupt)
+    monkeypatch.setattr("vabench.data.dataset.load_dataset", interrupt)
     monkeypatch.setattr("click.core.echo", closed)
     monkeypatch.setattr("click.echo", closed)
     assert command("fit", "m.csv")[0] == 130

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from vabench import InputError
+from vabench.data.dataset import points_in, table_of_points
 from vabench.files.dialect import Dialect
-from vabench.study.dataset import points_in, table_of_points
 
 
 def load_points(path, dialect, names):

@@ -10,9 +10,9 @@ import pytest
 
 from vabench import InputError
 from vabench.base import limits
+from vabench.data.dataset import load_dataset
+from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
-from vabench.study.data_source import DataSource
-from vabench.study.dataset import load_dataset
 
 
 def load(content, inputs=None, target=None, weights=None, drop=False, **dialect):

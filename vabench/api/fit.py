@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from vabench.api.fitting.checked import DEFAULT_DEGREE, fit_measurements
+from vabench.base.numbers import whole_number
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import measurements
 from vabench.registry import create
-from vabench.study.axes import whole_number
+from vabench.regression.checked import DEFAULT_DEGREE, fit_measurements
 
 
 class _UnsaidNumber(int):

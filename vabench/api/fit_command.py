@@ -7,8 +7,8 @@ from typing import Any
 
 from vabench.api.request import Request
 from vabench.base.flags import spelled
+from vabench.data.folds import DEFAULT_FOLDS
 from vabench.study.cases import Setting
-from vabench.study.folds import DEFAULT_FOLDS
 
 
 def fit_command(request: Request, method: str, setting: Setting) -> str:

@@ -9,9 +9,9 @@ from typing import Any
 from vabench.base.errors import InputError, did_you_mean
 from vabench.base.flags import defaults, gathered, spelled
 from vabench.contracts.study import Sweep
+from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
 from vabench.runner.options import RunOptions
-from vabench.study.data_source import DataSource
 from vabench.study.overrides import Overrides
 
 #: Each keyword with its default. An axis that is left out keeps the study's value.

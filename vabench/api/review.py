@@ -12,19 +12,19 @@ import numpy as np
 import pandas as pd
 
 from vabench.api.fit_command import fit_command
-from vabench.api.fitting.solving import Solver
 from vabench.api.request import Request
 from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, InputError, Unsupported
 from vabench.base.seeds import stream
 from vabench.contracts.space import IndexSet, index_set
+from vabench.data.dataset import Dataset
+from vabench.data.outlying import dominant_rows
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import measurements
+from vabench.regression.solving import Solver
 from vabench.results.advice import recommendation
 from vabench.results.curves import problems_of
 from vabench.study.cases import Plan
-from vabench.study.dataset import Dataset
-from vabench.study.strays import dominant_rows
 
 _MOST_ENTRIES = 2**23  # Of a matrix. Past this, a fit is made from a random part of the rows.
 _ROWS_A_COEFFICIENT = 4

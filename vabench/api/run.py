@@ -11,7 +11,9 @@ import pandas as pd
 from vabench.api.request import KEYWORDS, SIGNATURE, Request
 from vabench.api.review import reviews
 from vabench.base.errors import InputError
+from vabench.base.numbers import whole_number
 from vabench.base.writing import write_file
+from vabench.data.dataset import load_dataset
 from vabench.registry import load_registry
 from vabench.results import store as stores
 from vabench.results.export import to_csv
@@ -24,9 +26,8 @@ from vabench.runner.ledger import Progress
 from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions
 from vabench.runner.signals import held, interruptible
-from vabench.study.axes import parse_memory, whole_number
+from vabench.study.axes import parse_memory
 from vabench.study.cases import Plan
-from vabench.study.dataset import load_dataset
 from vabench.study.planning import find_studies, make_plan
 
 

@@ -9,14 +9,14 @@ import click
 from vabench.base.errors import InputError
 from vabench.base.flags import defaults, gathered
 from vabench.cli.options import flags_of, plugin_files
+from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
-from vabench.study.data_source import DataSource
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from vabench.data.dataset import Dataset
     from vabench.fits.fit import Fit
-    from vabench.study.dataset import Dataset
 
 _PATH = click.Path(path_type=Path, dir_okay=False)
 
@@ -45,10 +45,10 @@ def command(save: Path | None, predict: Path | None, out: Path | None, **flags: 
 
     FILE is read as `vabench run --data FILE` reads it.
     """
-    from vabench.api.fitting.predictions import predictions, read_queries
-    from vabench.api.fitting.tables import fit_dataset, parse_degree
     from vabench.cli.terminal import say, say_path
-    from vabench.study.dataset import load_dataset
+    from vabench.data.dataset import load_dataset
+    from vabench.regression.predictions import predictions, read_queries
+    from vabench.regression.tables import fit_dataset, parse_degree
 
     _check_files(flags["data"], save, predict, out)
     degree, dialect = parse_degree(flags["degree"]), gathered(Dialect, flags)
@@ -100,10 +100,10 @@ def _same_file(one: Path, other: Path) -> bool:
 
 
 def _describe(fit: "Fit", data: "Dataset") -> None:
-    from vabench.api.fitting.tables import culprits, short_equation
     from vabench.cli.terminal import say, say_path
+    from vabench.data.degrees import MOST_DEFAULT_DEGREE
     from vabench.fits.equation import variable_names
-    from vabench.study.data_degrees import MOST_DEFAULT_DEGREE
+    from vabench.regression.tables import culprits, short_equation
 
     origin, info = fit._origin, fit.info or {}
     assert origin is not None

@@ -6,9 +6,9 @@ import click
 
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.options import axes, command_line, flags_of
+from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
 from vabench.runner.options import RunOptions
-from vabench.study.data_source import DataSource
 
 
 @click.command("run")

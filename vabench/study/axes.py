@@ -1,13 +1,13 @@
 """Read the axes and settings that are numbers."""
 
 import math
-import numbers
 import re
 from collections.abc import Iterable
 from typing import Any
 
 from vabench.base import limits
 from vabench.base.errors import InputError
+from vabench.base.numbers import whole_number
 from vabench.registry.syntax import split_list
 
 _MEMORY = re.compile(r"(\d+(?:\.\d+)?)\s*([KMGT])(?:I?B)?", re.IGNORECASE)
@@ -15,13 +15,6 @@ _DEGREES_FORM = "Write them as 5,10,20 or as first:last:step, such as 5:30:5."
 # A whole item of up to three digits, a bare comma, and three digits: 2,500.
 _THOUSANDS = re.compile(r"(?:^|(?<=[\s,:*]))([1-9]\d{0,2})(?=,(\d{3})(?![\d.]))")
 _USUAL_GROWTH = 5  # From one size of a list to the next: 50,200 is a list, and 12,500 may not be.
-
-
-def whole_number(value: Any, name: str, least: int) -> int:
-    """``value``, if it is an integer that is at least ``least``."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
-    return int(value)
 
 
 def parse_degrees(degrees: Any) -> list[int]:

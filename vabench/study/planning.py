@@ -15,16 +15,17 @@ import numpy as np
 from vabench.base import limits
 from vabench.base.errors import InputError, PluginError, Unsupported, describe
 from vabench.base.formula import evaluate_size
+from vabench.base.numbers import whole_number
 from vabench.contracts.metric import ProblemMetric
 from vabench.contracts.space import Space, checked_size
 from vabench.contracts.study import Study, Sweep
+from vabench.data.dataset import Dataset
+from vabench.data.degrees import MOST_DEFAULT_DEGREE, supported
+from vabench.data.folds import fold_count
 from vabench.registry import Registry
 from vabench.registry.selection import items_of, select
-from vabench.study.axes import parse_degrees, parse_size_rules, whole_number
+from vabench.study.axes import parse_degrees, parse_size_rules
 from vabench.study.cases import Case, Plan, Setting, Slot
-from vabench.study.data_degrees import MOST_DEFAULT_DEGREE, supported
-from vabench.study.dataset import Dataset
-from vabench.study.folds import fold_count
 from vabench.study.orthogonalizers import crossed, orthogonalizer_of
 from vabench.study.overrides import Overrides
 from vabench.study.toml_file import read_study

@@ -7,11 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from vabench.api.fitting.determinacy import (
-    ARNOLDI_METHODS,
-    require_general_position,
-    require_levels,
-)
 from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, InputError, Unsupported
 from vabench.base.seeds import stream
@@ -30,6 +25,11 @@ from vabench.fits.replay import Fault, replay_fault
 from vabench.fits.scatter import Residuals, Scatter
 from vabench.fits.subsample import Subsample
 from vabench.registry import create
+from vabench.regression.determinacy import (
+    ARNOLDI_METHODS,
+    require_general_position,
+    require_levels,
+)
 
 #: Legendre comes first because it stays tame between isolated points, where the exact
 #: least-squares polynomial, which Newton's basis finds, swings with the rounding in the data.

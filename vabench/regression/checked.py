@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from vabench.api.fitting.solving import Solver, values_at
 from vabench.base.arrays import Array
 from vabench.base.errors import AccuracyWarning, InputError
+from vabench.base.numbers import whole_number
 from vabench.contracts.method import Method
 from vabench.contracts.plugin import label, option_fields
 from vabench.contracts.space import Space, index_set
@@ -16,7 +16,7 @@ from vabench.fits.fit import Fit
 from vabench.fits.measurements import Measurements
 from vabench.fits.replay import Fault
 from vabench.registry import create
-from vabench.study.axes import whole_number
+from vabench.regression.solving import Solver, values_at
 
 DEFAULT_DEGREE = 20
 _AMPLE = 20  # Points for each coefficient, from which the default degree goes unquestioned.
@@ -43,7 +43,7 @@ def fit_measurements(
     if automatic or (unsaid and method is None):  # Every value is needed, and more than once.
         data = _evaluated(data)
     if automatic:
-        from vabench.api.fitting.degrees import choose_degree  # It brings in a data run's modules.
+        from vabench.regression.degrees import choose_degree  # It brings in a data run's modules.
 
         space, degree, error = choose_degree(data.weighted(), Solver(method, "", seed), space, fold)
         top, found = degree, {"degree": degree, "cv_error": error}
@@ -59,7 +59,7 @@ def fit_measurements(
     elif unsaid:
         _question_default(data.weighted(), space, len(indices.indices), fault, seed)
     elif not automatic and fold is not None:
-        from vabench.api.fitting.degrees import held_out_error
+        from vabench.regression.degrees import held_out_error
 
         found = {"cv_error": held_out_error(data, solver, space, top, fold)}
     return replace(result, info={**(result.info or {}), **found}, degree=degree)
@@ -96,7 +96,7 @@ def _question_default(data: Measurements, space: Space, size: int, fault: Fault,
     count = len(data.points)
     if callable(data.values) or count >= _AMPLE * size or (fault.exact and count > size):
         return
-    from vabench.api.fitting.degrees import objection
+    from vabench.regression.degrees import objection
 
     if reason := objection(data, space, DEFAULT_DEGREE, seed):
         _warn(

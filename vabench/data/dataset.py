@@ -10,20 +10,20 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
+from vabench.data.column_roles import Roles, assign_roles, input_names
+from vabench.data.folds import deal, units_of
+from vabench.data.outlying import remote_rows
+from vabench.data.reading import read_measurements
+from vabench.data.source import DataSource
 from vabench.files import account
 from vabench.files.cells import is_missing
 from vabench.files.counters import is_counter, is_index
 from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
 from vabench.files.grids import grid_table
-from vabench.files.measurements import read_measurements
 from vabench.files.numbers import reading_of, to_numbers
 from vabench.files.summaries import without_summaries
 from vabench.files.table import Column, Table, frame_table
-from vabench.study.column_roles import Roles, assign_roles, input_names
-from vabench.study.data_source import DataSource
-from vabench.study.folds import deal, units_of
-from vabench.study.strays import remote_rows
 
 _LINES_SHOWN = 10
 

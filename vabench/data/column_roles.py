@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench.base.errors import InputError
+from vabench.data.source import DataSource
 from vabench.files.cells import is_figure
 from vabench.files.counters import is_counter, is_index, is_shuffled_counter
 from vabench.files.grids import grid_likeness
 from vabench.files.labels import is_summary_label
 from vabench.files.numbers import parsed
 from vabench.files.table import Column, Table
-from vabench.study.data_source import DataSource
 
 _GRID_HINT = "a matrix of heights, one for each row and column, give --grid"
 

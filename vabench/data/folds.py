@@ -6,8 +6,8 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
+from vabench.base.numbers import whole_number
 from vabench.base.seeds import stream
-from vabench.study.axes import whole_number
 
 DEFAULT_FOLDS = 5
 

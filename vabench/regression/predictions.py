@@ -9,10 +9,10 @@ import pandas as pd
 
 from vabench.base.arrays import Array
 from vabench.base.errors import Unsupported
+from vabench.data.dataset import Dataset, points_in, table_of_points
 from vabench.files.dialect import Dialect
 from vabench.fits.coverage import outside
 from vabench.fits.fit import Fit
-from vabench.study.dataset import Dataset, points_in, table_of_points
 
 
 @dataclass(frozen=True, eq=False)

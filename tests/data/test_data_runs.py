@@ -4,9 +4,9 @@ import pytest
 from driving import one_line
 
 import vabench
+from vabench.data.dataset import load_dataset
+from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
-from vabench.study.data_source import DataSource
-from vabench.study.dataset import load_dataset
 
 QUICK = {"no_report": True, "repeats": 1, "jobs": 1}
 

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from vabench.api.fitting.solving import Solver
 from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, InputError, PluginError
 from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.contracts.space import Space, index_set
+from vabench.data.degrees import supported
+from vabench.data.folds import deal, fold_count, units_of
 from vabench.fits.measurements import Measurements
+from vabench.regression.solving import Solver
 from vabench.results.cross_validation import first_adequate, pooled
-from vabench.study.data_degrees import supported
-from vabench.study.folds import deal, fold_count, units_of
 
 # A degree is unsupported if a lower one predicts this many times better, and that is no rounding.
 _TIMES_WORSE, _NEGLIGIBLE = 3, 1e-6

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from vabench.api.fitting.checked import fit_measurements
 from vabench.base.arrays import Array
 from vabench.base.errors import AccuracyWarning, InputError, Unsupported
+from vabench.data.dataset import Dataset
+from vabench.data.folds import fold_count
+from vabench.data.outlying import dominant_rows
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import Measurements
 from vabench.registry import PluginFiles, load_registry
 from vabench.registry.selection import select_one
-from vabench.study.dataset import Dataset
-from vabench.study.folds import fold_count
-from vabench.study.strays import dominant_rows
+from vabench.regression.checked import fit_measurements
 
 _MOST_TERMS = 21  # Degree 5 in two variables. A longer equation is not read.
 _NOISE = 1e-9  # Residuals below this share of the values are rounding, and blame no row.
