@@ -9,6 +9,7 @@ import numpy as np
 
 from vabench.base.arrays import is_cell, numeric, plain_scalar
 from vabench.base.errors import Breakdown, PluginError, Unsupported
+from vabench.contracts.look import Look
 from vabench.contracts.plugin import Plugin
 from vabench.contracts.problem import Problem
 from vabench.fits.fit import Fit
@@ -16,7 +17,26 @@ from vabench.fits.fit import Fit
 
 @dataclass(frozen=True)
 class Shape:
-    """The size of a problem, known before any of it is allocated."""
+    """The size of a problem, known before any of it is allocated.
+
+    Parameters
+    ----------
+    samples : int
+        M, the number of sample points.
+    basis_size : int
+        N, the number of basis polynomials.
+    dim : int
+        The number of variables.
+    degree : int
+        The degree of the space of polynomials.
+    itemsize : int, optional
+        The bytes of one number: 8 for real points, and 16 for complex ones.
+
+    Examples
+    --------
+    >>> vabench.Shape(samples=1000, basis_size=10, dim=2, degree=3).matrix_bytes
+    80000
+    """
 
     samples: int
     basis_size: int
@@ -31,20 +51,69 @@ class Shape:
 
 
 class Method(Plugin):
-    """A way to fit a polynomial to samples."""
+    """A way to fit a polynomial to samples.
+
+    A subclass sets ``name`` and defines ``fit``. The first line of its docstring describes it in
+    ``vabench list`` and in the report, and the fields of a dataclass are its options.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Powers(vabench.Method):
+    ...     '''Least squares in powers of the coordinates.'''
+    ...
+    ...     name = "powers"
+    ...
+    ...     def fit(self, problem):
+    ...         def basis(points):
+    ...             return np.prod(points[:, None, :] ** problem.space.indices, axis=2)
+    ...
+    ...         w = problem.weights
+    ...         A = w[:, None] * basis(problem.points)
+    ...         return vabench.Fit(basis, np.linalg.lstsq(A, w * problem.values())[0], weights=w)
+    >>> x = np.linspace(0, 1, 20)
+    >>> fit = vabench.fit(x, x**2, degree=2, method=Powers)
+    >>> np.allclose(fit([0.5]), 0.25)
+    True
+    """
 
     #: Whether it takes complex points. If not, cases on a complex domain are skipped.
     supports_complex: ClassVar[bool] = False
     #: Whether ``problem.values()`` may be (M, k), for which it gives (N, k) coefficients. If not,
     #: ``vabench.fit`` calls it once for each output. A run never has several.
     supports_outputs: ClassVar[bool] = False
+    #: The colour, marker and line of its curves in the report. Without one, the report chooses.
+    look: ClassVar[Look | None] = None
 
     @abstractmethod
     def fit(self, problem: Problem) -> Fit:
-        """Fit a polynomial from exactly ``problem.space``, or raise ``Unsupported``."""
+        """Fit a polynomial from exactly ``problem.space``, or raise ``Unsupported``.
+
+        Parameters
+        ----------
+        problem : Problem
+            The points, their weights, the space, and the function's values on request.
+
+        Returns
+        -------
+        Fit
+            A basis, which can be evaluated anywhere, and the coefficients in it.
+        """
 
     def memory(self, shape: Shape) -> int:
-        """The bytes that ``fit`` needs: by default a matrix, a scaled copy and a factorization."""
+        """The memory that ``fit`` needs: by default a matrix, a scaled copy and a factorization.
+
+        Parameters
+        ----------
+        shape : Shape
+            The size of the problem.
+
+        Returns
+        -------
+        int
+            The number of bytes.
+        """
         return 3 * shape.matrix_bytes
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vabench import Fit, Problem, Shape, Unsupported
+from vabench import Fit, Look, Problem, Shape, Unsupported
 from vabench_plugins.methods.holding import (
     BasisChoice,
     OneMatrixMethod,
@@ -17,6 +17,7 @@ class VAFekete(OneMatrixMethod):
     """Interpolation at N approximate Fekete points, picked from the samples by pivoted QR."""
 
     name = "va-fekete"
+    look = Look("#332288", "+", "dashdot")
     supports_complex = True
     supports_outputs = True
     basis: BasisChoice = "block"

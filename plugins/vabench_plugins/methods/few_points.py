@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Breakdown, Fit, Problem, Shape, Unsupported
+from vabench import Breakdown, Fit, Look, Problem, Shape, Unsupported
 from vabench.toolkit import Array, evaluate_size
 from vabench_plugins.methods.holding import (
     BasisChoice,
@@ -59,6 +59,7 @@ class VACompress(_FewPoints):
     """
 
     name = "va-compress"
+    look = Look("#994F00", "3", "dashdot")
     basis: BasisChoice = "block"
     max_points: int = _MAX_POINTS
 
@@ -92,6 +93,7 @@ class VAGreedy(_FewPoints):
     """
 
     name = "va-greedy"
+    look = Look("#225555", "4", "dashdot")
     size: str = "2*N"
     basis: BasisChoice = "block"
     max_points: int = _MAX_POINTS

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vabench import Fit, Problem
+from vabench import Fit, Look, Problem
 from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
 from vabench_plugins.solvers import lawson
 
@@ -16,6 +16,7 @@ class VALawson(OneMatrixMethod):
     """
 
     name = "va-lawson"
+    look = Look("#CC79A7", "*", "solid")
     supports_complex = True
     iterations: int = 10
     basis: BasisChoice = "columns"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vabench import Fit, Problem
+from vabench import Fit, Look, Problem
 from vabench_plugins.bases import Legendre
 from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix, weighted_values
 from vabench_plugins.solvers import least_squares, truncated_least_squares
@@ -13,6 +13,7 @@ class LegendreBox(OneMatrixMethod):
     """Orthonormal Legendre polynomials on the bounding box, by QR with no regularization."""
 
     name = "legendre-box"
+    look = Look("#009E73", "D", "dashed")
     supports_outputs = True
 
     def fit(self, problem: Problem) -> Fit:
@@ -29,6 +30,7 @@ class Frame(OneMatrixMethod):
     """
 
     name = "frame"
+    look = Look("#999933", "x", "dashed")
     supports_outputs = True
     tolerance: float = 1e-14
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Fit, Problem, Shape, Unsupported
+from vabench import Fit, Look, Problem, Shape, Unsupported
 from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, orthogonalize
 from vabench_plugins.solvers.minimax import minimax
 
@@ -18,6 +18,7 @@ class VAMinimax(OneMatrixMethod):
     """
 
     name = "va-minimax"
+    look = Look("#EE3377", "2", "dotted")
     basis: BasisChoice = "block"
 
     def fit(self, problem: Problem) -> Fit:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from vabench import Basis, Breakdown, Orthogonalizer, Problem, Shape, Unsupported
+from vabench import Basis, Breakdown, Look, Orthogonalizer, Problem, Shape, Unsupported
 from vabench.toolkit import Array, checked_qr
 from vabench_plugins.bases.newton import leja_newton
 from vabench_plugins.bases.products import Chebyshev, Legendre, Monomials
@@ -28,6 +28,7 @@ class QR(OrthogonalizingMethod):
     """
 
     name = "qr"
+    look = Look("#7B4FC9", "d", "dotted")
     supports_complex = True
     supports_outputs = True
     basis: Literal["monomial", "legendre", "chebyshev", "newton"]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vabench import Basis, Orthogonalizer, Problem, Shape
+from vabench import Basis, Look, Orthogonalizer, Problem, Shape
 from vabench.toolkit import Array
 from vabench_plugins.bases.arnoldi import arnoldi
 from vabench_plugins.methods.orthogonalizing import OrthogonalizingMethod
@@ -20,6 +20,7 @@ class VA(OrthogonalizingMethod):
     """
 
     name = "va"
+    look = Look("#0072B2", "o", "dashed")
     supports_complex = True
     supports_outputs = True
     orthogonalization: Orthogonalizer | str = "cgs2"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from vabench import Fit, Problem
+from vabench import Fit, Look, Problem
 from vabench.toolkit import EPS
 from vabench_plugins.bases import Monomials
 from vabench_plugins.methods.holding import OneMatrixMethod, weighted_matrix, weighted_values
@@ -19,6 +19,7 @@ class Vandermonde(OneMatrixMethod):
     """
 
     name = "vandermonde"
+    look = Look("#D55E00", "s", "solid")
     supports_complex = True
     supports_outputs = True
     solver: Literal["qr", "pivoted", "svd"] = "qr"

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 
-from vabench import Basis, Fit, Problem
+from vabench import Basis, Fit, Look, Problem
 from vabench.toolkit import Array, evaluate_size
 from vabench_plugins.bases import qr_of_monomials
 from vabench_plugins.methods.holding import (
@@ -48,6 +48,7 @@ class QRWeight(Weighted):
     """
 
     name = "qr-weight"
+    look = Look("#E69F00", "v", "dotted")
     supports_outputs = True
 
     def orthogonal_basis(self, problem: Problem) -> tuple[Basis, Array]:
@@ -62,6 +63,7 @@ class VAWeight(Weighted):
     """
 
     name = "va-weight"
+    look = Look("#3A9FD8", "^", "dashdot")
     supports_outputs = True
     basis: BasisChoice = "columns"
 
