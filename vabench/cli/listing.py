@@ -11,8 +11,8 @@ from vabench.cli.options import plugin_files
 def command(kind: str | None, plugin: tuple[str, ...]) -> None:
     """Show the plugins, their options and where they come from.
 
-    KIND is methods, orthogonalizers, domains, samplers, functions, spaces, metrics or studies, and
-    gives the whole help of each.
+    KIND is methods, orthogonalizers, matrices, domains, samplers, functions, spaces, metrics or
+    studies, and gives the whole help of each.
     """
     from vabench.cli.terminal import print_table, say
     from vabench.registry import load_registry

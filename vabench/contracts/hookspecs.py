@@ -13,6 +13,7 @@ import pluggy
 if TYPE_CHECKING:
     from vabench.contracts.domain import Domain
     from vabench.contracts.function import Function
+    from vabench.contracts.matrix import Matrix
     from vabench.contracts.method import Method
     from vabench.contracts.metric import Metric
     from vabench.contracts.orthogonalizer import Orthogonalizer
@@ -35,6 +36,12 @@ def vabench_methods() -> list[type[Method]]:
 @hookspec
 def vabench_orthogonalizers() -> list[type[Orthogonalizer]]:
     """Return the classes that factor a matrix as QR."""
+    raise NotImplementedError
+
+
+@hookspec
+def vabench_matrices() -> list[type[Matrix]]:
+    """Return the classes of test matrices, on which orthogonalizers are compared."""
     raise NotImplementedError
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, PluginError, Unsupported
+from vabench.contracts.look import Look
 from vabench.contracts.plugin import Plugin
 
 Steps = Iterator[Array | None]
@@ -32,6 +33,8 @@ class Orthogonalizer(Plugin):
 
     A ``numpy.linalg.LinAlgError`` that it raises is a breakdown.
     """
+
+    look: ClassVar[Look] = Look()
 
     @abstractmethod
     def qr(self, matrix: Array, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -80,7 +83,11 @@ def orthogonalizing() -> Iterator[Tally]:
 
 
 def checked_qr(
-    orthogonalizer: Orthogonalizer, matrix: Array, rng: np.random.Generator
+    orthogonalizer: Orthogonalizer,
+    matrix: Array,
+    rng: np.random.Generator,
+    *,
+    allow_singular: bool = False,
 ) -> tuple[Array, Array]:
     """The factors of ``matrix``, if they keep the contract, are finite, and R can be inverted."""
 
@@ -109,7 +116,7 @@ def checked_qr(
     if not (np.isfinite(R).all() and np.isfinite(Q).all()):
         raise Breakdown("the orthogonalization broke down: its factors are not finite")
     require(not np.tril(R, -1).any(), "give an upper triangular R, with zeros below the diagonal")
-    if not R.diagonal().all():
+    if not (allow_singular or R.diagonal().all()):
         raise Breakdown("the orthogonalization broke down: R is singular")
     return Q, R
 

@@ -5,13 +5,14 @@ from functools import cache
 from os import PathLike
 from typing import Any
 
+from vabench.contracts.hookspecs import PROJECT
 from vabench.registry.catalogue import Registry
 from vabench.registry.loading import add_file, add_installed
 from vabench.registry.selection import select_one
 
 PluginFiles = str | PathLike[str] | Iterable[str | PathLike[str]]
 
-__all__ = ["PluginFiles", "Registry", "create", "load_registry", "names"]
+__all__ = ["PluginFiles", "Registry", "create", "is_built_in", "load_registry", "names"]
 
 
 @cache
@@ -29,11 +30,55 @@ def load_registry(files: PluginFiles = ()) -> Registry:
     return registry
 
 
+def is_built_in(plugin: Any) -> bool:
+    """Whether a plugin, its class or a study comes with vabench. A subclass of one does not."""
+    return any(
+        (entry.item is plugin or entry.item is type(plugin)) and entry.origin.split()[0] == PROJECT
+        for table in _installed().tables.values()
+        for entry in table.values()
+    )
+
+
 def names(kind: str) -> list[str]:
-    """The names of the installed plugins of one kind, such as ``names("method")``."""
+    """List the installed plugins of one kind.
+
+    Parameters
+    ----------
+    kind : str
+        ``method``, ``orthogonalizer``, ``matrix``, ``domain``, ``sampler``, ``function``,
+        ``space``, ``metric``, ``study`` or ``basis``, or the plural of one.
+
+    Returns
+    -------
+    list of str
+        Their names, with the built-in ones first.
+
+    Examples
+    --------
+    >>> vabench.names("matrices")[:3]
+    ['logspaced', 'glued', 'laeuchli']
+    """
     return list(load_registry().entries(kind))
 
 
 def create(kind: str, spec: Any) -> Any:
-    """Build an installed plugin, such as ``create("domain", "ball(dim=3)")``."""
+    """Build an installed plugin.
+
+    Parameters
+    ----------
+    kind : str
+        Its kind, as for `names`.
+    spec : str, class or instance
+        Its name with any options, as on the command line. An instance is checked and returned.
+
+    Returns
+    -------
+    object
+        The plugin, such as a `Domain` or an `Orthogonalizer`.
+
+    Examples
+    --------
+    >>> vabench.create("domain", "ball(dim=3)").dimension
+    3
+    """
     return select_one(load_registry(), kind, spec)

@@ -9,6 +9,7 @@ from typing import Any
 from vabench.base.errors import InputError, PluginError, did_you_mean
 from vabench.contracts.domain import Domain
 from vabench.contracts.function import Function
+from vabench.contracts.matrix import Matrix
 from vabench.contracts.method import Method
 from vabench.contracts.metric import Metric
 from vabench.contracts.orthogonalizer import Orthogonalizer
@@ -32,6 +33,7 @@ class Kind:
 KINDS = {
     "method": Kind("methods", Method),
     "orthogonalizer": Kind("orthogonalizers", Orthogonalizer),
+    "matrix": Kind("matrices", Matrix),
     "domain": Kind("domains", Domain),
     "sampler": Kind("samplers", Sampler),
     "function": Kind("functions", Function),

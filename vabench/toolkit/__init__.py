@@ -9,6 +9,7 @@ from vabench.base.statuses import SETTLED
 from vabench.contracts.experiment import Claim, Experiment, Finding, Illustration, Looks, NoEvidence
 from vabench.contracts.function import call_on_points, require_arity
 from vabench.contracts.geometry import box_corners, inside, reject, trial_budget
+from vabench.contracts.matrix import require_matrix_size
 from vabench.contracts.metric import Columns
 from vabench.contracts.orthogonalizer import Steps, checked_qr, checked_steps, orthogonalizing
 from vabench.contracts.problem import bounding_box
@@ -54,6 +55,7 @@ __all__ = [
     "reject",
     "require_arity",
     "require_dimension",
+    "require_matrix_size",
     "row_chunks",
     "to_numbers",
     "too_few_levels",

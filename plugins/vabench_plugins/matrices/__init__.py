@@ -1,8 +1,9 @@
 """The built-in test matrices."""
 
 import vabench
+from vabench_plugins.matrices.families import Glued, Krylov, Laeuchli, Logspaced, Piled, Stewart
 
 
 @vabench.hookimpl
-def vabench_studies() -> list[vabench.Study]:
-    return []
+def vabench_matrices() -> list[type[vabench.Matrix]]:
+    return [Logspaced, Glued, Laeuchli, Krylov, Piled, Stewart]
