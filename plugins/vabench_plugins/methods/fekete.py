@@ -14,7 +14,15 @@ from vabench_plugins.solvers import fekete_rows, least_squares
 
 @dataclass(frozen=True)
 class VAFekete(OneMatrixMethod):
-    """Interpolation at N approximate Fekete points, picked from the samples by pivoted QR."""
+    """Interpolates at as many samples as there are terms, chosen to be well spread.
+
+    These are approximate Fekete points, which pivoted QR picks from an orthogonal basis.
+
+    References
+    ----------
+    A. Sommariva and M. Vianello, "Computing approximate Fekete points by QR factorizations of
+    Vandermonde matrices", Computers and Mathematics with Applications 57 (2009), 1324–1336.
+    """
 
     name = "va-fekete"
     look = Look("#332288", "+", "dashdot")

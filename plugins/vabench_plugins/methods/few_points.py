@@ -53,9 +53,16 @@ class _FewPoints(OneMatrixMethod):
 
 @dataclass(frozen=True)
 class VACompress(_FewPoints):
-    """Carathéodory–Tchakaloff compression: at most dim P₂ₙ of the samples, with G = I.
+    """V+A on a few samples, weighted to give the same inner products as all of them.
 
-    It declines a problem that needs more than `max_points`.
+    This is Carathéodory–Tchakaloff compression. At degree n it keeps at most as many samples as
+    degree 2n has terms, and their Gram matrix is the identity. It declines a problem that needs
+    more than `max_points`.
+
+    References
+    ----------
+    F. Piazzon, A. Sommariva and M. Vianello, "Caratheodory-Tchakaloff subsampling", Dolomites
+    Research Notes on Approximation 10 (2017), 5–14.
     """
 
     name = "va-compress"
@@ -86,10 +93,16 @@ class VACompress(_FewPoints):
 
 @dataclass(frozen=True)
 class VAGreedy(_FewPoints):
-    """Greedy barriers (Batson, Spielman and Srivastava): at most `size` = cN of the samples.
+    """V+A on about two samples for each term, picked one by one to keep the fit stable.
 
-    Their Gram matrix has κ₂(G) ≤ ((√c + 1)/(√c − 1))². `size` is never below N + 1. It declines a
-    problem that needs more than `max_points`.
+    For N terms it keeps at most `size` = cN samples, and `size` is never below N + 1. Their Gram
+    matrix has a condition number of at most ((√c + 1)/(√c − 1))². It declines a problem that needs
+    more than `max_points`.
+
+    References
+    ----------
+    J. Batson, D. A. Spielman and N. Srivastava, "Twice-Ramanujan sparsifiers", SIAM Journal on
+    Computing 41 (2012), 1704–1721.
     """
 
     name = "va-greedy"

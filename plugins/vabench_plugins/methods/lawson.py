@@ -9,10 +9,18 @@ from vabench_plugins.solvers import lawson
 
 @dataclass(frozen=True)
 class VALawson(OneMatrixMethod):
-    """V+A, reweighted by Lawson's iteration towards the least maximum error.
+    """V+A, reweighted a few times to lower the largest error (Lawson's iteration).
 
-    It returns its best iterate. The least error on the samples lies between the columns
+    It returns its best iterate. The least possible error on the samples lies between the columns
     `lower_bound` and `upper_bound`. With weights, the error is max|weights × residual|.
+
+    References
+    ----------
+    C. L. Lawson, "Contributions to the theory of linear least maximum approximation", PhD thesis,
+    University of California, Los Angeles (1961).
+
+    W. Zhu and Y. Nakatsukasa, "Convergence and near-optimal sampling for multivariate function
+    approximations in irregular domains via Vandermonde with Arnoldi", arXiv:2301.12241.
     """
 
     name = "va-lawson"

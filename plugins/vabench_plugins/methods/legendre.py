@@ -10,7 +10,10 @@ from vabench_plugins.solvers import least_squares, truncated_least_squares
 
 @dataclass(frozen=True)
 class LegendreBox(OneMatrixMethod):
-    """Orthonormal Legendre polynomials on the bounding box, by QR with no regularization."""
+    """Least squares in Legendre polynomials on the box around the domain.
+
+    They are orthonormal on the box. It solves by QR, with no regularization.
+    """
 
     name = "legendre-box"
     look = Look("#009E73", "D", "dashed")
@@ -24,9 +27,15 @@ class LegendreBox(OneMatrixMethod):
 
 @dataclass(frozen=True)
 class Frame(OneMatrixMethod):
-    """Frame approximation: Legendre on the bounding box, with a truncated SVD.
+    """Legendre polynomials on the box around the domain, with a truncated SVD.
 
-    Singular values below `tolerance` times the largest are dropped; `rank` counts the rest.
+    This is known as frame approximation. Singular values below `tolerance` times the largest are
+    dropped, and the column `rank` counts the rest.
+
+    References
+    ----------
+    B. Adcock and D. Huybrechs, "Approximating smooth, multivariate functions on irregular
+    domains", Forum of Mathematics, Sigma 8 (2020).
     """
 
     name = "frame"

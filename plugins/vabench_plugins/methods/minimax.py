@@ -11,10 +11,16 @@ from vabench_plugins.solvers.minimax import minimax
 
 @dataclass(frozen=True)
 class VAMinimax(OneMatrixMethod):
-    """The polynomial with the least maximum error on the samples, by an interior-point method.
+    """The polynomial whose largest error on the samples is least.
 
-    That error lies between the columns `lower_bound` and `upper_bound`, which agree to six digits
-    or to the rounding of the values. With weights, the error is max|weights × residual|.
+    An interior-point method finds it. That error lies between the columns `lower_bound` and
+    `upper_bound`, which agree to six digits or to the rounding of the values. With weights, the
+    error is max|weights × residual|.
+
+    References
+    ----------
+    S. Mehrotra, "On the implementation of a primal-dual interior point method", SIAM Journal on
+    Optimization 2 (1992), 575–601.
     """
 
     name = "va-minimax"

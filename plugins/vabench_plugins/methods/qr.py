@@ -20,11 +20,18 @@ from vabench_plugins.orthogonalizers.solving import solve_with
 
 @dataclass(frozen=True)
 class QR(OrthogonalizingMethod):
-    """Least squares by QR of a fixed basis, with any orthogonalizer.
+    """Least squares by QR, with a basis and an orthogonalizer of your choice.
 
     `monomial` is in the raw coordinates, and `legendre` and `chebyshev` are on the bounding box.
     `newton` has its nodes at Leja points of the samples, and stays accurate at isolated ones.
     The orthogonalizer gets the weighted matrix with unit columns.
+
+    References
+    ----------
+    G. H. Golub, "Numerical methods for solving linear least squares problems", Numerische
+    Mathematik 7 (1965), 206–216.
+
+    L. Reichel, "Newton interpolation at Leja points", BIT 30 (1990), 332–346.
     """
 
     name = "qr"

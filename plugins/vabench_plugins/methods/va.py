@@ -1,4 +1,4 @@
-"""The paper's method."""
+"""Vandermonde with Arnoldi."""
 
 from dataclasses import dataclass
 
@@ -13,10 +13,19 @@ from vabench_plugins.solvers import least_squares
 
 @dataclass(frozen=True)
 class VA(OrthogonalizingMethod):
-    """Vandermonde with Arnoldi, column by column, as in the paper.
+    """Vandermonde with Arnoldi (V+A): builds a basis that is orthogonal on the samples.
 
-    Algorithms 1 to 4, with any orthogonalizer that can take a column at a time. Of the built-in
-    ones, those are `cgs`, `mgs`, `cgs2`, `mgs2`, `dcgs2`, `householder` and `rgs`.
+    It makes one basis polynomial at a time, as Algorithms 1 to 4 of Zhu and Nakatsukasa do.
+    `orthogonalization` is any orthogonalizer that can take a column at a time, such as `cgs`,
+    `mgs`, `cgs2` or `householder`.
+
+    References
+    ----------
+    P. D. Brubeck, Y. Nakatsukasa and L. N. Trefethen, "Vandermonde with Arnoldi", SIAM Review 63
+    (2021), 405–415.
+
+    W. Zhu and Y. Nakatsukasa, "Convergence and near-optimal sampling for multivariate function
+    approximations in irregular domains via Vandermonde with Arnoldi", arXiv:2301.12241.
     """
 
     name = "va"

@@ -12,10 +12,15 @@ from vabench_plugins.solvers import least_squares, truncated_least_squares
 
 @dataclass(frozen=True)
 class Vandermonde(OneMatrixMethod):
-    """Least squares in the monomials of the raw coordinates.
+    """Least squares in plain powers of x, y, …: the textbook method, and the baseline.
 
-    `qr` is unpivoted Householder QR. `pivoted` and `svd` drop directions below max(M, N)·ε times
-    the largest, the default cut of numpy.linalg.lstsq.
+    The solver `qr` is Householder QR without pivoting. `pivoted` and `svd` drop directions below
+    max(M, N)·ε times the largest, for M samples and N terms, as numpy.linalg.lstsq does.
+
+    References
+    ----------
+    G. H. Golub, "Numerical methods for solving linear least squares problems", Numerische
+    Mathematik 7 (1965), 206–216.
     """
 
     name = "vandermonde"

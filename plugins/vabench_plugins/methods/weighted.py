@@ -42,9 +42,16 @@ class Weighted(OneMatrixMethod):
 
 @dataclass(frozen=True)
 class QRWeight(Weighted):
-    """Christoffel subsampling, with the basis from QR of the Vandermonde matrix.
+    """Fits on a weighted random few of the samples, chosen by QR of the plain powers.
 
-    `size` is the rule for the number of draws, never below N.
+    A sample is drawn with a probability that grows with the size of the orthogonal basis there
+    (Christoffel sampling), and only those drawn need a function value. `size` is the rule for the
+    number of draws, which is never below N, the number of terms.
+
+    References
+    ----------
+    B. Adcock and J. M. Cardenas, "Near-optimal sampling strategies for multivariate function
+    approximation on general domains", SIAM Journal on Mathematics of Data Science 2 (2020).
     """
 
     name = "qr-weight"
@@ -57,9 +64,16 @@ class QRWeight(Weighted):
 
 @dataclass(frozen=True)
 class VAWeight(Weighted):
-    """Christoffel subsampling, with the basis from V+A.
+    """V+A on a weighted random few of the samples, to save function values.
 
-    `size` is the rule for the number of draws, never below N.
+    It draws as `qr-weight` does, with a basis from Vandermonde with Arnoldi (Algorithm 5 of Zhu and
+    Nakatsukasa). `size` is the rule for the number of draws, which is never below N, the number of
+    terms.
+
+    References
+    ----------
+    W. Zhu and Y. Nakatsukasa, "Convergence and near-optimal sampling for multivariate function
+    approximations in irregular domains via Vandermonde with Arnoldi", arXiv:2301.12241.
     """
 
     name = "va-weight"
