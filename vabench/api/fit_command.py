@@ -8,6 +8,7 @@ from typing import Any
 from vabench.api.request import Request
 from vabench.base.flags import spelled
 from vabench.data.folds import DEFAULT_FOLDS
+from vabench.data.missing import codes_of
 from vabench.study.cases import Setting
 
 
@@ -20,7 +21,7 @@ def fit_command(request: Request, method: str, setting: Setting) -> str:
         for group in (request.source, request.dialect)
         for field in fields(group)
     }
-    path = os.fspath(flags.pop("data"))
+    path, codes = os.fspath(flags.pop("data")), codes_of(flags.pop("missing"))
     flags |= {
         "method": method,
         "degree": setting.degree,
@@ -32,6 +33,8 @@ def fit_command(request: Request, method: str, setting: Setting) -> str:
     for name, value in flags.items():
         if value is not None and value is not False:
             words += [spelled(name)] if value is True else [spelled(name), _text(value)]
+    for code in codes:
+        words += ["--missing", code]
     plugins = request.options.plugin or ()
     for plugin in [plugins] if isinstance(plugins, str | os.PathLike) else plugins:
         words += ["--plugin", str(plugin)]

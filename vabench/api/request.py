@@ -63,7 +63,8 @@ def _check_data_flags(study: Any, keywords: Mapping[str, Any]) -> None:
         if study is not None:
             raise InputError(f"A study {fault}.")
     for name in stray:
-        if keywords.get(name) is not None and keywords[name] is not False:
+        value = keywords.get(name)
+        if not (value is None or value is False or (isinstance(value, tuple) and not value)):
             raise InputError(f"{spelled(name)} {fault}.")
 
 

@@ -12,6 +12,7 @@ from vabench.base.arrays import Array
 from vabench.base.errors import InputError
 from vabench.data.column_roles import Roles, assign_roles, input_names
 from vabench.data.folds import deal, units_of
+from vabench.data.missing import codes_of, likely_codes, without_codes
 from vabench.data.outlying import remote_rows
 from vabench.data.reading import read_measurements
 from vabench.data.source import DataSource
@@ -91,6 +92,8 @@ def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
     named = choice.target, choice.weights, choice.groups
     wanted = (*(input_names(choice) or []), *(str(name) for name in named if name is not None))
     table = _table(choice.data, dialect, wanted)
+    codes = codes_of(choice.missing)
+    table, coded = without_codes(table, codes, likely_mark(table, dialect.decimal))
     roles = assign_roles(table, choice, likely_mark(table, dialect.decimal))
     scaling, dim = [roles.weights] if roles.weights else [], len(roles.inputs)
     chosen = [*roles.inputs, roles.target, *scaling]
@@ -100,15 +103,27 @@ def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
     labels = None
     if roles.groups:
         labels, gaps[roles.groups] = _labels(roles.groups)
-    keep = _complete_rows(table, gaps, choice.drop_missing, notes)
+    keep = ~np.logical_or.reduce([coded[column] for column in gaps])
+    if not keep.all():
+        places = account.spans(table.lines[~keep], table.line_word)
+        notes.append(f"Left out for the code {' or '.join(codes)}: {places}.")
+    elif codes:
+        notes.append(f"No chosen column holds the code {' or '.join(codes)}.")
+    keep &= _complete_rows(table, {c: gaps[c] & keep for c in gaps}, choice.drop_missing, notes)
     if scaling:
-        keep &= _weighted_rows(table, numbers[:, -1], notes)
+        keep &= _weighted_rows(table, np.where(keep, numbers[:, -1], np.nan), notes)
     lines, word, unfitted = table.lines, table.line_word, []
     if not keep.all():
         unfitted = [f"Not fitted: {account.spans(lines[~keep], word, None)}."]
         numbers, lines = numbers[keep], lines[keep]
     if len(lines) < 2:
         raise InputError(f"{table.origin} has {len(lines)} usable rows. Add measurements.")
+    for column, values in zip(chosen, numbers.T, strict=True):
+        notes += [
+            f"{column.name} is {code} on {account.spans(lines[values == float(code)], word)}, far "
+            f"from its other values. If that marks a gap, give --missing {code}."
+            for code in likely_codes(values)
+        ]
     opening, inputs = [*_opening(table), *table.notes], [column.name for column in roles.inputs]
     source = "DataFrame" if word == "row" else Path(choice.data).name
     extras = [f"; weights {column.name}" for column in scaling]

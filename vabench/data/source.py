@@ -16,3 +16,6 @@ class DataSource:
     weights: Any = flag(None, "Multiplies residuals: 1/sigma.", metavar="COLUMN")
     drop_missing: bool = flag(False, "Leave out rows with missing values.", bool)
     groups: Any = flag(None, "Sites or batches, which each stay in one fold.", metavar="COLUMN")
+    missing: Any = flag(
+        None, "A code for a gap, such as -99.99. Its rows are left out.", tuple, "CODE"
+    )

@@ -11,8 +11,8 @@ from vabench.contracts.space import Space, index_set
 from vabench.data.degrees import supported
 from vabench.data.folds import deal, fold_count, units_of
 from vabench.fits.measurements import Measurements
+from vabench.regression.cross_validation import first_adequate, pooled
 from vabench.regression.solving import Solver
-from vabench.results.cross_validation import first_adequate, pooled
 
 # A degree is unsupported if a lower one predicts this many times better, and that is no rounding.
 _TIMES_WORSE, _NEGLIGIBLE = 3, 1e-6

@@ -122,13 +122,13 @@ def _candidates(first: Method, problem: Problem, errors: list[Exception]) -> Ite
     yield first
     if errors and isinstance(errors[0], Unsupported):
         yield create("method", ARNOLDI_METHODS[1])
-    from vabench.runner.case.memory import default_budget
+    import psutil
 
     size, dim = problem.space.indices.shape
     shape = Shape(len(problem.points), size, dim, problem.space.degree, problem.points.itemsize)
     for name in _FALLBACKS:
         method = create("method", name)
-        if method.memory(shape) <= default_budget():
+        if method.memory(shape) <= psutil.virtual_memory().available:
             yield method
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from vabench.results.cross_validation import first_adequate
+from vabench.regression.cross_validation import first_adequate
 from vabench.results.curves import ProblemResults
 from vabench.results.formatting import show_number
 from vabench.results.ranking import SAME_ERROR, answered
