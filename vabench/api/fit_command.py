@@ -9,10 +9,10 @@ from vabench.api.request import Request
 from vabench.base.flags import spelled
 from vabench.data.folds import DEFAULT_FOLDS
 from vabench.data.missing import codes_of
-from vabench.study.cases import Setting
+from vabench.study.cases import DataSetting
 
 
-def fit_command(request: Request, method: str, setting: Setting) -> str:
+def fit_command(request: Request, method: str, setting: DataSetting) -> str:
     """The command as it would be typed into a POSIX shell; "" if the data are not in a file."""
     if not isinstance(request.source.data, str | os.PathLike):
         return ""

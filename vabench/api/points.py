@@ -18,7 +18,7 @@ from vabench.registry import PluginFiles, load_registry
 from vabench.registry.selection import select_one
 from vabench.runner.case.memory import default_budget
 from vabench.study.axes import parse_degrees, parse_size_rules, show_bytes
-from vabench.study.planning import too_few_samples
+from vabench.study.problems import too_few_samples
 
 #: The paper's N² log N candidates, but enough to reach the corners and few enough to be quick.
 DEFAULT_CANDIDATES = "max(min(N^2*log(N), 100000), 5000, 10*N)"

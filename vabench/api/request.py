@@ -8,21 +8,19 @@ from typing import Any
 
 from vabench.base.errors import InputError, did_you_mean
 from vabench.base.flags import defaults, gathered, spelled
-from vabench.contracts.study import Sweep
 from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
 from vabench.runner.options import RunOptions
-from vabench.study.overrides import Overrides
+from vabench.study.overrides import AXES, MATRIX_AXES, Overrides
 
 #: Each keyword with its default. An axis that is left out keeps the study's value.
-KEYWORDS = (
-    dict.fromkeys(defaults(Sweep)) | defaults(DataSource) | defaults(Dialect) | defaults(RunOptions)
-)
+KEYWORDS = dict.fromkeys(AXES) | defaults(DataSource) | defaults(Dialect) | defaults(RunOptions)
+KEYWORDS["focus"] = None
 SIGNATURE = inspect.Signature(
     [inspect.Parameter("study", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)]
     + [inspect.Parameter(k, inspect.Parameter.KEYWORD_ONLY, default=v) for k, v in KEYWORDS.items()]
 )
-_FIXED_BY_DATA = ("domains", "samplers", "functions", "samples")
+_FIXED_BY_DATA = ("domains", "samplers", "functions", "samples", *MATRIX_AXES)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from vabench.fits.measurements import measurements
 from vabench.regression.solving import Solver
 from vabench.results.advice import recommendation
 from vabench.results.curves import problems_of
-from vabench.study.cases import Plan
+from vabench.study.cases import DataSetting, Plan
 
 _MOST_ENTRIES = 2**23  # Of a matrix. Past this, a fit is made from a random part of the rows.
 _ROWS_A_COEFFICIENT = 4
@@ -34,7 +34,8 @@ _NOISE = 1e-9  # Of the largest value. Residuals below it are rounding, however 
 
 def reviews(request: Request, data: Dataset, plan: Plan, frame: pd.DataFrame) -> dict[str, Any]:
     """For each space that has a recommendation, what ``results.advice.review_of`` gives back."""
-    settings = {(s.case.setting.space, s.case.setting.degree): s.case.setting for s in plan.slots}
+    planned = [slot.case.setting for slot in plan.slots]
+    settings = {(s.space, s.degree): s for s in planned if isinstance(s, DataSetting)}
     found: dict[str, Any] = {}
     for problem in problems_of(frame):
         if (point := recommendation(problem)) is None:

@@ -13,10 +13,15 @@ from vabench.api.review import reviews
 from vabench.base.errors import InputError
 from vabench.base.numbers import whole_number
 from vabench.base.writing import write_file
+from vabench.contracts.experiment import Experiment
 from vabench.data.dataset import load_dataset
 from vabench.registry import load_registry
 from vabench.results import store as stores
+from vabench.results.claims import judge
+from vabench.results.curves import COVERS_SAMPLES
+from vabench.results.declarations import declarations_of
 from vabench.results.export import to_csv
+from vabench.results.focus import find_focus
 from vabench.results.frames import frame_of
 from vabench.runner.capacity import available_cores
 from vabench.runner.case.memory import default_budget, estimate, most_workers
@@ -38,22 +43,57 @@ def run(
     _info: dict[str, Any] | None = None,
     **keywords: Any,
 ) -> pd.DataFrame:
-    """Run a study and return its rows. The keywords mirror the flags of ``vabench run``.
+    """Compare methods, store the results, and write a report.
 
-    Besides the text of a flag, an axis takes a list, and plugin classes and instances;
-    ``functions`` also takes plain callables, ``data`` a DataFrame, and ``client`` a Dask client.
-    With ``dry_run`` the rows are the planned cases, with the memory that each will need.
+    Parameters
+    ----------
+    study : str, path or Study, optional
+        The name of a study, or a TOML file. Without one, ``domains``, ``functions``, ``matrices``
+        or ``data`` makes one sweep, and otherwise the study ``default`` runs.
+    **keywords
+        The flags of ``vabench run``, with ``_`` for ``-``. Besides the text of a flag, an axis
+        takes a list, and plugin classes and instances. ``functions`` also takes plain callables,
+        ``data`` a DataFrame, and ``client`` a Dask client.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each case. With ``dry_run``, the planned cases and the memory that each needs.
+
+    Examples
+    --------
+    >>> rows = vabench.run(functions="runge", methods="va,frame", degrees="10,20", no_report=True)
+    >>> rows[["method", "degree", "status"]]
+      method  degree status
+    0     va      10     ok
+    1  frame      10     ok
+    2     va      20     ok
+    3  frame      20     ok
     """
     request = Request.of(study, keywords)
     options, axes, dataset, notes = request.options, request.axes, None, []
     settings, registry = _settings(options), load_registry(options.plugin)
     if request.source.data is not None:
         dataset = load_dataset(request.source, request.dialect)
-        axes, notes = axes.with_domains(dataset), dataset.notes
-    plan = make_plan(registry, find_studies(registry, study, axes))
+        notes = dataset.notes
+    studies = find_studies(registry, study, dataset is not None, axes)
+    plan = make_plan(registry, studies, axes, dataset, check=not options.no_check)
+    if (focus := keywords.get("focus")) is not None:
+        focus = find_focus(focus, plan.competitors())
     if options.dry_run:
         return _planned(plan, settings, dataset.account if dataset else [])
-    info = {"command": request.call, "notes": notes, "faults": registry.faults} | (_info or {})
+    # Claims are about their own problems. A flag that changes those leaves them unjudged.
+    as_stated = axes.given <= {"seed", "trials"}
+    experiments = [each for each in studies if isinstance(each, Experiment) and as_stated]
+    info = {
+        "command": request.call,
+        "notes": notes,
+        "faults": registry.faults,
+        "focus": focus,
+        "declared": declarations_of(plan.parts),
+        "experiments": [each.name for each in experiments],
+        COVERS_SAMPLES: True,
+    } | (_info or {})
     folder = Path(options.out)
     with ExitStack() as stack:
         stack.enter_context(interruptible())
@@ -73,8 +113,12 @@ def run(
                 _publish(store, folder)
             raise
         frame = _publish(store, folder)
+        found: dict[str, Any] = {}
         if dataset:
-            found = {"reviews": reviews(request, dataset, plan, frame)}
+            found["reviews"] = reviews(request, dataset, plan, frame)
+        if experiments:
+            found["claims"] = [claim for each in experiments for claim in judge(each, frame)]
+        if found:
             store.amend_run(found)
             frame.attrs |= found
         if not options.no_report:
@@ -120,8 +164,7 @@ def _planned(plan: Plan, settings: Settings, notes: list[str]) -> pd.DataFrame:
         needed = estimate(slot.case, plan.parts)
         unstarted = unstarted_row(plan, slot.case, needed, settings.memory)
         fate = unstarted or {"status": "planned", "message": None}
-        labels = {"study": slot.study, "size_rule": slot.size_rule}
-        rows.append(slot.case.columns() | labels | {"estimated_mb": needed / 2**20} | fate)
+        rows.append(slot.case.columns() | slot.labels | {"estimated_mb": needed / 2**20} | fate)
     frame = pd.DataFrame(rows)
     frame.attrs = {"notes": notes, "memory": settings.memory, "jobs": settings.jobs}
     return frame

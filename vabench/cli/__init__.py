@@ -22,6 +22,7 @@ from vabench.cli import (
     report,
     reproduce,
     run,
+    show,
 )
 from vabench.cli.exit_codes import ExitCode
 from vabench.runner.signals import interruptible
@@ -54,7 +55,9 @@ def commands(context: click.Context) -> None:
         context.with_resource(stubs_in(context.with_resource(TemporaryDirectory())))
 
 
-for _module in run, fit, listing, report, export, compare, points, reproduce, new, check, history:
+for _module in run, show, report, export, compare, fit, points, reproduce:
+    commands.add_command(_module.command)
+for _module in listing, new, check, history:
     commands.add_command(_module.command)
 
 

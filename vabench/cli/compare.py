@@ -1,5 +1,7 @@
 """``vabench compare``."""
 
+from typing import Any
+
 import click
 
 from vabench.cli.exit_codes import ExitCode
@@ -22,8 +24,7 @@ def command(before: str, after: str, time_factor: float) -> ExitCode:
     worst_first = changes.sort_values("verdict", ascending=False, kind="stable")[:_MOST_LINES]
     rows = [
         [
-            f"{row.method}: {row.function} on {row.domain}, {row.sampler}, {row.space}, "
-            f"degree {row.degree}, M {row.samples_requested}, trial {row.trial}",
+            f"{row.method}: {_problem(row)}, trial {row.trial}",
             row.quantity,
             *(x if isinstance(x, str) else f"{x:.3g}" for x in (row.before, row.after)),
             row.verdict,
@@ -45,3 +46,12 @@ def command(before: str, after: str, time_factor: float) -> ExitCode:
         f"Changes: {len(changes):,}. Regressions: {regressions:,}."
     )
     return ExitCode.FAILED if regressions else ExitCode.OK
+
+
+def _problem(row: Any) -> str:
+    if isinstance(row.matrix, str):
+        return f"{row.matrix}, level {row.level:.0f}, {row.precision}"
+    return (
+        f"{row.function} on {row.domain}, {row.sampler}, {row.space}, degree {row.degree:.0f}, "
+        f"M {row.samples_requested:.0f}"
+    )

@@ -4,28 +4,35 @@ from pathlib import Path
 
 import click
 
+_FORMATS = ["csv", "json", "parquet", "latex", "markdown"]
+
 
 @click.command("export")
 @click.argument("folder", metavar="DIR")
+@click.option("--format", "kind", type=click.Choice(_FORMATS), default="csv", show_default=True)
 @click.option(
-    "--format", "kind", type=click.Choice(["csv", "json", "parquet", "latex"]), default="csv"
+    "--table",
+    type=click.Choice(["rows", "scorecard"]),
+    default="rows",
+    help="Every case, or the table of methods by problems. [default: rows]",
 )
 @click.option("--out", metavar="FILE", help="[default: standard output; DIR/results.parquet]")
 @click.option("--run", type=int, help="The run's number, from 1. [default: the latest]")
-def command(folder: str, kind: str, out: str | None, run: int | None) -> None:
-    """Write the rows of a run as CSV, JSON, Parquet or LaTeX."""
+def command(folder: str, kind: str, table: str, out: str | None, run: int | None) -> None:
+    """Write the rows or the scorecard of a run, for a program or for a paper."""
     from vabench.base.errors import InputError
     from vabench.base.writing import write_file
-    from vabench.results.export import FORMATS
+    from vabench.cli.terminal import say_path
+    from vabench.results.export import exported
     from vabench.results.frames import load
     from vabench.results.store import FILE_NAME
 
     if out is not None and Path(out).name == FILE_NAME:
         raise InputError(f"That would overwrite a store. Give --out another name than {FILE_NAME}.")
-    content = FORMATS[kind](load(folder, run))
+    content = exported(load(folder, run), kind, table)
     if out is None and kind != "parquet":
         click.echo(content, nl=False)
         return
-    path = Path(out) if out else Path(folder) / "results.parquet"
+    path = Path(out) if out else Path(folder) / f"{'results' if table == 'rows' else table}.parquet"
     write_file(path, content)
-    click.echo(path)
+    say_path("", path)

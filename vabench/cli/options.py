@@ -43,6 +43,13 @@ def axes(*only: str) -> Callable[[Command], Command]:
     return flags_of(Sweep, *only, **dict.fromkeys(defaults(Sweep)))
 
 
+def answer_flags(command: Command) -> Command:
+    """The flags that shape what is printed of a run."""
+    text = "Say where this method wins and loses. [default: the only one from outside vabench]"
+    command = click.option("--focus", metavar="NAME", help=text)(command)
+    return click.option("--detail", is_flag=True, help="Print every problem's table.")(command)
+
+
 def _option(name: str, flag: Flag, default: Any) -> Callable[[Command], Command]:
     text = flag.help.replace("{default}", str(default))
     if flag.kind is list:

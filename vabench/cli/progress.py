@@ -1,7 +1,6 @@
 """A progress bar in a terminal, and plain lines anywhere else."""
 
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
@@ -13,14 +12,13 @@ from vabench.results.formatting import printable
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-_EVERY_ROW_UP_TO = 500  # A longer run prints a line a second, and one for each case that fails.
+_LINES = 5  # Off a terminal, one for each such share of the rows.
 
 
 class _Display:
     def __init__(self) -> None:
         self.bar: Progress | None = None
         self._done = self._total = self._failed = 0
-        self._printed_at = 0.0
 
     def begin(self, notes: list[str], total: int, reused: int) -> None:
         for note in notes:
@@ -44,21 +42,14 @@ class _Display:
 
     def advance(self, row: dict[str, Any], count: int) -> None:
         self._done += count
-        failed = row["status"] not in SETTLED
-        if not count and not failed:
-            return
-        self._failed += failed
-        case = printable(f"{row['method'] or 'problem metrics'} on {row['domain']}")
+        self._failed += row["status"] not in SETTLED
         if self.bar is not None:
-            text = f"{self._failed} failed; " * (self._failed > 0) + case
+            case = printable(f"{row['method'] or 'metrics'} on {row['domain'] or row['matrix']}")
+            text = f"{self._failed} failed; {case}" if self._failed else case
             self.bar.update(self.bar.task_ids[0], completed=self._done, description=text[:40])
-            return
-        due = time.monotonic() > self._printed_at + 1 or self._done == self._total
-        if failed or due or self._total <= _EVERY_ROW_UP_TO:
-            self._printed_at = time.monotonic()
-            line = (
-                f"[{self._done}/{self._total}] {case[:60]}, degree {row['degree']}: {row['status']}"
-            )
+        elif self._done * _LINES // self._total > (self._done - count) * _LINES // self._total:
+            failed = f", {self._failed:,} failed" if self._failed else ""
+            line = f"[{self._done}/{self._total}] cases done{failed}"
             with suppress(OSError):  # A closed pipe must not cost the run.
                 print(line, file=sys.stderr, flush=True)
 

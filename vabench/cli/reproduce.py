@@ -9,14 +9,6 @@ from vabench.cli.exit_codes import ExitCode
 from vabench.cli.options import axes, axis, command_line, flags_of
 from vabench.runner.options import RunOptions
 
-_STYLES = {"reproduced": "green", "not reproduced": "red", "inconclusive": "yellow"}
-_FOUND = {"measured": "measured", ">verdict": "verdict"}
-# For each table, its headers and the columns of claims.csv under them.
-_HEADERS = {
-    "paper": {"claim": "claim", "section": "section", "paper": "paper"} | _FOUND,
-    "ours": {"our own claim": "claim"} | _FOUND,
-}
-
 
 @click.command("reproduce")
 @click.argument("experiments", nargs=-1)
@@ -31,9 +23,8 @@ def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
     """
     from vabench.api.reproduce import choose_experiments, expected_hours, reproduce
     from vabench.cli.progress import showing_progress
-    from vabench.cli.summary import describe_needs, print_closing, print_plan
-    from vabench.cli.terminal import print_table, say, say_path
-    from vabench.results.claims import tallies
+    from vabench.cli.summary import describe_needs, print_claims, print_closing, print_plan
+    from vabench.cli.terminal import say, say_path
 
     for experiment in [] if full else choose_experiments(experiments, flags["plugin"]):
         if experiment.reduced:
@@ -50,18 +41,6 @@ def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
     with showing_progress() as progress:
         info = {"command": command_line()}
         frame = reproduce(*experiments, full=full, **flags, _progress=progress, _info=info)
-    claims = frame.attrs["claims"]
-    for whose, headers in _HEADERS.items():
-        if chosen := [claim for claim in claims if claim["whose"] == whose]:
-            say()
-            print_table(
-                list(headers),
-                [[claim[column] for column in headers.values()] for claim in chosen],
-                [_STYLES[claim["verdict"]] for claim in chosen],
-                spaced=True,
-            )
-    say()
-    for sentence in tallies(claims):
-        say(sentence, "bold")
+    print_claims(frame.attrs["claims"], detail=True)
     say_path("Claims", Path(flags["out"]) / "claims.csv")
-    return print_closing(frame, flags["out"], report=not flags["no_report"])
+    return print_closing(frame, flags["out"], not flags["no_report"], detail=True)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from vabench.cli.exit_codes import ExitCode
-from vabench.cli.options import axes, command_line, flags_of
+from vabench.cli.options import answer_flags, axes, command_line, flags_of
 from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
 from vabench.runner.options import RunOptions
@@ -14,24 +14,27 @@ from vabench.runner.options import RunOptions
 @click.command("run")
 @click.argument("study", required=False)
 @axes()
+@answer_flags
 @flags_of(RunOptions)
 @flags_of(DataSource)
 @flags_of(Dialect)
-def command(**flags: Any) -> ExitCode:
-    """Compare methods, and write the rows and a report.
+def command(detail: bool, **flags: Any) -> ExitCode:
+    """Compare methods, say which is best, and write the rows and a report.
 
     STUDY is a name (see `vabench list studies`) or a TOML file, and a flag replaces that axis in
-    each of its sweeps. With no study, --domains, --functions or --data makes one sweep; otherwise
-    the study `default` runs.
+    each of its sweeps. With no study, --domains, --functions, --matrices or --data makes one
+    sweep; otherwise the study `default` runs.
     """
     from vabench.api.run import run
+    from vabench.cli.answer import print_answer
     from vabench.cli.progress import showing_progress
-    from vabench.cli.summary import print_closing, print_plan, print_standings
+    from vabench.cli.summary import print_claims, print_closing, print_plan
 
     with showing_progress() as progress:
         frame = run(**flags, _progress=progress, _info={"command": command_line()})
     if flags["dry_run"]:
         print_plan(frame)
         return ExitCode.OK
-    print_standings(frame)
-    return print_closing(frame, flags["out"], report=not flags["no_report"])
+    print_answer(frame, detail)
+    print_claims(frame.attrs.get("claims", []), detail)
+    return print_closing(frame, flags["out"], not flags["no_report"], detail)

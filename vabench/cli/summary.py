@@ -1,82 +1,70 @@
 """What a run prints when it ends, or instead of running."""
 
+import shlex
 from pathlib import Path
 
 import pandas as pd
 
 from vabench.base.statuses import SETTLED, STATUSES
-from vabench.cli.contests import print_contests
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
-from vabench.results import ranking, tables
-from vabench.results.advice import advice, review_of
-from vabench.results.contests import without_crowds
-from vabench.results.curves import problems_of
+from vabench.results import ranking
+from vabench.results.answer import caveats
+from vabench.results.claims import tallies
 from vabench.results.frames import unsettled
 from vabench.study.axes import show_bytes
 
-_MOST_PROBLEMS = 24
-_MOST_MESSAGES = 10
+_MOST_MESSAGES, _MOST_REMARKS = 10, 3
 _MOST_PLANNED = 200
+_STYLES = {"reproduced": "green", "not reproduced": "red", "inconclusive": "yellow"}
+_FOUND = {"measured": "measured", ">verdict": "verdict"}
+# For each table, its headers and the columns of claims.csv under them.
+_HEADERS = {
+    "paper": {"claim": "claim", "section": "section", "paper": "paper"} | _FOUND,
+    "ours": {"our own claim": "claim"} | _FOUND,
+}
 
 
-def print_standings(frame: pd.DataFrame) -> None:
-    """For each problem, the methods at a common degree, and the answer to each question."""
-    print_contests(frame)
-    problems = problems_of(without_crowds(frame))
-    if not problems:
-        return
-    rankings = [ranking.rank(problem) for problem in problems[:_MOST_PROBLEMS]]
-    for each in rankings:
-        _print_ranking(each)
-        for warning in review_of(frame.attrs, each.problem)["warnings"]:
-            say(warning, "yellow")
-    say()
-    if len(problems) > _MOST_PROBLEMS:
-        say(f"{len(problems) - _MOST_PROBLEMS} more problems are in the report and in results.csv.")
-    say(f"* nearest to the function. {tables.RULES} {tables.few_trials(rankings)}", "dim")
-
-
-def _print_ranking(found: ranking.Ranking) -> None:
-    say()
-    say(found.problem.title, "bold")
-    say(tables.heading(found), "dim")
-    headers, rows = tables.standings_table(found)
-    for row, standing in zip(rows, found.standings, strict=True):
-        row[0] = ("* " if standing.leads else "  ") + row[0]
-    headers[0] = "  " + headers[0]
-    print_table(headers, rows, ["green" if each.leads else "" for each in found.standings])
-    for answer in tables.answers(found) if len(rows) > 1 else ():
-        say(f"{answer.question} ({answer.figure}): {answer.names}")
-    if sentence := tables.drift_remark(found):
-        say(sentence, "yellow")
-    if sentence := advice(found.problem):
+def print_claims(claims: list[dict[str, str]], detail: bool) -> None:
+    """The count of each verdict, after the claims: with ``detail`` all, or else those in doubt."""
+    shown = [claim for claim in claims if detail or claim["verdict"] != "reproduced"]
+    for whose, headers in _HEADERS.items():
+        if chosen := [claim for claim in shown if claim["whose"] == whose]:
+            say()
+            print_table(
+                list(headers),
+                [[claim[column] for column in headers.values()] for claim in chosen],
+                [_STYLES[claim["verdict"]] for claim in chosen],
+                spaced=True,
+            )
+    if claims:
+        say()
+    for sentence in tallies(claims):
         say(sentence, "bold")
 
 
-def print_closing(frame: pd.DataFrame, out: str, report: bool) -> ExitCode:
+def print_closing(frame: pd.DataFrame, out: str, report: bool, detail: bool) -> ExitCode:
     """What did not end well, the counts, and where the results are."""
     bad = unsettled(frame)
-    for rows in bad, frame[frame.status.isin(SETTLED) & ~frame.index.isin(bad.index)]:
-        mishaps = ranking.mishaps(rows)
-        # One fault of the problem hits every method alike, and is said once.
-        messages: dict[tuple[str, str], list[str]] = {}
-        for method, status, _, _, message in mishaps:
-            messages.setdefault((status, message), []).append(method)
-        for (status, message), methods in list(messages.items())[:_MOST_MESSAGES]:
-            who = ", ".join(methods) if len(methods) < 4 else f"{len(methods)} methods"
-            kind = "note" if status == "ok" else status
-            say(f"{kind} ({who}): {message}", "red" if rows is bad else "yellow")
+    say()
+    _print_messages(bad, _MOST_MESSAGES, "red")
+    settled = frame[frame.status.isin(SETTLED) & ~frame.index.isin(bad.index)]
+    if not detail:  # Notes can wait, and where orthogonalizers meet, breakdowns are the result.
+        expected = settled.domain.isna() & (settled.status == "breakdown")
+        settled = settled[(settled.status != "ok") & ~expected]
+    _print_messages(settled, _MOST_MESSAGES if detail else _MOST_REMARKS, "yellow")
     if bad.traceback.notna().any():
         say("The tracebacks are in the column `traceback` of results.csv.")
     counts = frame.status.value_counts()
     ended = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if status in counts)
     say(f"{len(frame):,} cases: {ended}. {frame.reused.sum():,} reused from earlier runs.")
-    for caveat in tables.caveats(frame):
+    for caveat in caveats(frame):
         say(caveat, "yellow")
     say_path("Rows", Path(out) / "results.csv")
     if report:
         say_path("Report", Path(out) / "report.html")
+    if not detail:
+        say_path("More", f"vabench show {shlex.quote(str(out))} --detail")
     for review in frame.attrs.get("reviews", {}).values():
         if review["command"]:
             say_path("To make the recommended fit", review["command"])
@@ -86,26 +74,46 @@ def print_closing(frame: pd.DataFrame, out: str, report: bool) -> ExitCode:
     return ExitCode.FAILED if len(bad) else ExitCode.OK
 
 
+def _print_messages(rows: pd.DataFrame, most: int, style: str) -> None:
+    """One fault of the problem hits every method alike, and is said once."""
+    alike: dict[tuple[str, str], list[str]] = {}
+    for method, status, _, _, message in ranking.messages(rows):
+        alike.setdefault((status, message), []).append(method)
+    for (status, message), methods in list(alike.items())[:most]:
+        who = ", ".join(methods) if len(methods) < 4 else f"{len(methods)} methods"
+        say(f"{'note' if status == 'ok' else status} ({who}): {message}", style)
+
+
 def print_plan(frame: pd.DataFrame) -> None:
-    """The planned cases: a line for each problem and degree."""
+    """The planned cases: a line for each problem and degree, or matrix and level."""
     for note in frame.attrs["notes"]:
         say(note)
-    keys = ["domain", "function", "sampler", "space", "degree", "basis_size", "samples_requested"]
-    groups = frame.groupby(keys, sort=False)
+    records = frame.to_dict("records")
+    problems = [
+        "{function} on {domain}, {sampler}, {space}".format(**row)
+        if isinstance(row["domain"], str)
+        else "{matrix}, {precision}".format(**row)
+        for row in records
+    ]
+    steps = [row["degree" if isinstance(row["domain"], str) else "level"] for row in records]
+    sizes = frame[["basis_size", "samples_requested"]].astype(float).fillna(0)
+    groups = frame.groupby([pd.Series(problems), pd.Series(steps), *sizes.T.to_numpy()], sort=False)
     rows = []
-    for (domain, function, sampler, space, *sizes), cases in groups:
+    for (problem, step, N, M), cases in groups:
         fates = cases.status[cases.status != "planned"].value_counts()
         rows.append(
             [
-                f"{function} on {domain}, {sampler}, {space}",
-                *(f"{size:,}" for size in [*sizes, len(cases)]),
+                problem,
+                f"{step:,.0f}",
+                *(f"{size:,.0f}" if size else "" for size in (N, M, len(cases))),
                 show_bytes(2**20 * cases.estimated_mb.max()),
                 ", ".join(f"{count} {status}" for status, count in fates.items()),
             ]
         )
         if len(rows) == _MOST_PLANNED:
             break
-    print_table(["problem", ">degree", ">N", ">M", ">cases", ">memory", "will not run"], rows)
+    step = ">degree" if frame.domain.notna().any() else ">level"
+    print_table(["problem", step, ">N", ">M", ">cases", ">memory", "will not run"], rows)
     if groups.ngroups > len(rows):
         say(f"... and {groups.ngroups - len(rows):,} more.")
     say(f"Methods: {', '.join(frame.method.unique())}")

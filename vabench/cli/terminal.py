@@ -30,7 +30,7 @@ def say(text: object = "", style: str = "", indent: int = 0) -> None:
 
 def say_path(title: str, path: object) -> None:
     """A line that is never wrapped, so that it can be copied."""
-    console().print(Text(f"{title}: {printable(path)}"), soft_wrap=True)
+    console().print(Text(printable(f"{title}: {path}" if title else path)), soft_wrap=True)
 
 
 def print_table(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -93,8 +94,8 @@ def _trials() -> list[_Trial]:
 
 def _on_every_trial(test: Callable[[Method, _Trial], None], needed: bool, method: Method) -> None:
     """Apply a test to each problem that the method does not decline."""
-    reasons = []
-    for trial in _trials():
+    reasons: list[str] = []
+    for place, trial in enumerate(_trials()):
         try:
             test(method, trial)
         except Unsupported as reason:
@@ -102,13 +103,39 @@ def _on_every_trial(test: Callable[[Method, _Trial], None], needed: bool, method
         except Violation as violation:
             raise Violation(f"{trial.title}: {violation}") from None
         except Exception as error:
-            error.add_note(
-                f"{trial.title}. Raise vabench.Unsupported for a case outside its scope."
-            )
+            if _lacks_brackets(method, trial):
+                advice = " problem.values is a function: write problem.values(), with brackets."
+            elif place > len(reasons):  # It passed on another problem.
+                advice = " Raise vabench.Unsupported for a case outside its scope."
+            else:
+                advice = ""
+            error.add_note(f"{trial.title}.{advice}")
             raise
     if len(reasons) == len(_trials()):
         require(not needed, f"It declines every test problem, so nothing is checked: {reasons[0]}")
         raise Unsupported(f"It says that it cannot: {reasons[0]}")
+
+
+class _CallableArray(np.ndarray):
+    """Values that serve with or without brackets."""
+
+    def __call__(self, rows: Any = None) -> Array:
+        return np.array(self if rows is None else self[rows])
+
+
+def _lacks_brackets(method: Method, trial: _Trial) -> bool:
+    """Whether ``fit`` raises as it is, and returns once ``problem.values`` is an array."""
+
+    def raises(problem: Problem) -> bool:
+        try:
+            method.fit(problem)
+        except Exception:
+            return True
+        return False
+
+    lenient = trial.problem(trial.smooth)
+    vars(lenient)["values"] = trial.smooth.view(_CallableArray)
+    return raises(trial.problem(trial.smooth)) and not raises(lenient)
 
 
 def _shapes(method: Method, trial: _Trial) -> None:
@@ -219,8 +246,10 @@ def _matrix(method: Method, trial: _Trial) -> None:
     )
 
 
+# Weights are judged against the least-squares polynomial of the space.
+_NEEDS = {"weights": ("reproduces", "span")}
 RULES = [
-    Rule(name, summary, partial(_on_every_trial, test, test is _shapes))
+    Rule(name, summary, partial(_on_every_trial, test, test is _shapes), _NEEDS.get(name, ()))
     for name, summary, test in [
         ("shape", "gives finite values of the right shape", _shapes),
         ("reproduces", "reproduces every polynomial in the space, in 1D to 3D", _reproduces),

@@ -1,17 +1,29 @@
-"""The rules for functions, spaces and metrics."""
+"""The rules for functions, spaces, metrics and test matrices."""
+
+from contextlib import suppress
 
 import numpy as np
 
-from vabench.api.fit import fit
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError, Unsupported
-from vabench.conformance.rules import Rule, Violation, require, require_any_batch, require_untouched
+from vabench.conformance.rules import (
+    Rule,
+    Violation,
+    distance,
+    require,
+    require_any_batch,
+    require_untouched,
+)
 from vabench.contracts.domain import as_variables
 from vabench.contracts.function import Function, checked_values
+from vabench.contracts.matrix import Matrix, checked_levels, checked_matrix
+from vabench.contracts.method import checked_fit
 from vabench.contracts.metric import Metric, Observation, Reference
+from vabench.contracts.problem import Problem
 from vabench.contracts.space import Space, index_set
 from vabench.registry import create
-from vabench.runner.case.measure import checked_columns
+from vabench.results.declarations import quantities_of
+from vabench.results.measured import checked_columns
 
 _FUNCTION_DOMAINS = [*(f"box(0, 1, dim={dim})" for dim in range(1, 11)), "complex(box(0, 1))"]
 
@@ -76,9 +88,53 @@ def _columns(metric: Metric) -> None:
     points, fresh = np.random.default_rng(0).uniform(-1, 1, (2, 200, 2))
     values, truth = np.exp(points[:, 0]), np.exp(fresh[:, 0])
     reference = Reference(index_set(create("space", "total"), 2, 3), points, values, fresh, truth)
-    for method in "va", "va-weight":
-        fitted = fit(points, values, 3, method)
-        checked_columns(metric.measure(Observation(reference, fitted, fitted(fresh))), metric.name)
+    filled: set[str] = set()
+    for method in "va", "va-weight":  # One that uses all samples, and one that picks some.
+        problem = Problem(points, values, reference.space)
+        fit = checked_fit(create("method", method).fit(problem), problem, method)
+        found = metric.measure(Observation(reference, fit, fit(fresh)))
+        filled.update(checked_columns(found, metric.name))
+    for quantity in quantities_of(metric):
+        require(
+            quantity.name in filled,
+            f"It declares the quantity {quantity.name!r}, and measure() gives no such column. "
+            f"It gives {', '.join(sorted(filled))}.",
+        )
 
 
 METRIC_RULES = [Rule("columns", "gives a dict of numbers under names of its own", _columns)]
+
+
+def _built(family: Matrix) -> dict[int, Array]:
+    """The matrices of its first, middle and last levels, unless it declines them."""
+    levels, found = checked_levels(family), {}
+    for level in {levels[0], levels[len(levels) // 2], levels[-1]}:
+        with suppress(Unsupported):
+            found[level] = checked_matrix(family, level, np.random.default_rng(0))
+    return found
+
+
+def _matrix_shapes(family: Matrix) -> None:
+    built = _built(family)
+    require(built, "It gives no matrix with at least as many rows as columns, at any level tried.")
+    for level, matrix in built.items():
+        stated = family.size(level)
+        require(
+            stated is None or tuple(stated) == matrix.shape,
+            f"At level {level}, size() says {stated}, and build() gives {matrix.shape}.",
+        )
+
+
+def _matrix_repeats(family: Matrix) -> None:
+    for first, second in zip(_built(family).values(), _built(family).values(), strict=True):
+        require(
+            distance(first, second) <= 1e-12,  # Threaded sums may come in any order.
+            "It gives another matrix for the same seed, so the orthogonalizers would not all get "
+            "the same one. Draw from its argument rng only.",
+        )
+
+
+MATRIX_RULES = [
+    Rule("shape", "gives a finite, tall matrix of the size that it states", _matrix_shapes),
+    Rule("repeats", "repeats with the same seed", _matrix_repeats),
+]

@@ -18,11 +18,15 @@ class Violation(Exception):
 
 @dataclass(frozen=True)
 class Rule:
-    """A test that raises ``Violation``, or ``Unsupported`` if it does not apply."""
+    """A test that raises ``Violation``, or ``Unsupported`` if it does not apply.
+
+    It is skipped after a failure of one that it ``needs``, since it would fail for that reason.
+    """
 
     name: str
     summary: str
     test: Callable[[Any], None]
+    needs: tuple[str, ...] = ()
 
 
 def require(holds: object, explanation: str) -> None:

@@ -8,6 +8,7 @@ from typing import ClassVar
 from vabench.base.arrays import Array, row_chunks
 from vabench.contracts.method import Shape
 from vabench.contracts.plugin import Plugin
+from vabench.contracts.quantity import Quantity
 from vabench.contracts.space import IndexSet
 from vabench.fits.fit import Fit
 
@@ -19,7 +20,8 @@ class Reference:
     """What all methods share in one problem: the samples, and the truth at evaluation points.
 
     The first ``uniform_count`` evaluation points are uniform in the domain, and the others lie on
-    or by its boundary. None stands for all of them.
+    or by its boundary. None stands for all of them. ``on_data`` says that the values are
+    measurements, and that the evaluation points are those of them that were held out.
     """
 
     space: IndexSet
@@ -30,6 +32,7 @@ class Reference:
     weights: Array | None = None
     evaluation_weights: Array | None = None
     uniform_count: int | None = None
+    on_data: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +64,8 @@ class Metric(Plugin):
 
     #: Whether it is measured without being asked for.
     default: ClassVar[bool] = False
+    #: Its columns of numbers. Each gets a curve, a ranking and a place in ``vabench compare``.
+    quantities: ClassVar[tuple[Quantity, ...]] = ()
 
     @abstractmethod
     def measure(self, observation: Observation) -> Columns:

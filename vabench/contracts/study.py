@@ -12,9 +12,11 @@ class Sweep:
     """A full cross of its axes. Each takes what the flag of the same name takes, or a list.
 
     ``samples`` defaults to each sampler's own rule, and ``degrees`` to a range that suits the
-    dimension.
+    dimension. With ``matrices`` it compares orthogonalizers, and fits no polynomial. ``title`` is
+    a short name for its problem, such as "kink on a triangle".
     """
 
+    title: str = ""
     methods: Any = flag(
         "all", "all, or such as 'va,va-lawson(iterations=50)'; +NAME adds to the study's.", list
     )
@@ -30,6 +32,9 @@ class Sweep:
     trials: int | None = flag(None, "Draws of the samples; on data, folds. [default: 1; 5]", int)
     seed: int = flag(0, "[default: 0]", int)
     metrics: Any = flag(None, "More columns, such as +lebesgue,+best-error.", list)
+    matrices: Any = flag(None, "Compare orthogonalizers on these: all, or glued,krylov.", list)
+    levels: Any = flag(None, "Of the matrices, such as 1:16. [default: each family's]", list)
+    precisions: Any = flag(None, "Of the matrices: double, single or both. [default: double]", list)
 
 
 @dataclass(frozen=True)

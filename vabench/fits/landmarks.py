@@ -10,6 +10,30 @@ _FEWEST, _MOST = 16, 96
 _GOLDEN = (5**0.5 - 1) / 2
 
 
+def exposed_rows(points: Array) -> Array:
+    """Find the samples at which a fit is most likely to go wrong.
+
+    Parameters
+    ----------
+    points : numpy.ndarray
+        The samples, of shape (M, d).
+
+    Returns
+    -------
+    numpy.ndarray
+        The numbers of the outermost and the loneliest rows, a hundred or so; of a few, all.
+
+    Examples
+    --------
+    >>> points = np.random.default_rng(0).random((5000, 2))
+    >>> points[77] = 999
+    >>> 77 in vabench.toolkit.exposed_rows(points)
+    True
+    """
+    exposed, typical = landmark_rows(points, np.ones(len(points)))
+    return exposed if len(exposed) else typical
+
+
 def landmark_rows(points: Array, weights: Array) -> tuple[Array, Array]:
     """Rows that are extreme, lonely or heavy; and some that are typical. No weight there is 0."""
     count = int(np.clip(len(points) // _POINTS_FOR_EACH, _FEWEST, _MOST))

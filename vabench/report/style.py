@@ -3,13 +3,16 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import astuple, replace
+from itertools import cycle
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from vabench.base.errors import InputError
+from vabench.contracts.look import Look
 from vabench.results.formatting import printable
 
 FORMATS = ("pdf", "svg", "png")
@@ -31,52 +34,59 @@ _SETTINGS: Any = {
     "svg.hashsalt": "vabench",
     "text.usetex": False,
 }
-# Colours from Okabe and Ito's and Paul Tol's colour-blind-safe sets. Hollow markers of different
-# sizes nest where curves coincide, and the dashes differ too.
-_LOOKS = {
-    "vandermonde": ("#D55E00", "s", 9.5, "-"),
-    "va": ("#0072B2", "o", 7.5, "-"),
-    "legendre-box": ("#009E73", "D", 8.5, (0, (5, 2))),
-    "qr-weight": ("#E69F00", "v", 7, (0, (1, 1.5))),
-    "va-weight": ("#56B4E9", "^", 7, (0, (5, 1.5, 1, 1.5))),
-    "va-lawson": ("#CC79A7", "*", 9, "-"),
-    "va-block": ("#000000", ".", 4.5, (0, (2, 3))),
-    "frame": ("#999933", "x", 6, (0, (3, 3))),
-    "va-fekete": ("#332288", "+", 8, (0, (7, 2))),
-    "va-lower": ("#88CCEE", "1", 9, (0, (4, 1))),
-    "va-minimax": ("#EE3377", "2", 9, (0, (1, 1))),
-    "va-compress": ("#994F00", "3", 9, (0, (6, 1, 1, 1))),
-    "va-greedy": ("#225555", "4", 9, (0, (3, 1, 1, 1))),
-}
-_OTHER_COLOURS = ["#882255", "#44AA99", "#777777", "#117733", "#AA4499", "#661100", "#6699CC"]
-_OTHER_MARKERS = "phP<>Xd"
+# For methods that declare no look. Their numbers are coprime, so that pairs repeat late.
+_SPARE_COLORS = ["#C2185B", "#44AA99", "#7A5195", "#117733", "#B8860B", "#661100", "#6699CC"]
+_SPARE_MARKERS = "phP<>XdH"
+_SPARE_LINES = ["solid", "dashed", "dashdot"]
+# Markers are hollow and differ in size, so that they nest where curves coincide.
+_MARKER_SIZES = {"s": 7.5, "D": 6.5, "o": 5, "^": 6, "v": 6, "x": 5, "d": 6}
+_USUAL_MARKER_SIZE = 8
 
 
 class Looks:
-    """Each method's colour, marker and dashes. Those of the built-ins are the same in every run."""
+    """The colour, marker and line of each method in a run. No two get the same colour and marker.
 
-    def __init__(self, methods: Iterable[str]) -> None:
-        self._looks = dict(_LOOKS)
-        for place, method in enumerate(sorted(set(methods) - _LOOKS.keys())):
-            lap, step = divmod(place, len(_OTHER_COLOURS))
-            marker = _OTHER_MARKERS[(step + lap) % len(_OTHER_MARKERS)]
-            self._looks[method] = (
-                _OTHER_COLOURS[step],
-                marker,
-                12 - step % 4,
-                (0, (4 + step, 2, 1, 2)),
-            )
+    Parameters
+    ----------
+    names : iterable of str
+        The labels of the methods or orthogonalizers.
+    declared : mapping of str to Look, optional
+        The looks that they declare. Of several that declare the same, the shortest label keeps
+        it: ``va`` before ``va(precision=single)``.
+    """
 
-    def __call__(self, method: str) -> dict[str, Any]:
-        """The keywords of ``Axes.plot``."""
-        colour, marker, size, dashes = self._looks[method]
+    def __init__(
+        self, names: Iterable[str], declared: Mapping[str, Look | None] | None = None
+    ) -> None:
+        self.names = list(dict.fromkeys(names))
+        self._numbers = {name: number for number, name in enumerate(self.names)}
+        wishes = {name: look for name, look in (declared or {}).items() if look is not None}
+        spares = map(Look, cycle(_SPARE_COLORS), cycle(_SPARE_MARKERS), cycle(_SPARE_LINES))
+        self._looks: dict[str, Look] = {}
+        taken = set()
+        for name in sorted({*self.names, *wishes}, key=lambda s: (s not in wishes, len(s), s)):
+            look = wishes.get(name, Look())
+            if None in astuple(look):
+                look = replace(next(spares), **{k: v for k, v in vars(look).items() if v})
+            if (look.color, look.marker) in taken:
+                look = next(spares)
+            taken.add((look.color, look.marker))
+            self._looks[name] = look
+
+    def number(self, name: str) -> int:
+        """The method's place in ``names``, by which the page's script knows it."""
+        return self._numbers[name]
+
+    def __call__(self, name: str) -> dict[str, Any]:
+        """The keywords of ``Axes.plot`` that draw this method."""
+        look = self._looks[name]
         return {
-            "color": colour,
-            "marker": marker,
-            "markersize": size,
-            "markerfacecolor": colour if marker == "." else "none",
-            "linestyle": dashes,
-            "linewidth": 1.2,
+            "color": look.color,
+            "marker": look.marker,
+            "markersize": _MARKER_SIZES.get(str(look.marker), _USUAL_MARKER_SIZE),
+            "markerfacecolor": "none",
+            "linestyle": look.line,
+            "linewidth": 1.4,
         }
 
 

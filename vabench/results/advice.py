@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from vabench.regression.cross_validation import first_adequate
+from vabench.results.cards import Sentence
 from vabench.results.curves import ProblemResults
 from vabench.results.formatting import show_number
 from vabench.results.ranking import SAME_ERROR, answered
@@ -18,6 +19,7 @@ def recommendation(problem: ProblemResults) -> Any:
     Of the methods there, the most accurate; of equals, a well-conditioned one, then the fastest.
     """
     points = answered(problem) if problem.on_data else []
+    points = [point for point in points if point.method not in problem.broken_rules]
     if not points:
         return None
     # A method that drops measurements and still seems better does so by the luck of the folds.
@@ -33,21 +35,22 @@ def recommendation(problem: ProblemResults) -> Any:
     return min(equals, key=lambda p: (p.cond > _TRUSTED_COND, p.cond > 1.01, p.fit_seconds))
 
 
-def advice(problem: ProblemResults) -> str:
-    """The sentence that recommends a method and a degree, or ""."""
+def advice(problem: ProblemResults) -> list[Sentence]:
+    """The sentence that recommends a method and a degree, if there is one."""
     point = recommendation(problem)
     if point is None:
-        return ""
+        return []
     rows, outlook = problem.rows, ""
     if point.error > problem.rounding and point.degree == rows.degree.max():
         outlook = " It is also the highest tried, so try higher --degrees."
     elif point.error > problem.rounding and point.degree == answered(problem)[-1].degree:
         outlook = " No higher degree ended ok in every fold, so one might still be better."
-    return (
-        f"Recommended: {point.method} at degree {point.degree}, with a cross-validated RMS "
+    text = (
+        f"{point.method} at degree {point.degree}, with a cross-validated RMS "
         f"error of {show_number(point.error)}. That is the lowest degree within one standard error "
         f"of the best.{outlook}"
     )
+    return [Sentence("Recommended", text)]
 
 
 def review_of(run: dict[str, Any], problem: ProblemResults) -> dict[str, Any]:

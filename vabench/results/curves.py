@@ -1,17 +1,24 @@
 """Rows as curves: for each problem and method, the trials of each degree reduced to one point."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vabench.base.rounding import ROUNDING_LEVEL
+from vabench.contracts.quantity import Quantity
 from vabench.results.columns import PROBLEM
 
 BAND = (0.1, 0.9)  # The quantiles of the trials that a band spans.
 _MEASURES = ["cond", "basis_drift", "fit_seconds", "evaluations", "best_error", "max_error"]
-_MEASURES += ["forward_error"]
+#: Set in the facts of a run whose ``max_error`` covers the samples, as earlier releases' did not.
+COVERS_SAMPLES = "error_covers_samples"
+_FORMULA = re.compile(r"""\b(?:expr|region)\(\w+=(['"]?)(.*?)\1(?:, \w+=[^()]*)?\)$""")
+_LONGEST_NAME = 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +36,7 @@ class ProblemResults:
     function: str
     space: str
     size_rule: str
+    title: str
     rows: pd.DataFrame
     curves: pd.DataFrame
 
@@ -41,7 +49,7 @@ class ProblemResults:
         return int(self.rows.dim.iloc[0])
 
     @property
-    def title(self) -> str:
+    def full_name(self) -> str:
         return f"{self.function} on {self.domain}"
 
     @property
@@ -53,8 +61,20 @@ class ProblemResults:
         return f"{self.sampler}, M = {self.size_rule}, space {self.space}{median}"
 
     @property
-    def error_name(self) -> str:
-        return "RMS error" if self.on_data else "max error"
+    def error_column(self) -> str:
+        return "rms_error" if self.on_data else "max_error"
+
+    @cached_property
+    def broken_rules(self) -> dict[str, str]:
+        return broken_rules(self.rows, "method")
+
+    def numbers(self, column: str) -> pd.Series:
+        """A column of the rows, with NaN for whatever is no number."""
+        return pd.to_numeric(self.rows[column], errors="coerce").astype(float)
+
+    def floor(self, quantity: Quantity) -> float:
+        """The size below which a quantity is rounding noise on this problem."""
+        return quantity.floor * (self.rounding / ROUNDING_LEVEL if quantity.relative else 1)
 
     @cached_property
     def rounding(self) -> float:
@@ -69,18 +89,52 @@ class ProblemResults:
 
 def problems_of(frame: pd.DataFrame) -> list[ProblemResults]:
     """The run's problems, in the order in which they were planned."""
-    frame = frame.copy(deep=False)
+    covers_samples = frame.attrs.get(COVERS_SAMPLES)
+    frame = frame[frame.domain.notna()]
     frame.attrs = {}  # pandas deep-copies these at every step.
     if frame.empty:
         return []
-    if "sample_max_error" in frame:  # A fit that fails at a sample is not near the function.
+    frame = frame.astype({"degree": int, "basis_size": int})
+    if "sample_max_error" in frame and not covers_samples:
         larger = np.fmax(frame.max_error, frame.sample_max_error.astype(float))
         frame = frame.assign(max_error=larger.where(frame.size_rule != "", frame.max_error))
     curves = dict(list(_curves(frame).groupby(PROBLEM, sort=False)))
+    groups = dict(list(frame.groupby(PROBLEM, sort=False)))
+    titles = _distinct_titles([rows.iloc[0] for rows in groups.values()])
     return [
-        ProblemResults(**dict(zip(PROBLEM, key, strict=True)), rows=rows, curves=curves[key])
-        for key, rows in frame.groupby(PROBLEM, sort=False)
+        ProblemResults(*key, title=title, rows=rows, curves=curves[key])
+        for (key, rows), title in zip(groups.items(), titles, strict=True)
     ]
+
+
+def broken_rules(rows: pd.DataFrame, column: str) -> dict[str, str]:
+    """The methods or orthogonalizers that failed their check, each with the rule that it broke."""
+    failed = rows[rows.check == "failed"]
+    return dict(zip(failed[column], failed.check_rule.astype(str), strict=True))
+
+
+def short_title(row: Any) -> str:
+    """The title that the row's sweep gave its problem, or else its function and its domain."""
+    if isinstance(row.title, str):
+        return row.title
+    names = [_FORMULA.sub(r"\2", name) for name in (row.function, row.domain)]
+    most = _LONGEST_NAME
+    return " on ".join(name if len(name) <= most else name[: most - 1] + "…" for name in names)
+
+
+def _distinct_titles(firsts: list[Any]) -> list[str]:
+    """Each problem's short title, with what tells it from others that have the same."""
+    titles = [short_title(row) for row in firsts]
+    for column in "sampler", "space", "size_rule", "study", "domain", "function":
+        kinds = Counter(
+            title for title, _ in {*zip(titles, (r[column] for r in firsts), strict=True)}
+        )
+        prefix = "M = " if column == "size_rule" else ""
+        titles = [
+            f"{title}, {prefix}{row[column]}" if kinds[title] > 1 else title
+            for title, row in zip(titles, firsts, strict=True)
+        ]
+    return titles
 
 
 def _curves(frame: pd.DataFrame) -> pd.DataFrame:

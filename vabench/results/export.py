@@ -1,50 +1,20 @@
-"""Write rows as CSV, JSON, Parquet or LaTeX. Text stays text in each."""
+"""Write a table as CSV, JSON or Parquet. Text stays text in each."""
 
 import json
 import math
 import re
-from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
 from vabench.base.errors import InputError
+from vabench.results import typeset
+from vabench.results.answer import answer_of
+from vabench.results.cards import card_frame
 
 # A spreadsheet runs a cell that starts like this as a formula.
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
-_LATEX_SPECIALS = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "'": r"\textquotesingle{}",
-    # After the \\ that ends a row, LaTeX would read these as that command's arguments.
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "\n": " ",
-    "\r": " ",
-}
-_LATEX_COLUMNS = {
-    "method": "method",
-    "domain": "domain",
-    "sampler": "sampler",
-    "function": "function",
-    "space": "space",
-    "trial": "trial",
-    "degree": "$n$",
-    "basis_size": "$N$",
-    "samples": "$M$",
-    "evaluations": "values",
-    "status": "status",
-    "max_error": "max error",
-    "cond": r"$\kappa_2$",
-    "fit_seconds": "fit (s)",
-}
-_COUNTS = ["samples", "evaluations", "jobs"]
+_COUNTS = ["samples", "evaluations", "jobs", "dim", "degree", "basis_size", "samples_requested"]
 
 
 def to_csv(frame: pd.DataFrame) -> bytes:
@@ -85,6 +55,8 @@ def json_value(value: Any) -> Any:
 def to_parquet(frame: pd.DataFrame) -> bytes:
     # Two plugins may put a number and text under one name, and a Parquet column has one type.
     mixed = [name for name in frame if len({type(value) for value in frame[name].dropna()}) > 1]
+    # Its integers have 64 bits, and a seed may have more.
+    mixed += [name for name in frame if frame[name].dtype == object and _is_huge(frame[name])]
     try:
         return bytes(frame.astype(dict.fromkeys(mixed, "string")).to_parquet(index=False))
     except ImportError:
@@ -93,37 +65,18 @@ def to_parquet(frame: pd.DataFrame) -> bytes:
         ) from None
 
 
-def to_latex(frame: pd.DataFrame) -> bytes:
-    """A plain ``tabular`` of the main columns."""
-    optional = ("sampler", "space", "trial", "status")
-    shown = [name for name in _LATEX_COLUMNS if name not in optional or frame[name].nunique() > 1]
-    alignment = "".join("l" if frame[name].dtype.kind == "O" else "r" for name in shown)
-    body = [
-        " & ".join(_latex_cell(name, value) for name, value in zip(shown, row, strict=True))
-        + r" \\"
-        for row in frame[shown].itertuples(index=False)
-    ]
-    header = " & ".join(_LATEX_COLUMNS[name] for name in shown) + r" \\"
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *body, r"\hline"]
-    return "\n".join([*lines, r"\end{tabular}", ""]).encode(errors="backslashreplace")
+def _is_huge(column: pd.Series) -> bool:
+    return any(isinstance(value, int) and abs(value) >= 2**63 for value in column)
 
 
-def _latex_cell(name: str, value: Any) -> str:
-    if isinstance(value, str):
-        return "".join(_LATEX_SPECIALS.get(character, character) for character in value)
-    if pd.isna(value):
-        return "--"
-    if math.isinf(value):
-        return r"$\infty$"
-    if name in _COUNTS or isinstance(value, int):
-        return str(int(value))
-    mantissa, exponent = f"{value:.1e}".split("e")
-    return rf"${mantissa}\times10^{{{int(exponent)}}}$" if int(exponent) else f"${mantissa}$"
-
-
-FORMATS: dict[str, Callable[[pd.DataFrame], bytes]] = {
-    "csv": to_csv,
-    "json": to_json,
-    "parquet": to_parquet,
-    "latex": to_latex,
-}
+def exported(frame: pd.DataFrame, kind: str, table: str) -> bytes:
+    """A run's ``rows`` or its ``scorecard``, in one of the formats of ``vabench export``."""
+    cards = answer_of(frame).cards if table == "scorecard" else None
+    numbers = frame if cards is None else card_frame(cards)
+    if kind == "latex":
+        text = typeset.latex_rows(frame) if cards is None else typeset.latex_cards(cards)
+    elif kind == "markdown":
+        text = typeset.markdown_rows(frame) if cards is None else typeset.markdown_cards(cards)
+    else:
+        return {"csv": to_csv, "json": to_json, "parquet": to_parquet}[kind](numbers)
+    return text.encode()

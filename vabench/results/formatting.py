@@ -24,7 +24,13 @@ def show_cond(value: float) -> str:
 
 
 def show_ratio(value: float) -> str:
-    return f"{value:.1f}" if value < 999 else show_number(value)
+    if 0.95 <= value < 999:
+        return f"{value:.1f}" if value < 9.95 else f"{value:.0f}"
+    return f"{value:.2g}" if 0.001 <= value < 1 else show_number(value)
+
+
+def show_factor(value: float) -> str:
+    return "" if math.isnan(value) else f"{show_ratio(value)}×"
 
 
 def show_count(value: float) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from vabench.base.errors import StoreError
 from vabench.base.statuses import SETTLED
 from vabench.results import columns
-from vabench.results.store import Store, reading
+from vabench.results.store import Layer, Store, reading
 
 
 def load(folder: str | PathLike[str], run: int | None = None) -> pd.DataFrame:
@@ -29,11 +29,11 @@ def frame_of(store: Store, run: int | None = None) -> pd.DataFrame:
         raise StoreError(f"There is no run {run}. The store holds runs 1 to {max(runs)}.")
     info = runs[max(runs) if run is None else run]
     rows: dict[int, dict[str, Any]] = {}
-    for position, shared, record in store.records(info["run"]):
-        if not shared:
+    for position, layer, record in store.records(info["run"]):
+        if layer == Layer.CASE:
             rows[position] = record
         elif position in rows:
-            _join(rows[position], record)
+            (_join if layer == Layer.PROBLEM else _mark)(rows[position], record)
     own = dict.fromkeys(key for row in rows.values() for key in row if key not in columns.COLUMNS)
     frame = pd.DataFrame(list(rows.values()), columns=[*columns.LEADING, *own, *columns.TRAILING])
     frame[columns.REAL] = frame[columns.REAL].apply(pd.to_numeric, errors="coerce").astype(float)
@@ -50,6 +50,14 @@ def _join(row: dict[str, Any], problem: dict[str, Any]) -> None:
         )
         row["problem_status"] = problem["status"]
         row["traceback"] = problem.get("traceback")
+
+
+def _mark(row: dict[str, Any], check: dict[str, Any]) -> None:
+    """Add the verdict of the method's check. One that hung or crashed has failed."""
+    if check["status"] == "ok":
+        row.update(check=check["check"], check_rule=check.get("check_rule"))
+    else:
+        row.update(check="failed", check_rule=f"{check['status']}: {check['message']}")
 
 
 def unsettled(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,88 +1,113 @@
-"""Which method won, where, and at what cost."""
+"""Which method is best on one problem, and at what cost."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from vabench.contracts.quantity import Quantity
+from vabench.results.columns import ERRORS
 from vabench.results.curves import ProblemResults
-from vabench.results.pairs import Contest
+from vabench.results.pairs import Trials
 
 # Methods that find the same polynomial in different bases differ by far less than this.
 SAME_ERROR = 1.01
-_SAME_FORWARD_ERROR = 3  # It is made of rounding errors, which scatter by that much.
-_SAME_TIME = 1.2
-#: A method's cost counts only if its error is within this factor of the least.
-ACCURATE_ENOUGH = 10
+TIME = Quantity("fit_seconds", "Time to fit (s)", tie=1.2, topic="Fastest")
+VALUES = Quantity("evaluations", "Function values used", topic="Fewest function values")
+#: An error within this factor of the least is accurate enough for its cost to count.
+NEAR = 10
 _TARGETS = (1e-3, 1e-6, 1e-9, 1e-12)
 
 
 @dataclass(frozen=True)
 class Standing:
-    """A method's points of the curves: at the common degree, and at its own best.
+    """A method's points of the curves: at the ranked degree, and at its own best degree.
 
-    Either is None if it has no answer. ``record`` is the trials that it won and lost against the
-    method that stands first.
+    Either is None if it has no answer, and ``status`` then says why. ``record`` is the trials that
+    it won and lost against the method that stands first. ``ratio`` is its error over that one's.
     """
 
     method: str
     point: Any
     own_best: Any
+    status: str
     leads: bool
+    ratio: float
     record: tuple[int, int] | None
-    mishaps: str
+    failures: str
     disturbed: bool
+    broken_rule: str
 
     @property
-    def times_best(self) -> float:
-        """The largest error over the least possible at that degree; NaN if that is not known."""
-        return self.point.max_error / self.point.best_error if self.point else math.nan
+    def near(self) -> bool:
+        return self.ratio <= NEAR and not self.broken_rule
+
+
+@dataclass(frozen=True)
+class Leaders:
+    """The methods that are best by one quantity, or tie for best, with all the figures."""
+
+    trials: Trials
+    methods: list[str]
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """A problem's methods at one degree, and for each question those that no other beats."""
+    """A problem's methods at one degree, in the order of their errors.
+
+    ``by`` has the leaders in each declared quantity. The costs are ranked among those methods
+    whose error is near the least.
+    """
 
     problem: ProblemResults
     degree: int
     trials: int
-    standings: list[Standing]
-    most_exact: list[Standing]
-    fastest: list[Standing]
-    thriftiest: list[Standing]
+    standings: dict[str, Standing]
+    by: dict[str, Leaders]
+    fastest: Leaders
+    fewest_values: Leaders
 
     @property
-    def most_accurate(self) -> list[Standing]:
-        return [standing for standing in self.standings if standing.leads]
+    def most_accurate(self) -> list[str]:
+        return [method for method, standing in self.standings.items() if standing.leads]
 
 
 @dataclass(frozen=True)
-class Bargain:
+class Tradeoff:
     """The points of the curves that reach an error in least time, and with fewest values."""
 
     target: float
     fastest: list[Any]
-    thriftiest: list[Any]
+    fewest_values: list[Any]
 
 
-def rank(problem: ProblemResults) -> Ranking:
-    """Compare the methods in pairs, at a degree that is common to them."""
-    points = answered(problem)
+def rank(problem: ProblemResults, quantities: Sequence[Quantity] = ()) -> Ranking:
+    """Compare the methods at a degree that is common to them."""
+    points, barred = answered(problem), problem.broken_rules
     degree = _common_degree(problem, points)
     here = {point.method: point for point in points if point.degree == degree}
     rows = problem.rows[problem.rows.degree == degree]
     ok = rows.status == "ok"
 
-    def contest(column: str, methods: list[str], margin: float, floor: float = 0.0) -> Contest:
-        values = rows[column].astype(float).where(ok, np.inf)
-        table = values.groupby([rows.seed, rows.trial, rows.method]).min().unstack()
-        return Contest.of(table[methods], margin, floor)
+    def figures(name: str, methods: Any = here) -> pd.Series:
+        return pd.Series({method: getattr(here[method], name) for method in methods}, dtype=float)
 
-    error = "rms_error" if problem.on_data else "max_error"
-    accuracy = contest(error, list(here), SAME_ERROR, problem.rounding)
-    leads = dict(accuracy.ranked())
-    first, own_best = next(iter(leads), None), _own_best(problem, points)
+    def table(quantity: Quantity) -> pd.DataFrame:
+        worst = -np.inf if quantity.better == "higher" else np.inf
+        values = problem.numbers(quantity.name)[rows.index].where(ok, worst)
+        return values.groupby([rows.seed, rows.trial, rows.method]).min().unstack()
+
+    error = Quantity(problem.error_column, tie=SAME_ERROR)
+    highs = figures("error_high") if problem.on_data else None
+    accuracy = Trials(error, problem.rounding, figures("error"), table(error), highs)
+    order = sorted(accuracy.order(), key=lambda method: method in barred)
+    leaders, own_best = accuracy.leaders(barred), _own_best(problem, points)
+    errors = accuracy.figures.clip(lower=problem.rounding)
+    ratios = errors / errors[order[0]] if order else errors
+    statuses = rows[~ok].drop_duplicates("method").set_index("method").status
     disturbed = set(rows.method[ok & rows.disturbed.eq(True)])
     bad = problem.rows[problem.rows.status != "ok"]
     counts = bad.groupby(["method", "status"]).size().to_dict() if len(bad) else {}
@@ -91,35 +116,33 @@ def rank(problem: ProblemResults) -> Ranking:
             method,
             here.get(method),
             own_best.get(method),
-            leads.get(method, False),
-            accuracy.record(method, first)
-            if first and method in here and method != first
-            else None,
+            "ok" if method in here else statuses.get(method, ""),
+            method in leaders,
+            ratios.get(method, math.inf),
+            accuracy.record(method, order[0]) if method in order[1:] else None,
             ", ".join(f"{n} {status}" for (each, status), n in counts.items() if each == method),
             method in disturbed,
+            barred.get(method, ""),
         )
-        for method in dict.fromkeys([*leads, *problem.methods])
+        for method in dict.fromkeys([*order, *problem.methods])
     }
-
-    def leaders(*rules: Any) -> list[Standing]:
-        return [standings[method] for method, leading in contest(*rules).ranked() if leading]
-
-    least = max(min((point.error for point in here.values()), default=0), problem.rounding)
-    accurate = [method for method, point in here.items() if point.error <= ACCURATE_ENOUGH * least]
-    exact = [method for method, point in here.items() if not math.isnan(point.forward_error)]
-    return Ranking(
-        problem,
-        degree,
-        len(rows[["seed", "trial"]].drop_duplicates()),
-        list(standings.values()),
-        leaders("forward_error", exact, _SAME_FORWARD_ERROR, problem.rounding),
-        leaders("fit_seconds", accurate, _SAME_TIME),
-        leaders("evaluations", accurate, SAME_ERROR),
-    )
+    by = {}
+    for quantity in quantities:
+        values = problem.numbers(quantity.name)[rows.index].where(ok)
+        if quantity.better and quantity.name not in ERRORS and values.notna().any():
+            medians = values.groupby(rows.method, sort=False).median().reindex(list(here))
+            trials = Trials(quantity, problem.floor(quantity), medians, table(quantity))
+            by[quantity.name] = Leaders(trials, trials.leaders(barred))
+    near = [method for method, standing in standings.items() if standing.near]
+    costs = [Trials(cost, 0, figures(cost.name, near)) for cost in (TIME, VALUES)]
+    fastest, fewest = (Leaders(each, each.leaders()) for each in costs)
+    count = len(rows[["seed", "trial"]].drop_duplicates())
+    return Ranking(problem, degree, count, standings, by, fastest, fewest)
 
 
 def _common_degree(problem: ProblemResults, points: list[Any]) -> int:
     """The highest that at least half of the methods answer; on data, the one that fits best."""
+    points = [point for point in points if point.method not in problem.broken_rules] or points
     if not points:
         return int(problem.rows.degree.max())
     degrees = [point.degree for point in points]
@@ -139,9 +162,9 @@ def _own_best(problem: ProblemResults, points: list[Any]) -> dict[str, Any]:
     return best
 
 
-def bargains(problem: ProblemResults) -> list[Bargain]:
+def tradeoffs(problem: ProblemResults) -> list[Tradeoff]:
     """The cheapest ways to each of a few errors that some method reaches."""
-    points = answered(problem)
+    points = [point for point in answered(problem) if point.method not in problem.broken_rules]
     if not points:
         return []
     least = max(min(point.error for point in points), problem.rounding)
@@ -154,8 +177,7 @@ def bargains(problem: ProblemResults) -> list[Bargain]:
     found = []
     for target in targets:
         enough = [point for point in points if point.error <= target]
-        fastest = _cheapest(enough, "fit_seconds", _SAME_TIME)
-        found.append(Bargain(target, fastest, _cheapest(enough, "evaluations", 1)))
+        found.append(Tradeoff(target, _cheapest(enough, TIME), _cheapest(enough, VALUES)))
     return found
 
 
@@ -164,25 +186,26 @@ def answered(problem: ProblemResults) -> list[Any]:
     return list(problem.curves[np.isfinite(problem.curves.error)].itertuples(index=False))
 
 
-def _cheapest(points: list[Any], cost: str, slack: float) -> list[Any]:
+def _cheapest(points: list[Any], cost: Quantity) -> list[Any]:
     """For each method that is as cheap as any, its cheapest point."""
-    ordered = sorted(points, key=lambda point: getattr(point, cost))
+    ordered = sorted(points, key=lambda point: getattr(point, cost.name))
     found: dict[str, Any] = {}
     for point in ordered:
-        if getattr(point, cost) <= slack * getattr(ordered[0], cost):
+        if getattr(point, cost.name) <= cost.tie * getattr(ordered[0], cost.name):
             found.setdefault(point.method, point)
     return list(found.values())
 
 
-def mishaps(problem_rows: Any) -> list[tuple[str, str, int, str, str]]:
-    """For each method and status other than ok: the count, the degrees and the first message."""
-    rows = problem_rows[(problem_rows.status != "ok") | problem_rows.message.notna()]
+def messages(rows: pd.DataFrame) -> list[tuple[str, str, int, str, str]]:
+    """For each method and status that has a message: the count, the degrees and the first one."""
+    rows = rows[(rows.status != "ok") | rows.message.notna()]
     return [
-        (method, status, len(group), _span(group.degree), str(group.message.iloc[0]))
+        (method, status, len(group), _span(group), str(group.message.iloc[0]))
         for (method, status), group in rows.groupby(["method", "status"], sort=False)
     ]
 
 
-def _span(degrees: Any) -> str:
-    low, high = degrees.min(), degrees.max()
-    return f"degree {low}" if low == high else f"degrees {low} to {high}"
+def _span(rows: pd.DataFrame) -> str:
+    noun = "degree" if rows.degree.notna().any() else "level"
+    low, high = int(rows[noun].min()), int(rows[noun].max())
+    return f"{noun} {low}" if low == high else f"{noun}s {low} to {high}"

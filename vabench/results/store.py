@@ -16,6 +16,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
@@ -68,12 +69,21 @@ class Measurement:
     row: Json
 
 
+class Layer(IntEnum):
+    """What a measurement gives to a row. The table ``placements`` has it as ``shared``."""
+
+    CASE = 0
+    PROBLEM = 1  # The metrics of the problem itself, which all methods share.
+    CHECK = 2  # Whether the method keeps the rules of ``vabench check``.
+
+
 @dataclass(frozen=True)
 class Placement:
-    """A row's position in its run. No ``labels`` marks the metrics of that row's problem."""
+    """A row's position in its run. Only the row's own case has ``labels``."""
 
     position: int
     labels: Json | None
+    layer: Layer = Layer.CASE
 
 
 @dataclass(frozen=True)
@@ -139,8 +149,8 @@ class Store:
         found = self._database.execute("SELECT id, started_at, info FROM runs ORDER BY id")
         return {run: json.loads(info) | {"run": run, "started_at": at} for run, at, info in found}
 
-    def records(self, run: int) -> Iterator[tuple[int, bool, Json]]:
-        """Each placement's position, whether it holds a problem's metrics, and its columns."""
+    def records(self, run: int) -> Iterator[tuple[int, Layer, Json]]:
+        """Each placement's position, its layer and its columns."""
         query = """
             SELECT position, shared, labels, row, info, m.run
             FROM placements p JOIN measurements m ON m.id = measurement
@@ -149,7 +159,7 @@ class Store:
         found = self._database.execute(query, [run]).fetchall()  # At once: it holds up a writer.
         for position, shared, labels, row, origin, made_in in found:
             columns = json.loads(row) | json.loads(origin) | (json.loads(labels) or {})
-            yield position, bool(shared), columns | {"reused": made_in != run}
+            yield position, Layer(shared), columns | {"reused": made_in != run}
 
     def previews(self) -> dict[tuple[str, str], Json]:
         found = self._database.execute("SELECT domain, sampler, info FROM previews")
@@ -177,8 +187,8 @@ class Store:
 
     def _place(self, measurement: int, placements: list[Placement]) -> None:
         for each in placements:
-            shared, labels = each.labels is None, json.dumps(each.labels)
-            self._insert("placements", self._run, each.position, shared, measurement, labels)
+            layer, labels = int(each.layer), json.dumps(each.labels)
+            self._insert("placements", self._run, each.position, layer, measurement, labels)
 
 
 @contextmanager

@@ -12,21 +12,22 @@ from typing import Any
 import cloudpickle
 
 from vabench.base.errors import PluginError, VabenchWarning, describe
+from vabench.base.installed import is_installed
 from vabench.base.statuses import SETTLED
 from vabench.files import modules as file_modules
-from vabench.results.store import Entry, Measurement, Placement, Store
+from vabench.results.store import Entry, Layer, Measurement, Placement, Store
 from vabench.runner.case import memory
 from vabench.runner.cluster import client as cluster
 from vabench.runner.ledger import Ledger, Progress
 from vabench.runner.messages import Job, Outcome, Settings, Setup
 from vabench.runner.reuse.caveats import caveats_of
 from vabench.runner.reuse.environment import NUMERICAL, describe_environment, differences
-from vabench.runner.reuse.files import digest_of, is_installed
+from vabench.runner.reuse.files import digest_of
 from vabench.runner.reuse.fingerprints import Fingerprints
 from vabench.runner.workers.backlog import in_order
 from vabench.runner.workers.pool import Results, run_locally
 from vabench.runner.workers.shipping import packed
-from vabench.study.cases import Case, Plan, Setting
+from vabench.study.cases import Case, Plan, PolynomialSetting, Setting
 
 _PREVIEW_SAMPLES = 1000  # A picture is taken of the problem whose M is nearest to this.
 
@@ -52,10 +53,10 @@ class Execution:
         self._trusted = True
         self._places: dict[Case, list[Placement]] = {}
         for position, slot in enumerate(plan.slots):
-            labels = {"study": slot.study, "size_rule": slot.size_rule}
-            self._places.setdefault(slot.case, []).append(Placement(position, labels))
-            if slot.shared and slot.case.setting not in plan.skipped:
-                self._places.setdefault(slot.shared, []).append(Placement(position, None))
+            self._places.setdefault(slot.case, []).append(Placement(position, slot.labels))
+            for layer, case in (Layer.PROBLEM, slot.shared), (Layer.CHECK, slot.check):
+                if case and slot.case.setting not in plan.skipped:
+                    self._places.setdefault(case, []).append(Placement(position, None, layer))
         self._needs = {case: memory.estimate(case, plan.parts) for case in self._places}
 
         self._keys = {
@@ -166,9 +167,10 @@ def unstarted_row(plan: Plan, case: Case, needed: int, budget: int) -> dict[str,
 def _pictured(settings: Iterable[Setting]) -> set[Setting]:
     """One setting for each domain and sampler."""
     nearest = sorted(
-        settings, key=lambda s: (-abs(s.samples - _PREVIEW_SAMPLES), -s.trial, s.degree)
+        (s for s in settings if isinstance(s, PolynomialSetting)),
+        key=lambda s: (-abs(s.samples - _PREVIEW_SAMPLES), -s.trial, s.degree),
     )
-    return set({(s.domain, s.sampler): s for s in nearest}.values())
+    return set({(s.columns()["domain"], s.columns()["sampler"]): s for s in nearest}.values())
 
 
 def _pickled(label: str, part: Any) -> bytes:

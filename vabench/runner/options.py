@@ -23,6 +23,7 @@ class RunOptions:
     scheduler: Any = flag(None, "Run on this Dask scheduler.", metavar="ADDRESS")
     client: Any = None
     no_report: bool = flag(False, "Do not write report.html.", bool)
+    no_check: bool = flag(False, "Do not check methods from outside vabench first.", bool)
     dry_run: bool = flag(False, "Show the cases and their sizes, and stop.", bool)
     force: bool = flag(False, "Measure anew; reuse no stored row.", bool)
 

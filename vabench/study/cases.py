@@ -1,29 +1,117 @@
-"""Cases, and the plan that lists them. A case names its plugins by their labels."""
+"""Cases, and the plan that lists them. A case names its plugins by their labels.
 
+A problem is a function on a domain, a data set, or a matrix. Each has its kind of setting.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import chain
+from typing import Any, ClassVar
 
 from vabench.base.errors import InputError
 from vabench.contracts.plugin import Plugin, label, option_leaves
 
 PartKey = tuple[str, str]  # A kind and a label.
+Columns = dict[str, Any]
 
 
-@dataclass(frozen=True, slots=True)
-class Setting:
-    """A problem: all that the methods of a case share. ``folds`` is 0 unless it is on data."""
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Setting(ABC):
+    """All that the methods share when they are compared once: a problem, its size and its draw.
+
+    The matrix to be factored has ``samples`` rows and ``basis_size`` columns; 0 means unknown.
+    """
+
+    #: The kind of plugin that is compared on it.
+    compares: ClassVar[str] = "method"
+
+    samples: int = 0
+    basis_size: int = 0
+    trial: int = 0
+    seed: int = 0
+
+    @abstractmethod
+    def part_keys(self) -> list[PartKey]:
+        """The plugins and the data that make the problem."""
+
+    @abstractmethod
+    def columns(self) -> Columns:
+        """The columns that name the problem."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """The problem in a few words, for a message."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PolynomialSetting(Setting):
+    """A polynomial is to be fitted."""
+
+    space: str
+    dim: int
+    degree: int
+
+    def _space_columns(self) -> Columns:
+        return {"space": self.space, "dim": self.dim, "degree": self.degree}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FunctionSetting(PolynomialSetting):
+    """A function, sampled on a domain."""
 
     domain: str
     sampler: str
     function: str
-    space: str
-    dim: int
-    degree: int
-    basis_size: int
-    samples: int
-    trial: int
-    seed: int
-    folds: int = 0
+
+    def part_keys(self) -> list[PartKey]:
+        return [(kind, getattr(self, kind)) for kind in ("domain", "space", "sampler", "function")]
+
+    def columns(self) -> Columns:
+        names = {"domain": self.domain, "sampler": self.sampler, "function": self.function}
+        return names | self._space_columns()
+
+    def describe(self) -> str:
+        return f"{self.function} on {self.domain}"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DataSetting(PolynomialSetting):
+    """Measurements, of which the fold with the number ``trial`` is held out."""
+
+    data: str
+    target: str
+    folds: int
+
+    def part_keys(self) -> list[PartKey]:
+        return [("data", self.data), ("space", self.space)]
+
+    def columns(self) -> Columns:
+        # Users' programs find the data, the folds and the target in these three columns.
+        names = {"domain": self.data, "sampler": f"{self.folds}-fold", "function": self.target}
+        return names | self._space_columns()
+
+    def describe(self) -> str:
+        return f"{self.target} on {self.data}"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MatrixSetting(Setting):
+    """One matrix of a family, to be factored as QR."""
+
+    compares = "orthogonalizer"
+
+    matrix: str
+    level: int
+    precision: str
+
+    def part_keys(self) -> list[PartKey]:
+        return [("matrix", self.matrix)]
+
+    def columns(self) -> Columns:
+        return {"matrix": self.matrix, "level": self.level, "precision": self.precision}
+
+    def describe(self) -> str:
+        return f"the matrix {self.matrix}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,42 +121,53 @@ class Case:
     setting: Setting
     method: str | None
     metrics: tuple[str, ...]
-    orthogonalizer: str | None = None
 
     def part_keys(self) -> list[PartKey]:
-        s = self.setting
-        keys = [("domain", s.domain), ("space", s.space)]
-        keys += [] if s.folds else [("sampler", s.sampler), ("function", s.function)]
-        keys += [("method", self.method)] if self.method else []
-        return keys + [("metric", metric) for metric in self.metrics]
+        compared = [(self.setting.compares, self.method)] if self.method else []
+        return self.setting.part_keys() + compared + [("metric", name) for name in self.metrics]
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         """The columns of its row that are known before it runs."""
         s = self.setting
         return {
+            **dict.fromkeys(["domain", "sampler", "function", "space", "degree"]),
             "method": self.method,
-            "orthogonalizer": self.orthogonalizer,
-            "domain": s.domain,
-            "sampler": s.sampler,
-            "function": s.function,
-            "space": s.space,
-            "dim": s.dim,
-            "degree": s.degree,
+            **s.columns(),
             "trial": s.trial,
             "seed": s.seed,
-            "basis_size": s.basis_size,
-            "samples_requested": s.samples,
+            "basis_size": s.basis_size or None,
+            "samples_requested": s.samples or None,
         }
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CheckSetting(Setting):
+    """The small problems on which ``vabench check`` tries a plugin."""
+
+    kind: str
+    plugin: str
+
+    def part_keys(self) -> list[PartKey]:
+        return [(self.kind, self.plugin)]
+
+    def columns(self) -> Columns:
+        return {"method": self.plugin, "domain": self.describe()}
+
+    def describe(self) -> str:
+        return "the problems of its check"
 
 
 @dataclass(frozen=True, slots=True)
 class Slot:
-    """A row to be filled: its case, the case of its problem's metrics, and its labels."""
+    """A row to be filled, from its case, the case of its problem's metrics, and a check.
+
+    ``labels`` are further columns. They change no measurement, so they do not decide its reuse.
+    """
 
     case: Case
     shared: Case | None
-    study: str
-    size_rule: str
+    check: Case | None
+    labels: Columns
 
 
 @dataclass
@@ -79,12 +178,17 @@ class Plan:
     parts: dict[PartKey, Any] = field(default_factory=dict)
     skipped: dict[Setting, str] = field(default_factory=dict)
 
+    def competitors(self) -> list[str]:
+        """The labels of the methods and of the orthogonalizers that are compared."""
+        names = [(slot.case.method, slot.labels["orthogonalizer"]) for slot in self.slots]
+        return [name for name in dict.fromkeys(chain(*names)) if name]
+
     def enrol(self, kind: str, plugin: Plugin) -> str:
         """Keep a plugin under its label, which is returned."""
         name = label(plugin)
         known = self.parts.setdefault((kind, name), plugin)
         if type(known) is not type(plugin) or _callables(known) != _callables(plugin):
-            raise InputError(f"Two different {kind}s are both called {name}. Rename one.")
+            raise InputError(f"Two different {kind} plugins are both called {name}. Rename one.")
         return name
 
 

@@ -3,11 +3,12 @@
 import dataclasses
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
 from vabench.base import limits
-from vabench.base.errors import InputError, did_you_mean
+from vabench.base.errors import InputError, VabenchWarning, did_you_mean
 from vabench.contracts.study import Study, Sweep
 from vabench.files.text import read_text
 from vabench.study.axes import parse_degrees, parse_size_rules
@@ -44,8 +45,9 @@ def _doubt(text: str) -> str:
     """What quotes alone would not settle in a bare value such as 2,500 or 5:5:30."""
     for key, value in _BARE_NUMBERS.findall(text):
         try:
-            (parse_degrees if key == "degrees" else parse_size_rules)(value.strip())
-        except InputError as error:
+            with warnings.catch_warnings(action="error"):
+                (parse_degrees if key == "degrees" else parse_size_rules)(value.strip())
+        except (InputError, VabenchWarning) as error:
             return f" {error}"
     return ""
 

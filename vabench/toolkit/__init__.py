@@ -15,6 +15,7 @@ from vabench.contracts.orthogonalizer import Steps, checked_qr, checked_steps, o
 from vabench.contracts.problem import bounding_box
 from vabench.contracts.space import too_few_levels
 from vabench.files.modules import import_file
+from vabench.fits.landmarks import exposed_rows
 from vabench.fits.recorder import Recorder
 from vabench.toolkit.drawing import draw_points
 from vabench.toolkit.reading import Column, Table, read_table, read_text, to_numbers
@@ -47,6 +48,7 @@ __all__ = [
     "did_you_mean",
     "draw_points",
     "evaluate_size",
+    "exposed_rows",
     "import_file",
     "inside",
     "orthogonalizing",

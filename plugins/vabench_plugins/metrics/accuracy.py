@@ -1,11 +1,20 @@
 """Errors."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from vabench import Metric, Observation
-from vabench.toolkit import Array, Columns
+from vabench import Metric, Observation, Quantity
+from vabench.toolkit import ROUNDING_LEVEL, Array, Columns, exposed_rows
+
+_MOST_SAMPLES = 10_000  # Of more, the outermost and the loneliest stand for all.
+
+
+def error_quantity(name: str, label: str, description: str, **options: Any) -> Quantity:
+    """An error in the units of the function, which is noise at rounding level."""
+    options = {"headline": False, "floor": ROUNDING_LEVEL, "relative": True} | options
+    return Quantity(name, label, description=description, **options)
 
 
 def _rms(errors: Array, weights: Array | None = None) -> float:
@@ -17,31 +26,54 @@ def _rms(errors: Array, weights: Array | None = None) -> float:
 
 @dataclass(frozen=True)
 class Accuracy(Metric):
-    """`max_error` and `value_scale`, the largest |f|, at the evaluation points; and `rms_error`.
-
-    That is taken from the uniform points alone, so it estimates the L² error.
-    """
+    """The error of the fit against the function, or on data against the held-out values."""
 
     name = "accuracy"
     default = True
+    quantities = (
+        error_quantity(
+            "max_error",
+            "Largest error",
+            "The largest |p − f| at the samples, and at fresh points inside the domain and on its "
+            "boundary. Of over 10,000 samples, the outermost and the loneliest are taken.",
+        ),
+        error_quantity(
+            "rms_error",
+            "RMS error",
+            "The root mean square of p − f at fresh, uniform points, which estimates the L² error.",
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
-        truth = observation.reference.evaluation_values
-        weights = observation.reference.evaluation_weights
-        uniform = slice(observation.reference.uniform_count)
+        reference = observation.reference
+        truth, weights = reference.evaluation_values, reference.evaluation_weights
+        uniform = slice(reference.uniform_count)
         errors = np.abs(observation.predicted - truth)
+        largest, scale = errors.max(), np.abs(truth).max()
+        if not reference.on_data:
+            # The exposed rows get a batch of their own, which cannot repeat the fit's rounding.
+            points, values = reference.points, reference.values
+            batches = [exposed_rows(points), np.arange(len(points))]
+            for rows in batches[: 1 if len(points) > _MOST_SAMPLES else 2]:
+                at_samples = np.abs(observation.fit(points[rows]) - values[rows]).max()
+                largest = max(largest, np.inf if np.isnan(at_samples) else at_samples)
+            scale = max(scale, np.abs(values).max())
         return {
-            "max_error": errors.max(),
+            "max_error": largest,
             "rms_error": _rms(errors[uniform], None if weights is None else weights[uniform]),
-            "value_scale": np.abs(truth).max(),
+            "value_scale": scale,
         }
 
 
 @dataclass(frozen=True)
 class SampleError(Metric):
-    """`sample_max_error` and `sample_rms_error`, at the samples themselves."""
+    """The error at the samples alone: the residual."""
 
     name = "sample-error"
+    quantities = (
+        error_quantity("sample_max_error", "Largest residual", "The largest error at a sample."),
+        error_quantity("sample_rms_error", "RMS residual", "The RMS error at the samples."),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         reference = observation.reference

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Basis, ProblemMetric, Reference, Shape, Unsupported
+from vabench import Basis, ProblemMetric, Quantity, Reference, Shape, Unsupported
 from vabench.toolkit import EPS, ROUNDING_LEVEL, Array, Columns, bounding_box, row_chunks
 from vabench_plugins.bases import Legendre, block_arnoldi, lower_arnoldi
 from vabench_plugins.solvers.minimax import largest_value, minimax
@@ -38,12 +38,20 @@ def _spanning_columns(points: Array, indices: Array) -> Array:
 
 @dataclass(frozen=True)
 class BestError(ProblemMetric):
-    """`best_error`: the least maximum error on the evaluation points that the space allows.
+    """The least error that any polynomial of the space has on the evaluation points.
 
     Empty for complex problems, and at rounding level.
     """
 
     name = "best-error"
+    quantities = (
+        Quantity(
+            "best_error",
+            "Least possible error",
+            None,
+            description="The least max_error that any polynomial of the space could have.",
+        ),
+    )
 
     def measure_problem(self, reference: Reference) -> Columns:
         points, values = reference.evaluation_points, reference.evaluation_values
@@ -72,13 +80,22 @@ def _most_exposed(basis: Basis, Q: Array, points: Array) -> Array:
 
 @dataclass(frozen=True)
 class Norming(ProblemMetric):
-    """`norming`: a lower bound on how much larger a polynomial can be than it is on the samples.
+    """A lower bound on how much larger a polynomial can be than it is on the samples.
 
     It is the exact largest ratio at the three evaluation points that seem most exposed.
     The paper's norming inequality says that the ratio is at most 2.
     """
 
     name = "norming"
+    quantities = (
+        Quantity(
+            "norming",
+            "Norming constant",
+            None,
+            description="How many times larger a polynomial can be in the domain than on the "
+            "samples, at least.",
+        ),
+    )
 
     def measure_problem(self, reference: Reference) -> Columns:
         points, indices = reference.evaluation_points, reference.space.indices

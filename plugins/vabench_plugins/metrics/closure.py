@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from vabench import Metric, Observation, Shape
+from vabench import Metric, Observation, Quantity, Shape
 from vabench.toolkit import Array, Columns, bounding_box
 
 
 @dataclass(frozen=True)
 class Closure(Metric):
-    """`closure_defect`: how far a coordinate times a polynomial of lower degree leaves the span.
+    """How far a coordinate times a polynomial of lower degree leaves the span.
 
     It is the largest ‖(I − QQᴴ)XQ′‖₂ over the axes, where Q is an orthonormal basis of the matrix
     solved with, X a coordinate scaled to [−1, 1], and Q′ the part of Q that X should keep inside:
@@ -19,6 +19,17 @@ class Closure(Metric):
     """
 
     name = "closure"
+    quantities = (
+        Quantity(
+            "closure_defect",
+            "Distance from a span of polynomials",
+            description="How far a coordinate times a polynomial of lower degree leaves the span "
+            "of the matrix solved with.",
+            tie=100,  # Amplified rounding errors scatter widely.
+            floor=1e-12,
+            headline=False,
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         fit, reference = observation.fit, observation.reference

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from vabench import Metric, Observation
-from vabench.toolkit import Array, Columns
+from vabench import Metric, Observation, Quantity
+from vabench.toolkit import ROUNDING_LEVEL, Array, Columns
 from vabench_plugins.solvers.householder import triangular_factor
 
 # Up to this κ₂(B), the Gram matrix gives it to ten digits, at a quarter of the cost of QR.
@@ -38,10 +38,28 @@ def condition_number(R: Array) -> float:
 
 @dataclass(frozen=True)
 class Conditioning(Metric):
-    """`cond`, κ₂(B), and `orthogonality_loss`, ‖I − BᴴB‖₂ with unit columns."""
+    """How well conditioned the matrix B is that the method solved with."""
 
     name = "conditioning"
     default = True
+    quantities = (
+        Quantity(
+            "cond",
+            "Condition number",
+            description="κ₂(B): the largest singular value of the matrix solved with, over the "
+            "least. Above 1e15 it says only that the matrix is numerically singular.",
+            headline=False,
+        ),
+        Quantity(
+            "orthogonality_loss",
+            "Loss of orthogonality",
+            description="‖I − BᴴB‖₂ with the columns scaled to length 1; on a test matrix, "
+            "‖I − QᴴQ‖₂.",
+            tie=10,
+            floor=ROUNDING_LEVEL,
+            headline=False,
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         with np.errstate(over="ignore", invalid="ignore"):  # Then it is done again, scaled.
@@ -66,9 +84,18 @@ class Conditioning(Metric):
 
 @dataclass(frozen=True)
 class GramDeviation(Metric):
-    """`gram_deviation`, ‖BᴴB − I‖₂ with B as it is: for the methods that subsample."""
+    """For methods that pick some of the samples, how far from orthonormal that leaves the basis."""
 
     name = "gram-deviation"
+    quantities = (
+        Quantity(
+            "gram_deviation",
+            "Deviation of the Gram matrix",
+            description="‖BᴴB − I‖₂, with the matrix B as the method solved with it.",
+            floor=ROUNDING_LEVEL,
+            headline=False,
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         if observation.fit.rows is None:
@@ -78,9 +105,17 @@ class GramDeviation(Metric):
 
 @dataclass(frozen=True)
 class BasisSum(Metric):
-    """`basis_sum`, the paper's S_N: the mean over the samples of |the sum of a row of B|."""
+    """The sum that Zhu and Nakatsukasa call S_N, which bounds the norm of the projection."""
 
     name = "basis-sum"
+    quantities = (
+        Quantity(
+            "basis_sum",
+            "Sum of the basis",
+            None,
+            description="The mean over the samples of |the sum of a row of the matrix|.",
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         sums = np.concatenate([B.sum(axis=1) for _, B in observation.matrix_chunks()])

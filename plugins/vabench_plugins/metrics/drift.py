@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vabench import Metric, Observation
+from vabench import Metric, Observation, Quantity
 from vabench.toolkit import Array, Columns, row_chunks
 
 _ROWS = 1000  # This many of the largest rows, where drift peaks, and as many evenly spread.
@@ -12,14 +12,25 @@ _ROWS = 1000  # This many of the largest rows, where drift peaks, and as many ev
 
 @dataclass(frozen=True)
 class Drift(Metric):
-    """`basis_drift`: how far the basis, replayed beside the samples, is from B.
+    """How far the basis that is evaluated has drifted from the matrix that was solved with.
 
-    A replay at a sample itself may repeat every rounding error, and so hide them all. This takes
-    the mean of the replays one ulp to either side, in which the true change cancels.
+    An evaluation at a sample itself may repeat every rounding error, and so hide them all. This
+    takes the mean of evaluations at the two neighbouring doubles, in which the true change cancels.
     """
 
     name = "drift"
     default = True
+    quantities = (
+        Quantity(
+            "basis_drift",
+            "Drift of the basis",
+            description="The largest difference between the basis, evaluated again at the samples, "
+            "and the matrix solved with, over the largest entry of that.",
+            tie=100,  # Amplified rounding errors scatter widely.
+            floor=1e-12,
+            headline=False,
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         fit, points = observation.fit, observation.reference.points

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from vabench import Metric, Observation
-from vabench.toolkit import Array, Columns
+from vabench import Metric, Observation, Quantity
+from vabench.toolkit import ROUNDING_LEVEL, Array, Columns
 from vabench_plugins.bases.arnoldi import ArnoldiBasis
 from vabench_plugins.bases.qr import QRBasis, unit_columns
 from vabench_plugins.solvers.householder import triangular_factor
@@ -21,14 +21,31 @@ def unit_cond(chunks: Iterable[Array]) -> float:
 
 @dataclass(frozen=True)
 class Factorization(Metric):
-    """`input_cond` and `qr_residual`, for the methods that take an orthogonalizer.
+    """How hard the orthogonalizer's task was, and how well its factors multiply back.
 
     A is the matrix handed to it, with unit columns; in Arnoldi, the first vector and then each
-    coordinate times a column of Q. They are κ₂(A), and ‖A − QR‖/‖A‖ in the Frobenius norm.
+    coordinate times a column of Q. Methods that take no orthogonalizer have no such figures.
     """
 
     name = "factorization"
     default = True
+    quantities = (
+        Quantity(
+            "input_cond",
+            "Condition number before orthogonalizing",
+            None,
+            description="κ₂(A), for the matrix A that the orthogonalizer was given.",
+            tie=10,
+        ),
+        Quantity(
+            "qr_residual",
+            "Residual of the factors",
+            description="‖A − QR‖/‖A‖, in the Frobenius norm.",
+            tie=10,
+            floor=ROUNDING_LEVEL,
+            headline=False,
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         fit = observation.fit

@@ -9,6 +9,7 @@ from vabench import Metric, Observation, Reference, Shape, Unsupported
 from vabench.toolkit import Array, Columns
 from vabench_plugins.exact import exact_values
 from vabench_plugins.exact.polynomial import MOST_UNKNOWNS
+from vabench_plugins.metrics.accuracy import error_quantity
 
 _POINTS = 2000
 _LAST_POINTS = 100  # The corners stand at the end.
@@ -20,13 +21,24 @@ _solved: dict[bytes, Array | str] = {}
 
 @dataclass(frozen=True)
 class ForwardError(Metric):
-    """`forward_error`: the largest |p − p*| on 2,000 or more evaluation points.
+    """The distance from the exact least-squares polynomial, which shows a method's own rounding.
 
-    p* is the exact solution of the least-squares problem with the method's own rows and weights,
-    computed in multiple precision. Where there is none, `message` says why.
+    That polynomial is computed in multiple precision, with the method's own rows and weights.
+    Where there is none, the column `message` says why.
     """
 
     name = "forward-error"
+    quantities = (
+        error_quantity(
+            "forward_error",
+            "Distance from the exact polynomial",
+            "The largest distance, at 2,000 or more points, from the exact solution of the "
+            "method's own least-squares problem.",
+            tie=10,  # It is made of rounding errors, which scatter by that much.
+            headline=True,
+            topic="Closest to the exact polynomial",
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         fit, reference = observation.fit, observation.reference

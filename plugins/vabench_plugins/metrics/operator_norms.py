@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from vabench import Metric, Observation, Shape
+from vabench import Metric, Observation, Quantity, Shape
 from vabench.toolkit import Array, Columns, row_chunks
 from vabench_plugins.metrics.conditioning import condition_number, factor
 
@@ -55,9 +55,17 @@ class _OperatorNorm(Metric):
 
 @dataclass(frozen=True)
 class ProjectionNorm(_OperatorNorm):
-    """`projection_norm`, the paper's ‖QQᴴ‖∞/M: the ∞-norm of the projector on the range of B."""
+    """How much a fit can amplify errors in the values, at the samples."""
 
     name = "projection-norm"
+    quantities = (
+        Quantity(
+            "projection_norm",
+            "Norm of the projection",
+            description="‖QQᴴ‖∞/M: the ∞-norm of the projector on the range of the matrix.",
+            headline=False,
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         orthonormal = _orthonormalizer(observation)
@@ -69,9 +77,18 @@ class ProjectionNorm(_OperatorNorm):
 
 @dataclass(frozen=True)
 class Lebesgue(_OperatorNorm):
-    """`lebesgue`: the largest value at an evaluation point of a fit to values of size at most 1."""
+    """How much a fit can amplify errors in the values, anywhere in the domain."""
 
     name = "lebesgue"
+    quantities = (
+        Quantity(
+            "lebesgue",
+            "Lebesgue constant",
+            description="The largest value, at an evaluation point, of a fit to values of size at "
+            "most 1.",
+            topic="Least Lebesgue constant",
+        ),
+    )
 
     def measure(self, observation: Observation) -> Columns:
         orthonormal, fit = _orthonormalizer(observation), observation.fit

@@ -8,10 +8,11 @@ from vabench.contracts.method import Shape
 from vabench.runner.capacity import available_memory
 from vabench.runner.case.evaluation_points import evaluation_count
 from vabench.study.axes import show_bytes
-from vabench.study.cases import Case, PartKey
+from vabench.study.cases import Case, FunctionSetting, MatrixSetting, PartKey, PolynomialSetting
 
 _DEFAULT_SHARE = 0.8  # Of the memory that is free; the rest is for idle workers and the system.
 _IDLE_WORKER_BYTES = 2**26
+_MATRIX_COPIES = 7  # A test matrix, its copy, Q, and what the residual and the algorithm need.
 
 
 def default_budget() -> int:
@@ -28,7 +29,10 @@ def estimate(case: Case, parts: dict[PartKey, Any]) -> int:
     """The bytes for the problem's arrays and their copies, the fit, and the metrics."""
     s = case.setting
     M, N, K = s.samples, s.basis_size, evaluation_count(s.samples)
-    itemsize = 16 if getattr(parts["domain", s.domain], "is_complex", False) else 8
+    if not isinstance(s, PolynomialSetting):
+        return 8 * _MATRIX_COPIES * N * (M + N) if isinstance(s, MatrixSetting) else 0
+    is_complex = isinstance(s, FunctionSetting) and parts["domain", s.domain].is_complex
+    itemsize = 16 if is_complex else 8
     shape = Shape(M, N, s.dim, s.degree, itemsize)
     chunk = min(CHUNK_ENTRIES, max(M, K) * N)
     needed = itemsize * (3 * (M + K) * (s.dim + 1) + 4 * N * N + 3 * chunk)

@@ -16,9 +16,10 @@ from vabench.contracts.metric import Reference
 from vabench.contracts.problem import Problem, bounding_box
 from vabench.contracts.sampler import checked_sample, checked_weights
 from vabench.contracts.space import IndexSet, index_set, too_few_levels
+from vabench.fits.landmarks import exposed_rows
 from vabench.runner.case.evaluation_points import EvaluationPoints, evaluation_count
-from vabench.study.cases import Setting
-from vabench.study.planning import too_few_samples
+from vabench.study.cases import DataSetting, FunctionSetting, PolynomialSetting
+from vabench.study.problems import too_few_samples
 
 _PREVIEW_POINTS = 1500
 
@@ -27,14 +28,14 @@ _PREVIEW_POINTS = 1500
 class Prepared:
     """A problem's master copy. No plugin sees these arrays: each gets copies."""
 
-    setting: Setting
+    setting: PolynomialSetting
     master: Reference
     box: Box
 
     def problem(self, method: str) -> Problem:
         s, master = self.setting, self.master
         # On data the label holds the file's name, which should not change the draws.
-        source = () if s.folds else (s.domain, s.sampler)
+        source = (s.domain, s.sampler) if isinstance(s, FunctionSetting) else ()
         rng = stream(s.seed, "method", method, *source, s.space, s.degree, s.samples, s.trial)
         return Problem(master.points, master.values, master.space, self.box, master.weights, rng)
 
@@ -47,7 +48,7 @@ class Prepared:
         return replace(self.master, **arrays)
 
 
-class Workshop:
+class ProblemMaker:
     """Prepares problems, and keeps the last few pieces, since neighbouring cases share them."""
 
     def __init__(self, part: Callable[[str, str], Any]) -> None:
@@ -58,18 +59,22 @@ class Workshop:
         self._box = cache(lambda domain: variable_box(part("domain", domain)))
         self._indices = lru_cache(maxsize=64)(self._make_indices)
 
-    def prepare(self, setting: Setting) -> Prepared:
+    def prepare(self, setting: PolynomialSetting) -> Prepared:
         if self._last is None or self._last.setting != setting:
             self._last = None
             space = self._indices(setting.space, setting.dim, setting.degree)
-            self._last = (self._fold if setting.folds else self._sampled)(setting, space)
+            if isinstance(setting, DataSetting):
+                self._last = self._fold(setting, space)
+            else:
+                assert isinstance(setting, FunctionSetting)
+                self._last = self._sampled(setting, space)
         return self._last
 
-    def preview(self, setting: Setting) -> dict[str, Any]:
+    def preview(self, setting: PolynomialSetting) -> dict[str, Any]:
         """Some samples and some boundary points, in their first two coordinates, for a picture."""
         points = self.prepare(setting).master.points
         outline = np.empty((0, 1))
-        if not setting.folds:
+        if isinstance(setting, FunctionSetting):
             count = evaluation_count(setting.samples)
             outline = self._evaluation_points(setting.domain, count, setting.seed).landmarks
         return {"count": len(points), "samples": _thinned(points), "outline": _thinned(outline)}
@@ -86,7 +91,7 @@ class Workshop:
         variables = as_variables(self._part("domain", domain), dense)
         return variables, checked_values(self._part("function", function), variables, function)
 
-    def _sampled(self, s: Setting, space: IndexSet) -> Prepared:
+    def _sampled(self, s: FunctionSetting, space: IndexSet) -> Prepared:
         domain, function = self._part("domain", s.domain), self._part("function", s.function)
         rng = stream(s.seed, "samples", s.domain, s.sampler, s.samples, s.trial)
         sampler = self._part("sampler", s.sampler)
@@ -103,14 +108,15 @@ class Workshop:
         master = Reference(space, points, values, others, truth, weights, uniform_count=uniform)
         return Prepared(s, master, self._box(s.domain))
 
-    def _fold(self, s: Setting, space: IndexSet) -> Prepared:
-        data = self._part("domain", s.domain)
+    def _fold(self, s: DataSetting, space: IndexSet) -> Prepared:
+        data = self._part("data", s.data)
         held = data.held_out(s.trial, s.folds, s.seed)
         points = data.points[~held]
         _require_spread(points, space)
-        weights = () if data.weights is None else (data.weights[~held], data.weights[held])
+        w = data.weights
+        weights = (None, None) if w is None else (w[~held], w[held])
         values, others, truth = data.values[~held], data.points[held], data.values[held]
-        master = Reference(space, points, values, others, truth, *weights)
+        master = Reference(space, points, values, others, truth, *weights, on_data=True)
         return Prepared(s, master, bounding_box(data.points))
 
 
@@ -128,7 +134,8 @@ def _require_spread(points: Array, space: IndexSet) -> None:
 
 def _thinned(points: Array) -> list[list[float]]:
     if len(points) > _PREVIEW_POINTS:
-        points = points[np.random.default_rng(0).choice(len(points), _PREVIEW_POINTS, False)]
+        some = np.random.default_rng(0).choice(len(points), _PREVIEW_POINTS, False)
+        points = points[np.union1d(some, exposed_rows(points))]
     if np.iscomplexobj(points):
         points = np.hstack([points.real, points.imag])
     return points[:, :2].tolist()

@@ -14,8 +14,8 @@ def caveats_of(rows: Iterable[tuple[Case, dict[str, str]]]) -> list[str]:
     count, names = 0, set()
     for case, reads in rows:
         if unseen := {name.removeprefix(UNSEEN) for name in reads if name.startswith(UNSEEN)}:
-            count, routes, s = count + 1, routes | unseen, case.setting
-            names.add(f"{case.method} for {s.function} on {s.domain}")
+            count, routes = count + 1, routes | unseen
+            names.add(f"{case.method} for {case.setting.describe()}")
     if not count:
         return []
     more = f"; and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)

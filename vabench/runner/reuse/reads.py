@@ -11,7 +11,8 @@ import time
 from importlib.util import source_from_cache
 from typing import Any
 
-from vabench.runner.reuse.files import existence_of, file_digest, is_installed, stamp_of
+from vabench.base.installed import is_installed
+from vabench.runner.reuse.files import existence_of, file_digest, stamp_of
 from vabench.runner.reuse.questions import watch_questions
 from vabench.runner.reuse.sources import module_places
 

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 from itertools import groupby
 
 from vabench.runner.messages import Job
-from vabench.study.cases import Setting
+from vabench.study.cases import CheckSetting, Setting
 
 
 def in_order(jobs: Iterable[Job]) -> list[Job]:
-    """Lane by lane, the largest first so that the cores finish together; a problem's adjacent.
+    """The checks of plugins; then lane by lane, the largest first, so that the cores end together.
 
+    The jobs of one problem stay adjacent.
     A job without a lane suits any worker, so it stays beside the first of its problem that has one.
     """
     problems: dict[Setting, list[Job]] = {}
@@ -22,7 +23,8 @@ def in_order(jobs: Iterable[Job]) -> list[Job]:
         ranks = [lanes.setdefault(job.lane, len(lanes)) if job.lane else None for job in group]
         first = min((rank for rank in ranks if rank is not None), default=0)
         for job, rank in zip(group, ranks, strict=True):
-            place = first if rank is None else rank, -job.work, number, job.case.method is not None
+            lane, is_fit = first if rank is None else rank, job.case.method is not None
+            place = not isinstance(job.case.setting, CheckSetting), lane, -job.work, number, is_fit
             ranked.append((place, job))
     return [job for _, job in sorted(ranked, key=lambda pair: pair[0])]
 

@@ -23,7 +23,6 @@ from threadpoolctl import ThreadpoolController
 from vabench.runner.case.measure import Bench
 from vabench.runner.case.memory import outgrew
 from vabench.runner.case.peak_memory import watching_peak
-from vabench.runner.case.problems import Workshop
 from vabench.runner.messages import Job, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.reuse.reads import ReadLog
@@ -55,7 +54,7 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     sys.path += [folder for folder in setup.search_path if folder not in sys.path]
     sys.dont_write_bytecode = True
     part = _part_loader(setup, root)
-    bench = Bench(part, Workshop(part), settings.repeats)
+    bench = Bench(part, settings.repeats)
     log, telling = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
     idle = answer(Ready(os.getpid(), environment))
     job: Job
@@ -73,7 +72,7 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
         if peak.bytes - idle > settings.memory:  # The runner polls, and can miss a short spike.
             row = outgrew(peak.bytes - idle, settings.memory)
         wanted = job.preview and row["status"] == "ok"
-        preview = bench.workshop.preview(job.case.setting) if wanted else None
+        preview = bench.preview(job.case) if wanted else None
         row["output"] = take_printed(printed) or None
         idle = answer(Outcome(row, reads=log.reads() if job.lane else {}, preview=preview))
 

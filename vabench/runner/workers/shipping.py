@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from vabench.base import limits
+from vabench.base.installed import is_installed
 from vabench.contracts.plugin import Plugin, option_fields
 from vabench.files.modules import FileModule
 from vabench.runner.messages import Setup
-from vabench.runner.reuse.files import is_installed
 from vabench.runner.reuse.sources import CODE_SUFFIXES, loaded_files, module_files
 
 

@@ -1,0 +1,39 @@
+"""``vabench.scorecard``: the table that ends a run, as a DataFrame."""
+
+import pandas as pd
+
+from vabench.base.errors import InputError
+from vabench.results.answer import answer_of
+from vabench.results.cards import card_frame
+from vabench.results.columns import COLUMNS
+
+
+def scorecard(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sum up a run as a table of methods by problems, the best method first.
+
+    Parameters
+    ----------
+    rows : pandas.DataFrame
+        The rows that `run` or `load` returned, or some of them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each method, indexed by its label. After ``method``, a column for each problem
+        has the error that the terminal prints, or NaN where there is no answer. ``near_best``
+        counts the problems where the error is within a factor of 10 of the least,
+        ``relative_time`` is the geometric mean of the time against the first method, and ``check``
+        is ``"failed"`` for a method that cannot win. ``attrs["sentences"]`` has the conclusions.
+        For a run that compares orthogonalizers alone, the columns are ranges of the condition
+        number.
+
+    Examples
+    --------
+    >>> rows = vabench.run(functions="runge", methods="va,vandermonde", degrees=60, no_report=True)
+    >>> list(vabench.scorecard(rows).columns)
+    ['method', 'runge on interval, degree 60', 'near_best', 'relative_time', 'check']
+    """
+    if not (isinstance(rows, pd.DataFrame) and {"method", "status", "max_error"} <= set(rows)):
+        raise InputError("scorecard() takes the rows that vabench.run or vabench.load returned.")
+    whole = rows.reindex(columns=list(dict.fromkeys([*rows, *COLUMNS])))
+    return card_frame(answer_of(whole).cards)

@@ -1,0 +1,128 @@
+"""Print the answer of a run: its scorecards, and each problem's table."""
+
+import pandas as pd
+from rich.text import Text
+
+from vabench.cli.terminal import console, print_table, say
+from vabench.results import tables
+from vabench.results.advice import review_of
+from vabench.results.answer import answer_of
+from vabench.results.cards import BEST, FAILS, Focus, Scorecard, Sentence
+from vabench.results.formatting import printable
+from vabench.results.ranking import Ranking
+
+_MOST_PROBLEMS = 24
+_MOST_TABLES = 2  # With more scorecards of orthogonalizers than this, their sentences must do.
+_LONGEST_NAME = 30  # A longer one gets a line of its own.
+_STYLES = {BEST: "green", FAILS: "red", "wins": "green", "loses": "red"}
+
+
+def print_answer(frame: pd.DataFrame, detail: bool = False, focus: str | None = None) -> None:
+    """One problem's table, or a scorecard of several; with ``detail``, every table too."""
+    answer = answer_of(frame, focus)
+    rankings, keys = answer.rankings, set()
+    if rankings and (detail or len(rankings) == 1):
+        for ranking in rankings:
+            _print_ranking(ranking, sentences=len(rankings) > 1)
+        say(tables.table_key(rankings), "dim")
+    for card in answer.cards:
+        is_methods = card.subject == "method"
+        if not (is_methods and len(rankings) == 1):
+            say()
+            say(card.caption, "bold")
+            if detail or is_methods or len(answer.groups) <= _MOST_TABLES:
+                _print_card(card, len(card.columns) if detail else _MOST_PROBLEMS)
+                if card.key not in keys:
+                    keys.add(card.key)
+                    say(card.key, "dim")
+                say()
+        elif card.sentences:
+            say()
+        for sentence in card.sentences:
+            _say(sentence)
+        if card.focus:
+            _print_focus(card.focus)
+    for ranking in rankings:
+        for warning in review_of(frame.attrs, ranking.problem)["warnings"]:
+            say(warning, "yellow")
+
+
+def _print_card(card: Scorecard, most: int) -> None:
+    """In as many panels as the width of the terminal needs."""
+    terminal = console()
+    for count in range(len(card.columns), 0, -1):
+        panels = [_panel(card.grid(places)) for places in card.panels(count)]
+        if all(len(lines[0]) <= terminal.width for lines in panels):
+            break
+    shown = [places for places in card.panels(count) if places.start < most]
+    if hidden := len(card.columns) - shown[-1].stop:  # The totals are still wanted.
+        panels = [*panels[: len(shown)], _panel(card.grid(range(*[len(card.columns)] * 2)))]
+    for number, lines in enumerate(panels):
+        if number:
+            say()
+        for line in lines:
+            line.rstrip()
+            terminal.print(line, soft_wrap=True)
+    _print_legend(card.legend[: shown[-1].stop], terminal.width)
+    if hidden:
+        say(f"{hidden:,} more problems count in the totals. --detail prints them.")
+
+
+def _panel(grid: list[list[str]]) -> list[Text]:
+    """Figures stand to the right, and their marks in the gap after them."""
+    cells = [[cell if cell.endswith((BEST, FAILS)) else f"{cell} " for cell in row] for row in grid]
+    widths = [max(map(len, column)) + 1 for column in zip(*cells, strict=True)]
+    names = [printable(row[0]) for row in grid]
+    indent = max(len(name) for name in names if len(name) <= _LONGEST_NAME)
+    lines = []
+    for name, row in zip(names, cells, strict=True):
+        if len(name) > indent:
+            lines.append(Text(name))
+        line = Text(name.ljust(indent) if len(name) <= indent else " " * indent)
+        for cell, width in zip(row[1:], widths[1:], strict=True):
+            line.append(cell.rjust(width), _STYLES.get(cell[-1]))
+        lines.append(line)
+    lines[0].stylize("dim")
+    return lines
+
+
+def _print_legend(legend: list[tuple[str, str]], width: int) -> None:
+    """In two columns, if they fit."""
+    entries = [f"{number:>{len(legend[-1][0])}}  {title}" for number, title in legend]
+    half = (len(entries) + 1) // 2
+    indent = max(map(len, entries[:half]), default=0) + 3
+    if indent + max(map(len, entries[half:]), default=0) <= width:
+        pairs = zip(entries[:half], [*entries[half:], ""], strict=False)
+        entries = [(left.ljust(indent) + right).rstrip() for left, right in pairs]
+    if entries:
+        say()
+    for entry in entries:
+        say(entry)
+
+
+def _print_ranking(ranking: Ranking, sentences: bool) -> None:
+    say()
+    say(ranking.problem.title, "bold")
+    say(tables.heading(ranking), "dim")
+    styles = ["green" if each.leads else "" for each in ranking.standings.values()]
+    print_table(*tables.standings_table(ranking), styles)
+    for sentence in tables.problem_sentences(ranking) if sentences else ():
+        _say(sentence)
+
+
+def _print_focus(focus: Focus) -> None:
+    say()
+    _say(focus.sentence)
+    if focus.rows:
+        print_table(focus.headers, focus.rows, [_STYLES.get(each, "") for each in focus.outcomes])
+        say(focus.key, "dim")
+
+
+def _say(sentence: Sentence) -> None:
+    """With the topic in bold, and further lines indented under it."""
+    terminal, topic = console(), printable(f"{sentence.topic}:")
+    style = "bold yellow" if sentence.warns else "bold"
+    text = Text.assemble((topic, style), " ", printable(sentence.text))
+    for number, line in enumerate(text.wrap(terminal, terminal.width - 2)):
+        line.rstrip()
+        terminal.print(Text("  " if number else "") + line, soft_wrap=True)
