@@ -3,23 +3,19 @@
 from typing import Any
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vabench.toolkit import draw_points
 
 
-def draw_samples(axes: Axes, preview: dict[str, Any], dim: int) -> None:
+def samples_figure(preview: dict[str, Any], dim: int) -> Figure:
     """The picture that a worker took of one draw by this sampler on this domain."""
+    figure = Figure(figsize=(3.9, 2.9))
+    axes = figure.add_axes((0.15, 0.145, 0.8, 0.76))
     shown, count = len(preview["samples"]), preview["count"]
     draw_points(axes, preview["samples"], preview["outline"] if dim <= 2 else [])
     title = f"{count:,} samples" if shown == count else f"{shown:,} of {count:,} samples"
-    axes.set_title("for example,\n" + title + ",\nfirst two coordinates" * (dim > 2))
-
-
-def samples_figure(preview: dict[str, Any], dim: int) -> Figure:
-    figure = Figure(figsize=(4, 4), layout="constrained")
-    draw_samples(figure.add_subplot(), preview, dim)
+    axes.set_title(f"{title}, first two coordinates" if dim > 2 else title)
     return figure
 
 

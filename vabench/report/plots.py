@@ -40,7 +40,7 @@ class Point:
     """A point of a curve. ``y`` is NaN where there is no value, and the line then has a gap.
 
     Pointing at it shows ``place``, such as "degree 9", and the ``text`` of each curve's point at
-    that place. ``band`` is the range of the trials. One that ``failed`` gets a cross above the plot.
+    that place. ``band`` is the range of the trials. One that ``failed`` gets a cross at the top.
     """
 
     x: float
@@ -77,9 +77,9 @@ class Plot:
     x: Axis
     y: Axis
     curves: dict[str, list[Point]]
-    note: str = ""
     guides: Sequence[Guide] = ()
     zones: Sequence[Zone] = ()
+    note: str = ""
     steps: bool = False
 
 

@@ -79,7 +79,7 @@ class Looks:
 
     def __call__(self, name: str) -> dict[str, Any]:
         """The keywords of ``Axes.plot`` that draw this method."""
-        look = self._looks[name]
+        look = self._looks.get(name, Look("#777777", "o", "solid"))
         return {
             "color": look.color,
             "marker": look.marker,

@@ -52,7 +52,7 @@ def caveats(frame: pd.DataFrame) -> list[str]:
     found = list(frame.attrs.get("caveats", []))
     if missing := max(0, frame.attrs.get("rows", 0) - len(frame)):
         found.append(
-            f"This run was cut short: {missing:,} cases are missing. The same command does the rest."
+            f"This run was cut short, and lacks {missing:,} cases. The same command does the rest."
         )
     timed = frame[frame.status == "ok"]
     if timed.machine.nunique() > 1:

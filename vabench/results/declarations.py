@@ -51,7 +51,7 @@ def declarations_of(parts: Mapping[tuple[str, str], Any]) -> dict[str, Any]:
 
 
 def declared_in(frame: pd.DataFrame) -> Declarations:
-    """What was declared for these rows. The installed plugins speak where the run stored nothing."""
+    """What was declared for these rows; if the run stored nothing, by the installed plugins."""
     stored = frame.attrs.get("declared") or _installed(frame)
     quantities: dict[str, Quantity] = {}
     for entry in stored["quantities"]:

@@ -177,7 +177,7 @@ def _sentence(found: Range, names: list[str], barred: dict[str, str]) -> Sentenc
 
 def _names(winners: pd.Series, rivals: int) -> str:
     if len(winners) == rivals > 1:
-        return f"all {rivals} tie"
+        return "both tie" if rivals == 2 else f"all {rivals} tie"
     if len(winners) > 4:
         return f"{len(winners)} of {rivals} tie"
     return listed(list(winners.index)) + (" tie" if len(winners) > 1 else "")
