@@ -52,8 +52,6 @@ def replay_fault(
         noise = np.abs((after - here) - (here - before)) / np.sqrt(6)
         faults = np.maximum(noise - _CURVED * np.abs(after - before), 0)
         usual = _middle(residuals[-typical:])
-        # A fit to rough data passes through an isolated sample, however steep it is there.
-        faults[(residuals <= floor) & (usual > floor / _SHARE_OF_RESIDUAL)] = 0
         if fit.matrix is not None:
             kept, matrix = _solved_rows(fit, fit.matrix, rows)
             drift = np.abs(here[kept] - matrix @ coefficients)
