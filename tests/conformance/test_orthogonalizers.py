@@ -8,7 +8,8 @@ from scipy import linalg
 
 import vabench
 from vabench.conformance import check
-from vabench_plugins.orthogonalizers.gram_schmidt import CGS2, DCGS2
+from vabench_plugins.orthogonalizers.delayed import DCGS2
+from vabench_plugins.orthogonalizers.gram_schmidt import CGS2
 
 
 def householder(A):

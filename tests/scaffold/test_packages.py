@@ -4,7 +4,9 @@ import pytest
 from driving import shell
 
 
-@pytest.mark.parametrize("kind", ["method", "orthogonalizer", "domain", "sampler", "function"])
+@pytest.mark.parametrize(
+    "kind", ["method", "orthogonalizer", "matrix", "domain", "sampler", "function"]
+)
 def test_a_new_plugin_conforms_and_is_tidy(command, kind):
     assert command("new", kind, "my-idea")[0] == 0
     assert command("check", "my-idea", "--plugin", "my-idea/vabench_my_idea/__init__.py")[0] == 0

@@ -2,11 +2,11 @@
 
 import click
 
+_KINDS = ["method", "orthogonalizer", "matrix", "domain", "sampler", "function"]
+
 
 @click.command("new")
-@click.argument(
-    "kind", type=click.Choice(["method", "orthogonalizer", "domain", "sampler", "function"])
-)
+@click.argument("kind", type=click.Choice(_KINDS))
 @click.argument("name")
 def command(kind: str, name: str) -> None:
     """Write an installable plugin package in the new folder NAME."""

@@ -12,6 +12,7 @@ import jinja2
 from vabench.base.errors import InputError
 from vabench.base.version import __version__
 from vabench.registry import load_registry
+from vabench.registry.catalogue import KINDS
 from vabench.registry.options import one
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([_-][A-Za-z0-9]+)*")
@@ -23,7 +24,8 @@ def first_run(kind: str, name: str) -> str:
     """A command that puts the new plugin to work."""
     flags = {
         "method": f"--methods {name},va",
-        "orthogonalizer": f"orthogonalizers --orthogonalizers {name},householder,cholqr2",
+        "orthogonalizer": f"--matrices all --orthogonalizers all --focus {name}",
+        "matrix": f"--matrices {name} --orthogonalizers all",
     }
     return "vabench run " + flags.get(kind, f"--{kind}s {name} --degrees 2:8:2")
 
@@ -63,6 +65,7 @@ def create_package(kind: str, name: str) -> Path:
     source = shlex.quote(_vabench_source()).replace("{", "{{").replace("}", "}}")
     context = {
         "kind": kind,
+        "plural": KINDS[kind].plural,
         "name": name,
         "a_kind": one(kind).capitalize(),
         "first_run": first_run(kind, name),

@@ -11,7 +11,13 @@ from vabench.contracts.function import call_on_points, require_arity
 from vabench.contracts.geometry import box_corners, inside, reject, trial_budget
 from vabench.contracts.matrix import require_matrix_size
 from vabench.contracts.metric import Columns
-from vabench.contracts.orthogonalizer import Steps, checked_qr, checked_steps, orthogonalizing
+from vabench.contracts.orthogonalizer import (
+    Steps,
+    checked_qr,
+    checked_steps,
+    orthogonalizing,
+    working_matrix,
+)
 from vabench.contracts.problem import bounding_box
 from vabench.contracts.space import too_few_levels
 from vabench.files.modules import import_file
@@ -62,4 +68,5 @@ __all__ = [
     "to_numbers",
     "too_few_levels",
     "trial_budget",
+    "working_matrix",
 ]

@@ -6,7 +6,8 @@ from vabench import Basis, Look, Orthogonalizer, Problem, Shape
 from vabench.toolkit import Array
 from vabench_plugins.bases.arnoldi import arnoldi
 from vabench_plugins.methods.orthogonalizing import OrthogonalizingMethod
-from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, DCGS2, MGS
+from vabench_plugins.orthogonalizers.delayed import DCGS2, MGSICWY
+from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, MGS
 from vabench_plugins.orthogonalizers.precision import Precision
 from vabench_plugins.solvers import least_squares
 
@@ -44,7 +45,7 @@ class VA(OrthogonalizingMethod):
         return least_squares(Q, values)
 
     def memory(self, shape: Shape) -> int:
-        in_place = isinstance(self.orthogonalization, CGS | CGS2 | MGS | DCGS2)
+        in_place = isinstance(self.orthogonalization, CGS | CGS2 | MGS | DCGS2 | MGSICWY)
         # Others keep reflectors or a sketch; and a Q in single is copied to double.
         more = 0 if in_place and self.precision == "double" else shape.matrix_bytes
         return super().memory(shape) + more

@@ -5,18 +5,26 @@ A is M×N, u is the unit roundoff, and κ is κ₂(A). A law bounds the loss of 
 """
 
 import vabench
-from vabench_plugins.orthogonalizers.blocks import BCGS2, BCGSPIP, BCGSPIP2
-from vabench_plugins.orthogonalizers.cholesky import CholQR, CholQR2, ShiftedCholQR3
-from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, DCGS2, MGS, MGS2
+from vabench_plugins.orthogonalizers.blocks import BCGS, BCGS2, BCGSPIP, BCGSPIP2, BMGS
+from vabench_plugins.orthogonalizers.cholesky import CholQR, CholQR2, MixedCholQR, ShiftedCholQR3
+from vabench_plugins.orthogonalizers.delayed import DCGS2, MGSICWY
+from vabench_plugins.orthogonalizers.delayed_blocks import (
+    BCGS2LS,
+    BCGS2P1S,
+    BCGS2P2S,
+    BCGS2Adaptive,
+)
+from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, MGS, MGS2
 from vabench_plugins.orthogonalizers.householder import TSQR, Householder
 from vabench_plugins.orthogonalizers.sketched import RGS, SketchedCholQR
 
 BUILT_IN: list[type[vabench.Orthogonalizer]] = [
-    *(CGS, MGS, CGS2, MGS2, DCGS2),
+    *(CGS, MGS, CGS2, MGS2, DCGS2, MGSICWY),
     *(Householder, TSQR),
-    *(CholQR, CholQR2, ShiftedCholQR3),
+    *(CholQR, CholQR2, ShiftedCholQR3, MixedCholQR),
     *(SketchedCholQR, RGS),
-    *(BCGS2, BCGSPIP, BCGSPIP2),
+    *(BCGS, BMGS, BCGS2, BCGSPIP, BCGSPIP2),
+    *(BCGS2LS, BCGS2P1S, BCGS2P2S, BCGS2Adaptive),
 ]
 
 

@@ -1,5 +1,6 @@
 """Gram–Schmidt, one column at a time."""
 
+from abc import abstractmethod
 from collections import deque
 from dataclasses import dataclass
 
@@ -7,19 +8,31 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import get_blas_funcs
 
-from vabench import Orthogonalizer
-from vabench.toolkit import Array, Steps
-from vabench_plugins.orthogonalizers.kernels import inner
+from vabench import Look
+from vabench.toolkit import Array, Steps, working_matrix
+from vabench_plugins.orthogonalizers.base import InPlace
+from vabench_plugins.orthogonalizers.kernels import length_of, products
 
 
-class ByColumns(Orthogonalizer):
-    """An orthogonalizer that factors a whole matrix just as it serves Arnoldi."""
+class Stepwise(InPlace):
+    """An algorithm that can take one column at a time, and so serves Arnoldi."""
 
-    def qr(self, matrix: Array, rng: Generator) -> tuple[Array, Array]:
-        Q = np.array(matrix, order="F")
-        R = np.zeros((Q.shape[1],) * 2, Q.dtype, order="F")
-        deque(self.columns(Q, R, rng), maxlen=0)
-        return Q, R
+    def columns(self, Q: Array, R: Array, rng: Generator) -> Steps:
+        working_matrix(Q, convert=False)
+        return self.steps(Q, R, rng)
+
+    @abstractmethod
+    def steps(self, Q: Array, R: Array, rng: Generator) -> Steps:
+        """The generator that ``Orthogonalizer.columns`` describes."""
+
+
+class ByColumns(Stepwise):
+    """An algorithm that factors a whole matrix just as it serves Arnoldi."""
+
+    def factor(self, A: Array, rng: Generator) -> tuple[Array, Array]:
+        R = np.zeros((A.shape[1],) * 2, A.dtype, order="F")
+        deque(self.columns(A, R, rng), maxlen=0)
+        return A, R
 
 
 class _GramSchmidt(ByColumns):
@@ -27,17 +40,17 @@ class _GramSchmidt(ByColumns):
 
     passes = 1
 
-    def columns(self, Q: Array, R: Array, rng: Generator) -> Steps:
+    def steps(self, Q: Array, R: Array, rng: Generator) -> Steps:
         for k, v in enumerate(Q.T):
             for _ in range(self.passes if k else 0):
                 R[:k, k] += self.project(Q[:, :k], v)
-            R[k, k] = length = self.reduced(np.linalg.norm(v))
+            R[k, k] = length = self.reduced(length_of(v))
             v /= length
             yield None
 
     def project(self, Q: Array, v: Array) -> Array:
         """Remove from v, in place, its parts along the columns of Q, all at once; return them."""
-        s = self.reduced(inner(Q, v))
+        s = self.reduced(products(Q, v))
         v -= Q @ s
         return s
 
@@ -46,20 +59,32 @@ class _GramSchmidt(ByColumns):
 class CGS(_GramSchmidt):
     """Classical Gram-Schmidt. No law holds in general; the loss often grows as uκ² or faster.
 
-    2N − 1 reductions. Schmidt (1907); Giraud, Langou, Rozložník and van den Eshof (2005).
+    It takes 2N − 1 reductions.
+
+    References
+    ----------
+    L. Giraud, J. Langou, M. Rozložník and J. van den Eshof, "Rounding error analysis of the
+    classical Gram-Schmidt orthogonalization process", Numerische Mathematik 101 (2005), 87–100.
     """
 
     name = "cgs"
+    look = Look("#D55E00", "o", "dotted")
 
 
 @dataclass(frozen=True)
 class CGS2(_GramSchmidt):
     """Classical Gram-Schmidt, twice for each column. Loss u, while uκ < 1.
 
-    3N − 2 reductions. Giraud, Langou, Rozložník and van den Eshof (2005).
+    It takes 3N − 2 reductions.
+
+    References
+    ----------
+    L. Giraud, J. Langou, M. Rozložník and J. van den Eshof, "Rounding error analysis of the
+    classical Gram-Schmidt orthogonalization process", Numerische Mathematik 101 (2005), 87–100.
     """
 
     name = "cgs2"
+    look = Look("#0072B2", "o", "solid")
     passes = 2
 
 
@@ -67,10 +92,16 @@ class CGS2(_GramSchmidt):
 class MGS(_GramSchmidt):
     """Modified Gram-Schmidt. Loss uκ.
 
-    N(N + 1)/2 reductions, as each projection waits for the one before. Björck (1967).
+    It takes N(N + 1)/2 reductions, as each projection waits for the one before.
+
+    References
+    ----------
+    Å. Björck, "Solving linear least squares problems by Gram-Schmidt orthogonalization", BIT 7
+    (1967), 1–21.
     """
 
     name = "mgs"
+    look = Look("#E69F00", "s", "dashed")
 
     def project(self, Q: Array, v: Array) -> Array:
         dot, axpy = get_blas_funcs(("dotc", "axpy"), (v,))
@@ -85,42 +116,14 @@ class MGS(_GramSchmidt):
 class MGS2(MGS):
     """Modified Gram-Schmidt, twice for each column. Loss u, while uκ < 1.
 
-    N² reductions. Giraud and Langou (2002).
+    It takes N² reductions.
+
+    References
+    ----------
+    L. Giraud and J. Langou, "When modified Gram-Schmidt generates a well-conditioned set of
+    vectors", IMA Journal of Numerical Analysis 22 (2002), 521–528.
     """
 
     name = "mgs2"
+    look = Look("#999933", "s", "solid")
     passes = 2
-
-
-@dataclass(frozen=True)
-class DCGS2(ByColumns):
-    """CGS2 whose second pass is delayed to join the next column's first. Loss u in practice.
-
-    N reductions. Each length comes from Pythagoras, which can break down as uκ nears 1.
-    Świrydowicz, Langou, Ananthan, Yang and Thomas (2021); Bielich and others (2022).
-    """
-
-    name = "dcgs2"
-
-    def columns(self, Q: Array, R: Array, rng: Generator) -> Steps:
-        N = Q.shape[1]
-        yield np.empty(0, Q.dtype)
-        for k in range(N):
-            # Column k holds w, projected once. The next, if there is one, holds a new vector a.
-            finished, pair, w = Q[:, :k], Q[:, k : k + 2], Q[:, k]
-            products = self.reduced(inner(Q[:, : k + 1], pair))
-            S = products[:k]  # Qᴴ[w, a]
-            rest = products[k] - S[:, 0].conj() @ S  # wᴴ(I − QQᴴ)[w, a]
-            if not rest[0].real > 0:
-                raise np.linalg.LinAlgError(
-                    "a squared length, found by Pythagoras, is not positive"
-                )
-            length = np.sqrt(rest[0].real)
-            pair -= (S.T @ finished.T).T
-            w /= length
-            R[:k, k : k + 2] += S
-            R[k, k] = length
-            if k + 1 < N:
-                R[k, k + 1] = rest[1] / length
-                Q[:, k + 1] -= R[k, k + 1] * w
-                yield np.append(S[:, 0], length)

@@ -8,7 +8,7 @@ from vabench.toolkit import Array
 PANEL = 32  # LAPACK's usual block size.
 
 
-def inner(Q: Array, V: Array) -> Array:
+def products(Q: Array, V: Array) -> Array:
     """QᴴV, for a vector or a narrow V, with no conjugated copy of Q."""
     return (V.conj().T @ Q).conj().T
 
@@ -20,10 +20,23 @@ def gram(A: Array) -> Array:
     return get_blas_funcs("syrk", (A,))(1, A, trans=1)
 
 
+def length_of(v: Array) -> float:
+    """‖v‖₂, also where the squares of its entries would overflow or underflow."""
+    return get_blas_funcs("nrm2", (v,))(v)
+
+
+def root_of(square: np.floating) -> np.floating:
+    """The length that has this square, unless cancellation or underflow has left nothing of it."""
+    if not square >= np.finfo(square.dtype).tiny:
+        raise np.linalg.LinAlgError("a squared length is not positive in this precision")
+    return np.sqrt(square)
+
+
 def cholesky(G: Array) -> Array:
     """The upper triangular R with RᴴR = G, of which only the upper triangle is read."""
     R, failed = get_lapack_funcs("potrf", (G,))(G)
-    if failed:
+    # A pivot that has underflowed is positive, but has lost its digits.
+    if failed or not (R.diagonal().real >= np.sqrt(np.finfo(R.dtype).tiny)).all():
         raise np.linalg.LinAlgError("the Gram matrix is not positive definite in this precision")
     return R
 
@@ -41,9 +54,9 @@ def subtract(W: Array, Q: Array, S: Array) -> Array:
 
 
 def reflect(A: Array) -> tuple[Array, Array, Array]:
-    """Householder QR in compact WY form: the reflectors V, their factors T, and R."""
+    """Householder QR in compact WY form, in the place of A: reflectors V, their factors T, R."""
     N = A.shape[1]
-    V, T, _ = get_lapack_funcs("geqrt", (A,))(min(PANEL, N), A)
+    V, T, _ = get_lapack_funcs("geqrt", (A,))(min(PANEL, N), A, overwrite_a=True)
     return V, T, np.triu(V[:N])
 
 

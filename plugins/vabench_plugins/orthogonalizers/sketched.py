@@ -8,11 +8,12 @@ from numpy.random import Generator
 from scipy import sparse
 from scipy.linalg import solve_triangular
 
-from vabench import Orthogonalizer
+from vabench import Look
 from vabench.toolkit import Array, Steps
+from vabench_plugins.orthogonalizers.base import InPlace
 from vabench_plugins.orthogonalizers.cholesky import cholesky_qr
 from vabench_plugins.orthogonalizers.gram_schmidt import CGS2, ByColumns
-from vabench_plugins.orthogonalizers.kernels import divide, inner, reflect
+from vabench_plugins.orthogonalizers.kernels import divide, length_of, products, reflect
 
 # With this many signs in a column, a sparse sketch embeds about as well as a Gaussian one.
 _SIGNS = 8
@@ -20,7 +21,7 @@ _LEAST_ROWS = 32  # With fewer, all the signed sums of a column could cancel by 
 
 
 @dataclass(frozen=True)
-class _Sketching(Orthogonalizer):
+class _Sketching(InPlace):
     oversampling: float = 4
 
     def __post_init__(self) -> None:
@@ -45,15 +46,23 @@ class _Sketching(Orthogonalizer):
 class SketchedCholQR(_Sketching):
     """Cholesky QR, preconditioned by the R of a sketch. Loss u, while uκ < 1.
 
-    Two reductions. The sketch has `oversampling` × N rows. Balabanov (2022); Higgins, Szyld, Boman
-    and Yamazaki (2023).
+    It takes two reductions. The sketch is a sparse matrix of signs with `oversampling` × N rows,
+    and at least 32. If that is M or more, it is the identity.
+
+    References
+    ----------
+    O. Balabanov, "Randomized Cholesky QR factorizations", arXiv:2210.09953 (2022).
+
+    A. J. Higgins, D. B. Szyld, E. G. Boman and I. Yamazaki, "Analysis of randomized
+    Householder-Cholesky QR factorization with multisketching", arXiv:2309.05868 (2023).
     """
 
     name = "sketched-cholqr"
+    look = Look("#66A61E", "X", "solid")
 
-    def qr(self, matrix: Array, rng: Generator) -> tuple[Array, Array]:
-        *_, R1 = reflect(self.reduced(self.sketch(matrix, rng) @ matrix))
-        Q, R2 = cholesky_qr(divide(np.array(matrix, order="F"), R1))
+    def factor(self, A: Array, rng: Generator) -> tuple[Array, Array]:
+        *_, R1 = reflect(self.reduced(self.sketch(A, rng) @ A))
+        Q, R2 = cholesky_qr(divide(A, R1))
         return Q, R2 @ R1
 
 
@@ -62,12 +71,18 @@ class RGS(_Sketching, ByColumns):
     """Randomized Gram-Schmidt. Q is well conditioned, and only its sketch is orthonormal.
 
     With k = `oversampling` × N rows in the sketch, κ(Q) ≈ (1 + √(N/k))/(1 − √(N/k)) while uκ < 1.
-    2N − 1 reductions. Balabanov and Grigori (2022).
+    It takes 2N − 1 reductions.
+
+    References
+    ----------
+    O. Balabanov and L. Grigori, "Randomized Gram–Schmidt process with application to GMRES", SIAM
+    Journal on Scientific Computing 44 (2022), A1450–A1474.
     """
 
     name = "rgs"
+    look = Look("#8C6D62", "2", "dotted")
 
-    def columns(self, Q: Array, R: Array, rng: Generator) -> Steps:
+    def steps(self, Q: Array, R: Array, rng: Generator) -> Steps:
         sketch = self.sketch(Q, rng)
         # ΘQ loses orthogonality as uκ, so its least-squares problems need a QR of its own: ΘQ = UT.
         U, T = np.empty((sketch.shape[0], len(R)), Q.dtype, order="F"), np.zeros_like(R)
@@ -75,10 +90,10 @@ class RGS(_Sketching, ByColumns):
         for k, w in enumerate(Q.T):
             if k:
                 p = self.reduced(sketch @ w)
-                R[:k, k] = solve_triangular(T[:k, :k], inner(U[:, :k], p), check_finite=False)
+                R[:k, k] = solve_triangular(T[:k, :k], products(U[:, :k], p), check_finite=False)
                 w -= Q[:, :k] @ R[:k, k]
             s = self.reduced(sketch @ w)
-            R[k, k] = length = np.linalg.norm(s)
+            R[k, k] = length = length_of(s)
             w /= length
             U[:, k] = s / length
             yield next(factoring)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vabench.toolkit import Array
-from vabench_plugins.orthogonalizers.kernels import inner
+from vabench_plugins.orthogonalizers.kernels import products
 from vabench_plugins.solvers.householder import is_graded, least_squares, row_weights
 
 # A step shrinks the error by the loss of orthogonality. Past this, a factorization is cheaper.
@@ -24,9 +24,9 @@ def solve_with(Q: Array, values: Array) -> Array:
     M = len(Q)
     last = np.linalg.norm(values, axis=0) / np.sqrt(M)
     noise = _ROUNDING_ERRORS * np.finfo(Q.dtype).eps * last
-    c = inner(Q, values) / M
+    c = products(Q, values) / M
     while True:
-        correction = inner(Q, values - Q @ c) / M
+        correction = products(Q, values - Q @ c) / M
         c, size = c + correction, np.linalg.norm(correction, axis=0)
         if (size <= noise).all():
             return c

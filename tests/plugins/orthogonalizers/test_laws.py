@@ -8,9 +8,11 @@ from vabench.conformance import assert_conforms
 from vabench.toolkit import checked_qr, orthogonalizing
 
 ALL = [
-    *("cgs", "mgs", "cgs2", "mgs2", "dcgs2", "householder", "tsqr", "cholqr", "cholqr2"),
-    *("shifted-cholqr3", "sketched-cholqr", "rgs", "bcgs2", "bcgs-pip", "bcgs-pip2"),
+    *("cgs", "mgs", "cgs2", "mgs2", "dcgs2", "mgs-icwy", "householder", "tsqr", "cholqr"),
+    *("cholqr2", "shifted-cholqr3", "mixed-cholqr", "sketched-cholqr", "rgs", "bcgs", "bmgs"),
+    *("bcgs2", "bcgs-pip", "bcgs-pip2", "bcgs2-ls", "bcgs2-p1s", "bcgs2-p2s", "bcgs2-adaptive"),
 ]
+POWERS = {"mgs": 1, "mgs-icwy": 1, "bmgs": 1, "mixed-cholqr": 1, "cholqr": 2, "bcgs-pip": 2}
 TYPES = [np.float64, np.complex128, np.float32, np.complex64]
 
 
@@ -57,7 +59,7 @@ def test_r_is_the_cholesky_factor_of_the_gram_matrix(name, dtype):
 
 
 @pytest.mark.parametrize("dtype", TYPES)
-@pytest.mark.parametrize(("name", "power"), [("mgs", 1), ("cholqr", 2), ("bcgs-pip", 2)])
+@pytest.mark.parametrize(("name", "power"), POWERS.items())
 def test_the_loss_grows_with_its_power_of_cond(name, power, dtype):
     conds = np.geomspace(30, (0.01 / unit(dtype)) ** (1 / power), 6)
     losses = [np.median([loss(name, graded(c, dtype, seed=s)) for s in range(3)]) for c in conds]
@@ -86,7 +88,9 @@ def test_lauchlis_matrix_has_its_known_losses():
 # For each, the power of 1/u and the factor of it up to which Q is orthogonal to rounding.
 RANGES = {
     **dict.fromkeys(["cgs2", "mgs2", "dcgs2", "bcgs2", "sketched-cholqr"], (1, 0.01)),
+    **dict.fromkeys(["bcgs2-p2s", "bcgs2-adaptive", "bcgs2-adaptive(3)"], (1, 0.01)),
     **dict.fromkeys(["householder", "tsqr"], (2, 1)),
+    "bcgs2-p1s": (0.5, 0.1),
     **dict.fromkeys(["cholqr2", "bcgs-pip2", "bcgs-pip2(interleaved=True)"], (0.5, 0.1)),
     "shifted-cholqr3": (1, 0.1 / np.sqrt(11 * 400 * 40)),
 }
@@ -157,7 +161,10 @@ def test_reductions_are_those_of_the_literature():
         **dict.fromkeys(["cgs2", "householder"], 3 * N - 2),
         **{"mgs": N * (N + 1) // 2, "mgs2": N * N, "dcgs2": N},
         **{"tsqr": 1, "cholqr": 1, "cholqr2": 2, "sketched-cholqr": 2, "shifted-cholqr3": 3},
-        **{"bcgs-pip": blocks, "bcgs-pip2": 2 * blocks, "bcgs2": 4 * blocks - 2},
+        **{"bcgs-pip": blocks, "bcgs-pip2": 2 * blocks, "bcgs2": 4 * blocks - 3},
+        **{"mgs-icwy": N, "mixed-cholqr": 1, "bcgs": 2 * blocks - 1},
+        **{"bmgs": blocks * (blocks + 1) // 2, "bcgs2-ls": blocks, "bcgs2-p2s": 2 * blocks},
+        **dict.fromkeys(["bcgs2-p1s", "bcgs2-adaptive"], blocks + 1),
     }
 
 
