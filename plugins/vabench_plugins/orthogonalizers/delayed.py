@@ -22,7 +22,7 @@ _CACHED_BYTES = 3 * 2**20
 
 
 def _pieces(Q: Array) -> list[slice]:
-    return list(row_chunks(*Q.shape, entries=_CACHED_BYTES // Q.itemsize))
+    return list(row_chunks(len(Q), Q.shape[1], _CACHED_BYTES // Q.itemsize))
 
 
 def _lagged_products(Q: Array, k: int) -> Array:

@@ -139,7 +139,7 @@ class BCGS2P1S(_Delayed):
 
     name = "bcgs2-p1s"
     look = Look("#44AA99", ">", "dashed")
-    normalization = "pythagoras"
+    normalization: ClassVar[Normalization] = "pythagoras"
     block: int = 16
     inner: Orthogonalizer | str = STABLE
 

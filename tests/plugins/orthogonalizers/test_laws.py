@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from fixtures.factoring import TYPES, factors, graded, loss, reductions, unit
 
 import vabench
 from vabench.conformance import assert_conforms
-from vabench.toolkit import checked_qr, orthogonalizing
 
 ALL = [
     *("cgs", "mgs", "cgs2", "mgs2", "dcgs2", "mgs-icwy", "householder", "tsqr", "cholqr"),
@@ -13,31 +13,6 @@ ALL = [
     *("bcgs2", "bcgs-pip", "bcgs-pip2", "bcgs2-ls", "bcgs2-p1s", "bcgs2-p2s", "bcgs2-adaptive"),
 ]
 POWERS = {"mgs": 1, "mgs-icwy": 1, "bmgs": 1, "mixed-cholqr": 1, "cholqr": 2, "bcgs-pip": 2}
-TYPES = [np.float64, np.complex128, np.float32, np.complex64]
-
-
-def graded(cond, dtype=np.float64, shape=(400, 40), seed=0):
-    """Random singular vectors, and singular values that fall evenly from 1 to 1/cond."""
-    rng = np.random.default_rng(seed)
-    entries = rng.standard_normal(shape)
-    if np.dtype(dtype).kind == "c":
-        entries = entries + 1j * rng.standard_normal(shape)
-    U, _, Vh = np.linalg.svd(entries, full_matrices=False)
-    return ((U * np.geomspace(1, 1 / cond, shape[1])) @ Vh).astype(dtype)
-
-
-def factors(name, A, seed=0):
-    Q, R = checked_qr(vabench.create("orthogonalizer", name), A, np.random.default_rng(seed))
-    return Q.astype(complex), R.astype(complex)
-
-
-def loss(name, A):
-    Q, _ = factors(name, A)
-    return np.linalg.norm(np.eye(Q.shape[1]) - Q.conj().T @ Q, 2)
-
-
-def unit(dtype):
-    return float(np.finfo(dtype).eps) / 2
 
 
 def test_these_are_the_built_in_ones():
@@ -151,11 +126,8 @@ def test_a_sketch_sees_columns_that_live_on_a_few_rows(name):
 
 
 def test_reductions_are_those_of_the_literature():
-    N, blocks, counted = 40, 3, {}
-    for name in ALL:
-        with orthogonalizing() as tally:
-            factors(name, graded(10))
-        counted[name] = tally.reductions
+    N, blocks = 40, 3
+    counted = {name: reductions(name, graded(10)) for name in ALL}
     assert counted == {
         **dict.fromkeys(["cgs", "rgs"], 2 * N - 1),
         **dict.fromkeys(["cgs2", "householder"], 3 * N - 2),
@@ -180,3 +152,9 @@ def test_a_column_of_zeros_is_a_breakdown(name):
 def test_bad_options_are_refused(text):
     with pytest.raises(vabench.InputError, match="must be"):
         vabench.create("orthogonalizer", text)
+
+
+def test_each_has_a_look_of_its_own():
+    looks = [vabench.create("orthogonalizer", name).look for name in ALL]
+    assert len({look.color for look in looks}) == len(ALL)
+    assert len({(look.marker, look.line) for look in looks}) == len(ALL)

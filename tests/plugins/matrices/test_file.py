@@ -1,0 +1,99 @@
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pytest
+from fixtures.factoring import family
+from scipy import io, sparse
+
+import vabench
+
+REAL = np.array([[1.5, 0], [0, -2], [3, 4e-9]])
+
+
+def gzipped(path, A):
+    with gzip.open(path, "wb") as file:
+        io.mmwrite(file, A)
+
+
+WRITERS = {
+    "a.npy": np.save,
+    "a.npz": np.savez_compressed,
+    "sparse.npz": lambda path, A: sparse.save_npz(path, sparse.csr_array(A)),
+    "a.mtx": io.mmwrite,
+    "sparse.mtx": lambda path, A: io.mmwrite(path, sparse.coo_array(A)),
+    "a.mtx.gz": gzipped,
+    "a.mat": lambda path, A: io.savemat(path, {"X": A}),
+    "sparse.mat": lambda path, A: io.savemat(path, {"X": sparse.csc_array(A)}),
+    "struct.mat": lambda path, A: io.savemat(
+        path, {"Problem": {"id": 1, "A": sparse.csc_array(A)}}
+    ),
+}
+
+
+def refusal(text):
+    with pytest.raises(vabench.InputError) as raised:
+        vabench.create("matrix", text)
+    return str(raised.value)
+
+
+@pytest.mark.parametrize("path", WRITERS)
+@pytest.mark.parametrize("A", [REAL, REAL * (1 + 2j), REAL.astype(int)])
+def test_a_matrix_comes_back_as_it_was_saved(path, A):
+    WRITERS[path](path, A)
+    np.testing.assert_array_equal(family(f"file('{path}')", 1), A)
+    assert vabench.create("matrix", f"file({path})").size(1) == (3, 2)
+
+
+@pytest.mark.parametrize("path", WRITERS)
+def test_a_bad_matrix_is_refused_in_every_format(path):
+    WRITERS[path](path, REAL.T)
+    assert "2 × 3, and more columns than rows" in refusal(f"file({path})")
+    WRITERS[path](path, np.where(REAL == 3, np.nan, REAL))
+    assert "row 3, column 1 is nan" in refusal(f"file({path})")
+    whole = Path(path).read_bytes()
+    for content in b"", b"1,2\n3,4\n" * 40, whole[: len(whole) // 2]:
+        Path(path).write_bytes(content)
+        assert path in refusal(f"file({path})")
+
+
+def test_a_symmetric_file_is_filled_in():
+    Path("a.mtx").write_text("%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 5\n")
+    np.testing.assert_array_equal(family("file(a.mtx)", 1), [[0, 5], [5, 0]])
+
+
+@pytest.mark.parametrize("path", ["a.npz", "a.mat"])
+def test_one_of_several_arrays_is_chosen_by_name(path):
+    np.savez("a.npz", first=REAL, second=2 * REAL)
+    io.savemat("a.mat", {"first": REAL, "second": 2 * REAL})
+    assert "2 arrays: first, second. Choose one" in refusal(f"file({path})")
+    assert "Did you mean 'second'?" in refusal(f"file({path}, array=secnd)")
+    np.testing.assert_array_equal(family(f"file({path}, array=second)", 1), 2 * REAL)
+
+
+def test_a_size_past_the_limit_is_refused_from_the_header():
+    with open("a.npy", "wb") as file:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (10**8, 100)}
+        np.lib.format.write_array_header_1_0(file, header)
+    Path("a.mtx").write_text("%%MatrixMarket matrix array real general\n100000000 100\n")
+    for path in "sparse.npz", "sparse.mat":
+        WRITERS[path](path, sparse.eye_array(10**6, 1000))
+    for path in "a.npy", "a.mtx", "sparse.npz", "sparse.mat":
+        assert "past the limit" in refusal(f"file({path})")
+
+
+def test_other_files_get_their_cause():
+    np.save("objects.npy", REAL.astype(object))
+    np.save("vector.npy", REAL[0])
+    io.savemat("text.mat", {"X": np.array([["a"], ["b"]], object)})
+    Path("new.mat").write_bytes(b"MATLAB 7.3 MAT-file, Platform: GLNXA64")
+    causes = {
+        "objects.npy": "never unpickled",
+        "vector.npy": "has shape (2,)",
+        "text.mat": "entries of type object",
+        "new.mat": "save -v7",
+        "absent.npy": "No such file",
+        "a.csv": "must end in one of .npy",
+    }
+    for path, cause in causes.items():
+        assert cause in refusal(f"file({path})")
