@@ -32,10 +32,10 @@ REMARKS = [" # redo", " ! 2nd try", " // ok, 3 times", " -- check"]
         ("x,y,z\n" + rows(PLANE, "%g,%g,%g%%"), "z is read in %"),
         ("name,x,y,z\n" + rows(np.c_[1:13, PLANE], "#%d,%g,%g,%g"), "Not used: name"),
         ("x\ty\tz\thue\n" + rows(PLANE, "%g\t%g\t%g\t#ff0000"), "hue is text"),
-        ("k,x,y,z\n" + rows(np.c_[101:113, PLANE], "%d,%g,%g,%g"), "k counts the rows"),
-        ("x,y,z,i\n" + rows(np.c_[PLANE, 0:12], "%g,%g,%g,%d"), "i counts the rows"),
+        ("run,x,y,z\n" + rows(np.c_[101:113, PLANE], "%d,%g,%g,%g"), "run is an index"),
+        ("x,y,z,i\n" + rows(np.c_[PLANE, 0:12], "%g,%g,%g,%d"), "i is an index"),
         ("x,PointID,y,z\n" + rows(np.insert(PLANE, 1, np.r_[7:91:7], 1), "%g,%d,%g,%g"), "index"),
-        ("k,x,y,z\n" + rows(np.c_[np.r_[0:5, 6:9, 10:14], PLANE], "%d,%g,%g,%g"), "k counts"),
+        ("No,x,y,z\n" + rows(np.c_[np.r_[0:5, 6:9, 10:14], PLANE], "%d,%g,%g,%g"), "No is an"),
         ("lot_id,x,y,z\n" + rows(np.c_[1:13, PLANE], "2024-%02d,%g,%g,%g"), "lot_id is an index"),
         ("x,y,z,mean z\n" + BODY.replace("18\n", "18,35.4\n"), "mean z has a few values"),
         (CLEAN + "# 1,1,15\n", "a row that is commented out"),
@@ -54,7 +54,7 @@ def test_what_is_left_out_is_said(content, said):
         ("x\tz\n1\t870\n2\t1.170\n3\t940\n", "'1.170'.*--decimal"),
         ("20\n" + BODY, "count 20 rows, but 12 follow"),
         ("x,z\n1,18%\n2,0.29\n3,40%\n", "one unit"),
-        ("k,x,y,z\n" + rows(np.c_[np.r_[0:12] * 5 % 12, PLANE], "%d,%g,%g,%g"), "Is it an id"),
+        ("2021,2022,2023\n" + BODY, "by year or is data.*--header-line"),
     ],
 )
 def test_two_readings_get_a_question(content, message):
@@ -191,19 +191,20 @@ def saved_somehow(table, rng):
     statistics = {"Mean": np.mean, "Sum": np.sum, "Min": np.min, "Max": np.max, "SD": np.std}
     labels = list(rng.choice(list(statistics), rng.integers(1, 4), replace=False)) * maybe(0.5)
     feet = [spelled(statistics[label](table, axis=0)) for label in labels]
-    if maybe():
+    has_header, has_names = maybe(0.8), maybe()
+    if has_header and maybe():
         place = rng.integers(4)
-        header.insert(place, "count_" if maybe() else "No.")
+        header.insert(place, "Run" if maybe() else "No.")
         units.insert(place, "-")
         for number, row in enumerate(body + feet, start=1):
             row.insert(place, str(number))
-    if maybe():
+    if has_names:
         header, units = ["name", *header], ["-", *units]
         body = [[f"#{k}" if k % 5 == 2 else f"s{k}", *row] for k, row in enumerate(body)]
         feet = [[label, *row] for label, row in zip(labels, feet, strict=True)]
     lines = ["Test rig 4, as measured in May", ""] * maybe() + ["# made 2024-03-01"] * maybe()
     lines += [str(len(table))] * maybe(0.2)
-    if maybe(0.8):
+    if has_header:
         lines += [delimiter.join(header)] + [delimiter.join(units)] * maybe()
     places = []
     for row in body:
@@ -211,7 +212,8 @@ def saved_somehow(table, rng):
         ending = rng.choice([*REMARKS, delimiter * 2 + "see the log"]) if maybe(0.06) else ""
         lines.append(delimiter.join(row) + ending)
         places.append(len(lines))
-    lines += [""] * maybe() + [delimiter.join(row) for row in feet]
+    if has_names or {"Mean", "Sum"} & set(labels):  # A blank line must set bare numbers apart.
+        lines += [""] * (maybe() or not has_names) + [delimiter.join(row) for row in feet]
     lines += ["", rng.choice(NOTES)] * maybe()
     return lines, places
 

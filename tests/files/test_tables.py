@@ -160,7 +160,6 @@ def test_marks_and_the_flags_that_settle_them(content, dialect, values):
             r"line 2 \(y\), line 4 \(x\), line 6 \(x\).*--drop-missing",
         ),
         ("x y z\n1 2 3\n4 5\n6 7 8\n", "missing values: line 3"),
-        ("k,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4, looks like a summary"),
         ('x,y,n\n1,2,"a\n3,4,b\n5,6,c"\n7,8,d\n', "line 2: a quote is not closed"),
         ("day,y\n01/02/2024,1\n02/02/2024,2\n", "'01/02/2024' in day is a date.*year first"),
         ("x,y,f\n1,2,\n3,4,\n", "column f is empty"),

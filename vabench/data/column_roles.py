@@ -9,9 +9,9 @@ import numpy as np
 from vabench.base.errors import InputError
 from vabench.data.source import DataSource
 from vabench.files.cells import is_figure
-from vabench.files.counters import is_counter, is_index, is_shuffled_counter
+from vabench.files.counters import counts, is_counter, is_index
 from vabench.files.grids import grid_likeness
-from vabench.files.labels import is_summary_label
+from vabench.files.labels import is_summary_label, is_variable, names_a_counter
 from vabench.files.numbers import parsed
 from vabench.files.table import Column, Table
 
@@ -51,9 +51,9 @@ def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
     notes = _grid_advice(table, mark) if names is None and target is None else []
     free = [column for column in table.columns if column not in [*given, groups]]
     reasons = {column: _objection(table, column, mark) for column in free}
-    # A year that counts the rows is a better last resort than a column that is called an id.
-    counters = [c for c in free if c.kind == "number" and reasons[c] in (_COUNTS, _NUMBERS)]
-    counters.sort(key=lambda c: (reasons[c] == _COUNTS, parsed(c, mark)[0] not in (0, 1)))
+    # Where nothing else is left, a column that numbers the rows is the last resort.
+    counters = [c for c in free if c.kind == "number" and reasons[c] == _NUMBERS]
+    counters.sort(key=lambda c: parsed(c, mark)[0] not in (0, 1))
     if target is None:
         target = _default_target(table, free, reasons, counters)
     if names is None:
@@ -61,7 +61,8 @@ def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
         spare = [c for c in counters if c is not target and _could_be_input(c, mark)]
         inputs = inputs or spare[-1:] or [c for c in free if reasons[c] == _CONSTANT][:1]
         inputs = inputs or ([groups] if groups and groups.kind != "text" else [])
-        _refuse_shuffled(table, [*inputs, target] if choice.target is None else inputs, mark)
+        if len(inputs) > 1:
+            notes += _counter_notes([*inputs, target] if choice.target is None else inputs, mark)
     if not inputs:
         raise InputError(f"{table.origin} has no input column beside the target. Give --inputs.")
     unused = {
@@ -69,12 +70,10 @@ def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
         for column in free
         if column not in [*inputs, target] and (column.header or column.kind != "empty")
     }
-    if names is None and any(unused[c] == _COUNTS for c in unused):
-        notes.append("To fit on a column that counts the rows, name it in --inputs.")
     return Roles(inputs, target, weights, groups, unused, notes)
 
 
-_COUNTS, _NUMBERS, _CONSTANT = "counts the rows", "is an index", "never varies"
+_NUMBERS, _CONSTANT = "is an index", "never varies"
 _UNREADABLE, _ASIDE = "has text with its numbers", "has a few values beside the table"
 
 
@@ -86,8 +85,8 @@ def _objection(table: Table, column: Column, mark: str) -> str:
         return _NUMBERS
     if column.kind == "text":
         return _UNREADABLE if _holds_quantities(column) else "is text"
-    if is_counter(table, column, mark):
-        return _COUNTS
+    if any(map(column.repeats, table.columns[: column.place - 1])):
+        return "repeats an earlier column"
     values = parsed(column, mark)
     known = values[~np.isnan(values)]
     is_aside = (
@@ -164,14 +163,18 @@ def _refuse_unreadable(table: Table, columns: list[Column], reasons: dict[Column
             )
 
 
-def _refuse_shuffled(table: Table, columns: list[Column], mark: str) -> None:
-    """One column of 1 to n in no order may be ids. Several are a Latin hypercube."""
-    found = [column for column in columns if is_shuffled_counter(column, mark)]
-    if len(found) == 1 and len(columns) > 2:
-        raise InputError(
-            f"{table.origin}: {found[0].name} numbers the rows in some order. Is it an id, or a "
-            "variable? Say which columns to use with --inputs and --target."
-        )
+def _counter_notes(columns: list[Column], mark: str) -> list[str]:
+    """Notes on the chosen columns whose values or names, but not both, suggest a row number."""
+    shuffled = [column for column in columns if counts(np.sort(parsed(column, mark)))]
+    return [
+        f"The column {column.name!r} looks like a row number, but is used. If it is one, leave it "
+        "out with --inputs and --target."
+        for column in columns
+        # Several columns of 1 to n, each in its own order, are a Latin hypercube.
+        if is_counter(column, mark)
+        or (shuffled == [column] and not is_variable(column.header))
+        or (names_a_counter(column.header) and not (parsed(column, mark) % 1).any())
+    ]
 
 
 def _grid_advice(table: Table, mark: str) -> list[str]:
@@ -181,4 +184,4 @@ def _grid_advice(table: Table, mark: str) -> list[str]:
             f"{table.origin} looks like a grid. If it is {_GRID_HINT}; if its columns are "
             "variables, give --target."
         )
-    return [f"If this is {_GRID_HINT}."] * likeness
+    return [f"If this is {_GRID_HINT}."] if likeness else []

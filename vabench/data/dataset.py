@@ -23,7 +23,6 @@ from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
 from vabench.files.grids import grid_table
 from vabench.files.numbers import reading_of, to_numbers
-from vabench.files.summaries import without_summaries
 from vabench.files.table import Column, Table, frame_table
 
 _LINES_SHOWN = 10
@@ -76,7 +75,7 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
         if x.min() == x.max():
             raise InputError(f"The input {name} never varies. Leave it out of --inputs.")
     units, sharing = units_of(data.points, labels)
-    notes = [sharing] * bool(sharing)
+    notes = [sharing] if sharing else []
     if len(remote := remote_rows(data.points)):
         notes.append(
             f"Far from all other points: {data.where(remote)}. A mistyped input can decide the "
@@ -156,9 +155,7 @@ def points_in(table: Table, dialect: Dialect, names: list[str]) -> Array:
     mark = likely_mark(table, dialect.decimal)
     columns = [column for column in table.columns if column.kind not in ("text", "empty")]
     if len(columns) > len(names):
-        columns = [
-            c for c in columns if not (is_counter(table, c, mark) or is_index(table, c, mark))
-        ]
+        columns = [c for c in columns if not (is_counter(c, mark) or is_index(table, c, mark))]
     if len(columns) != len(names):
         raise InputError(
             f"{table.origin} has no header, and {len(columns)} columns of numbers for "
@@ -175,10 +172,9 @@ def _table(data: Any, dialect: Dialect, wanted: tuple[str, ...]) -> Table:
     if data.empty:
         raise InputError("The DataFrame has 0 usable rows. Add measurements.")
     table = frame_table(data)
-    mark = likely_mark(table, dialect.decimal)
     if dialect.grid:
-        return grid_table(table, dialect.decimal, mark)
-    return table if dialect.keep_summaries else without_summaries(table, mark)
+        return grid_table(table, dialect.decimal, likely_mark(table, dialect.decimal))
+    return table
 
 
 def _opening(table: Table) -> list[str]:
@@ -198,10 +194,8 @@ def _column_notes(roles: Roles) -> list[str]:
         notes.append(f"Groups: {roles.groups.name}.")
     if roles.unused:
         reasons = [f"{c.name} {why}" for c, why in roles.unused.items() if "asked" not in why]
-        notes.append(
-            f"Not used: {', '.join(column.name for column in roles.unused)}."
-            + f" ({'; '.join(reasons)}.)" * bool(reasons)
-        )
+        why = f" ({'; '.join(reasons)}.)" if reasons else ""
+        notes.append(f"Not used: {', '.join(column.name for column in roles.unused)}.{why}")
     return notes + roles.notes
 
 

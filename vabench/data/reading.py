@@ -1,5 +1,6 @@
-"""A table of measurements: as it is written, less the rows whose values show them to be no data."""
+"""A file's table of measurements, less its summary rows and any header of numbers."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from vabench.files.summaries import without_summaries
 from vabench.files.table import Table, read_source, table_of
 
 _NEIGHBOURS = 6
+_YEAR = re.compile(r"(1[89]|2[01])\d\d")
+_CENTURY = 100
 
 
 def read_measurements(
@@ -34,6 +37,7 @@ def read_measurements(
     ask = dialect.header_line is None
     table, mark = without_count(table, ask), likely_mark(table, dialect.decimal)
     if ask and not table.has_header and len(table.columns) > 1:
+        _refuse_years(table, mark)
         table = _without_numbering(table, mark)
     if dialect.grid:
         return grid_table(table, dialect.decimal, mark)
@@ -51,6 +55,23 @@ def read_measurements(
                 "follow. Is the file cut short? If not, put # before that line."
             )
     return without_summaries(table, mark)
+
+
+def _refuse_years(table: Table, mark: str) -> None:
+    """Ask about a first row of years in order, over columns that hold no years."""
+    columns = [column for column in table.columns if column.kind == "number"]
+    if min(len(columns), len(table.lines)) < 2:
+        return
+    if not all(_YEAR.fullmatch(column.text(0)) for column in columns):
+        return
+    values = np.array([parsed(column, mark)[:_NEIGHBOURS] for column in columns])
+    steps = np.diff(values[:, 0])
+    goes_on = (np.abs(values[:, 1:] - values[:, :1]) < _CENTURY).all(axis=1).any()
+    if ((steps > 0).all() or (steps < 0).all()) and not goes_on:
+        raise InputError(
+            f"{table.where(0)}: cannot tell whether {', '.join(table.texts(0))[:80]} names the "
+            f"columns by year or is data. {HEADER_FLAG}"
+        )
 
 
 def _without_numbering(table: Table, mark: str) -> Table:

@@ -23,7 +23,7 @@ class Omitted(NamedTuple):
     def __str__(self) -> str:
         text = " ".join(self.text.split())
         shown = repr(text if len(text) <= 60 else text[:59] + "…")
-        return f"{self.role}{f' ({self.why})' * bool(self.why)}: {shown}"
+        return f"{self.role} ({self.why}): {shown}" if self.why else f"{self.role}: {shown}"
 
 
 def spans(lines: ArrayLike, word: str = "line", most: int | None = 6) -> str:
@@ -32,11 +32,10 @@ def spans(lines: ArrayLike, word: str = "line", most: int | None = 6) -> str:
     numbers = numbers[np.r_[True, np.diff(numbers) > 0]]
     ends = np.flatnonzero(np.diff(numbers) > 1)
     runs = list(zip(np.r_[0, ends + 1][:most], np.r_[ends, len(numbers) - 1][:most], strict=True))
-    shown = [f"{numbers[a]}" + f"-{numbers[b]}" * bool(b > a) for a, b in runs]
+    shown = [f"{numbers[a]}-{numbers[b]}" if b > a else f"{numbers[a]}" for a, b in runs]
     rest = len(numbers) - 1 - runs[-1][1]
-    return f"{word}{'s' * (len(numbers) > 1)} {', '.join(shown)}" + f" and {rest:,} more" * bool(
-        rest
-    )
+    listed = f"{word}{'s' if len(numbers) > 1 else ''} {', '.join(shown)}"
+    return f"{listed} and {rest:,} more" if rest else listed
 
 
 def brief(omitted: list[Omitted], word: str) -> list[str]:
@@ -48,7 +47,7 @@ def brief(omitted: list[Omitted], word: str) -> list[str]:
         if each not in quoted and each.role != "header":
             by_role.setdefault(each.role, []).append(each.line)
     parts = [f"{role} on {spans(lines, word)}" for role, lines in by_role.items()]
-    notes = [f"Left out: {'; '.join(parts)}."] * bool(parts)
+    notes = [f"Left out: {'; '.join(parts)}."] if parts else []
     return notes + [f"Left out: {word} {each.line}, {each}." for each in sorted(quoted)]
 
 

@@ -28,6 +28,8 @@ class Body:
         self._layout, self._shape, self._path, self._ask = layout, layout.shape, path, ask
         self.lines = array("q")
         self.omitted = list(layout.above)
+        headers = (each.text for each in layout.above if each.role == "header")
+        self._header_words = set(" ".join(headers).split())
         self._cells: list[str] = []
         self._texts: list[Array] = [np.zeros(0, StringDType()) for _ in layout.names]
         self._typed: list[Array] = []
@@ -75,7 +77,7 @@ class Body:
     def _place(self, record: Record) -> None:
         if record.mark:
             is_row = self._shape.is_whole(record.cells)
-            self._omit(record, "comment", "a row that is commented out" * is_row)
+            self._omit(record, "comment", "a row that is commented out" if is_row else "")
         elif self._is_row(record):
             self._settle(record)
             self._add_row(record)
@@ -88,8 +90,13 @@ class Body:
         likeness, label = shape.likeness(cells), _label(cells)
         if likeness == "text" or shape.is_whole(cells):
             return likeness == "data"
-        if is_summary_label(label) or label.endswith((":", "=")):
+        if label.endswith((":", "=")) or self._repeats(record):
             return False
+        if likeness == "data" and self._ask and label and label in shape.categories:
+            return True
+        if is_summary_label(label):
+            # If it could be fitted, its values decide later. Outlines get no such second look.
+            return self._ask and likeness == "data" and len(pattern(shape.own(cells))) > 1
         if 2 * sum(map(is_word, shape.own(cells))) > len(shape.valued):
             return False  # As in "12 rows selected".
         follows = bool(self.lines) and record.line == self.lines[-1] + 1
@@ -112,7 +119,8 @@ class Body:
             is_among = self._ask and follows and record.line + 1 == following.line
             is_faulty = likeness == "labelled" and is_among and self._lacks_one(record.cells)
             is_summary = is_summary_label(_label(record.cells), sure=likeness == "data")
-            if resumes and (likeness == "data" or is_faulty) and not is_summary:
+            is_other = is_summary or self._repeats(record)
+            if resumes and (likeness == "data" or is_faulty) and not is_other:
                 self._add_row(record)
                 continue
             if resumes and self._ask and likeness == "text":
@@ -131,7 +139,11 @@ class Body:
             )
 
     def _repeats(self, record: Record) -> bool:
-        return any(record.text.split() == each.text.split() for each in self._layout.above)
+        """Whether it is a line from above the data, or is made of the header's words."""
+        words = record.text.split()
+        if set(words) <= self._header_words and not pattern(record.cells):
+            return True
+        return any(words == each.text.split() for each in self._layout.above)
 
     def _omit(self, record: Record, role: Role = "note", why: str = "") -> None:
         if role == "note" and self._repeats(record):

@@ -21,53 +21,36 @@ def counts(values: Array) -> bool:
 
 
 def is_index(table: Table, column: Column, mark: str) -> bool:
-    """Whether its header marks it as numbering or naming the rows, and its values agree."""
-    if not column.header or column.header.startswith("Unnamed: "):
-        named = [c.place for c in table.columns if c.header and c is not column]
-        if named and column.place < min(named):
-            return column.kind != "date" and column.kind != "time"
-    is_id = names_an_id(column.header)
-    is_named = is_id or names_a_counter(column.header)
-    if column.kind != "number":
-        return column.kind != "empty" and (is_id or (is_named and column.kind == "text"))
-    if not is_named:
-        return False
-    values = parsed(column, mark)
-    values = values[np.isfinite(values)]
-    return not (values % 1).any() and (is_id or len(np.unique(values)) == len(values))
-
-
-def is_counter(table: Table, column: Column, mark: str) -> bool:
-    """Whether its values count the rows, and it is not called like a coordinate."""
+    """Whether both its name, or its lack of one, and its values say that it numbers the rows."""
+    header, others = column.header, [c for c in table.columns if c.header and c is not column]
+    is_unnamed = bool(others) and (not header or header.startswith("Unnamed: "))
+    # Row names and ids keep their numbers when rows are dropped, sorted or joined.
+    is_id = names_an_id(header) or (is_unnamed and column.place < others[0].place)
     # R calls its row names X when it reads them back.
-    is_row_names = column.header == "X" and all(c.header != "Y" for c in table.columns)
-    is_candidate = column.kind == "number" and (is_row_names or not is_variable(column.header))
+    is_row_names = header == "X" and column.place == 1 and all(len(c.header) > 1 for c in others)
+    is_named = is_id or is_unnamed or is_row_names or names_a_counter(header)
+    if column.kind != "number" or not is_named:
+        return is_named if column.kind == "text" else column.kind != "empty" and names_an_id(header)
+    values = parsed(column, mark)
+    if is_id:
+        return not (values[np.isfinite(values)] % 1).any()
+    steps = np.diff(np.sort(values[np.isfinite(values)]))
+    return bool(len(steps) and not values[0] % 1 and (steps == 1).all()) or _counted_once(values)
+
+
+def is_counter(column: Column, mark: str) -> bool:
+    """Whether its values count the rows, and it is not called like a coordinate."""
+    is_candidate = column.kind == "number" and not is_variable(column.header)
     return is_candidate and (counts(values := parsed(column, mark)) or _counted_once(values))
 
 
 def _counted_once(values: Array) -> bool:
     """Whether they count from the start but for a few gaps, as after rows are filtered out."""
-    if (
-        len(values) < 2 * _SHORTEST_COUNT
-        or values[0] not in (0, 1)
-        or not np.isfinite(values).all()
-    ):
+    if len(values) < 2 * _SHORTEST_COUNT or values[0] not in (0, 1):
         return False
     steps = np.diff(values)
-    return bool(
-        ((steps > 0) & (steps % 1 == 0)).all()
-        and np.mean(steps == 1) > 2 / 3
-        and steps.mean() < 1.5
-    )
-
-
-def is_shuffled_counter(column: Column, mark: str) -> bool:
-    """Whether it would count the rows, from 0 or 1, if they were in another order."""
-    if column.kind != "number" or is_variable(column.header):
-        return False
-    values = parsed(column, mark)
-    spans_rows = len(values) >= 2 * _SHORTEST_COUNT and np.ptp(values) == len(values) - 1
-    return bool(spans_rows and values.min() in (0, 1) and counts(np.sort(values)))
+    rises = np.isfinite(steps).all() and ((steps > 0) & (steps % 1 == 0)).all()
+    return bool(rises and np.mean(steps == 1) > 2 / 3 and steps.mean() < 1.5)
 
 
 def without_count(table: Table, ask: bool) -> Table:

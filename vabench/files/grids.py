@@ -86,6 +86,7 @@ def grid_table(table: Table, decimal: str | None, mark: str) -> Table:
     first, *rest = columns = table.columns[filled[0] - 1 : filled[-1]]
     across = [plain_number(c.header, mark) or plain_number(c.header, ".") for c in columns]
     has_side = first.kind == "text" or is_index(table, first, mark)
+    has_side |= table.has_header and not first.header
     has_side |= all(across[1:]) and not across[0]
     if has_side:
         columns, across = rest, across[1:]

@@ -5,15 +5,28 @@ import re
 #: Each of these stands in every label that marks a summary wherever it is.
 SUMMARY_STEMS = ("total", "sum", "mean", "average")
 _SURE = r"(sub-?)?totals?|sums?|summe|means?|averages?"
-# These are also names and codes: Max, SD, SE.
-_LIKELY = (
-    r"avg|ave|median|mode|min(imum)?|max(imum)?|range|count|n|var(iance)?|s\.?[de]|sem|cv|r?sd|rms"
-    r"|st(d|andard)?\.? ?(dev(iation)?|err(or)?)|std|stdev[ap.s]*|sigma|q[13]|iqr|all|overall"
-    r"|\d\d ?%|ci|% ?(rsd|cv)|uncertainty"
-    r"|mittel(wert)?|gesamt|moyenne|somme|media|suma|totale|[σμσ∑ø⌀]"
-)
 _SURE_LABEL = re.compile(rf"((grand|column|overall) )?({_SURE})\W*|.+ total|(sub-?)?total\W.*")
-_LIKELY_LABEL = re.compile(rf"({_SURE}|{_LIKELY})(\W.*)?")
+#: The words for each statistic. Many are also names and codes: Max, SD, SE.
+_WORDS = {
+    "totals": r"(.+ |sub-?)?totals?|sums?|summe|somme|suma|totale|gesamt|all|overall|[σ∑]",
+    "means": r"means?|averages?|avg|ave|mittel(wert)?|moyenne|media|[μø⌀]",
+    "counts": r"count|n",
+    "minima": r"min(imum)?",
+    "maxima": r"max(imum)?",
+    "ranges": r"range",
+    "medians": r"median|50 ?%",
+    "quartiles": r"q[13]|[27]5 ?%",
+    "standard deviations": r"s\.?d|std|stdev[ap.s]*|st(d|andard)?\.? ?dev(iation)?|sigma|σ",
+    "variances": r"var(iance)?",
+    "standard errors": r"s\.?e|sem|st(d|andard)?\.? ?err(or)?",
+    "confidence intervals": r"(95 ?% ?)?ci",
+    "variations": r"(% ?)?(cv|rsd)",
+}
+_LABELS = {k: re.compile(rf"((grand|column|overall) )?({v})(\W.*)?") for k, v in _WORDS.items()}
+_PROSE = re.compile(
+    r"(?i)(the|this|these|are|was|were|see|taken)( .*)?"
+    r"|(?P<link>a[nst]?|and|by|for|from|i[ns]|not|o[fnr]|to|with|after|before|during)( .*)?"
+)
 _SYMBOL = (
     r"[pnuµμmcdhkMG]?(m|s|g|Pa|N|W|V|A|Hz|J|K|L|l|mol|bar|Wh|Nm|eV|T|F|Ω|[Oo]hm|rad|S)"
     r"|(?i:in|inch(es)?|ft|feet|yd|mi|lbs?|lbf|oz|psi|ksi|atm|torr|mmHg|rpm|mph|kph|kn|kt|knots?|hp"
@@ -23,21 +36,32 @@ _SYMBOL = (
 _UNIT = re.compile(rf"[\[(].*[\])]|[-–%‰1$€£]?|°.?|1?/\w+|(({_SYMBOL})(\^?-?[1-4²³])?([/*·. ]|$))+")
 _VARIABLE = re.compile(r"[xyzt]_?\d*|time", re.IGNORECASE)
 _THING = (
-    "row|obs|observation|sample|run|record|point|case|test|trial|serial|item|station|line|s"
+    "row|obs|observation|sample|run|record|point|case|test|trial|serial|item|station|line"
     "|subject|patient|participant|specimen|experiment|measurement|entry|node|seq|sequence|key"
 )
 _COUNTER = re.compile(
-    rf"(({_THING}) ?)?(no|nr|num|number|#|index|idx|names?|labels?|order|code)"
-    rf"|{_THING}|level 0|unnamed.*"
+    rf"(({_THING}|s|sr|sl) ?)?(no|nr|num|number|#|index|idx|names?|labels?|order|code)"
+    rf"|{_THING}|i|level 0|unnamed.*"
 )
 _ID = re.compile(r"(.* )?id|id .*|(f|o|u|object|row)id")
 
 
 def is_summary_label(cell: str, sure: bool = False) -> bool:
     """Whether it names a statistic; with ``sure``, by a word that is nobody's name."""
-    return bool((_SURE_LABEL if sure else _LIKELY_LABEL).fullmatch(cell.casefold())) or (
-        not sure and is_summary_label(cell, sure=True)
-    )
+    return bool(_SURE_LABEL.fullmatch(cell.casefold()) if sure else statistics_named(cell))
+
+
+def statistics_named(cell: str) -> list[str]:
+    return [name for name, words in _LABELS.items() if words.fullmatch(cell.casefold())]
+
+
+def is_prose(names: list[str]) -> bool:
+    """Whether they read as a sentence. "in" or "to" can be a name, but hardly between two."""
+    for place, name in enumerate(names):
+        found = _PROSE.fullmatch(name) if len(name) > 1 else None
+        if found and (not found["link"] or 0 < place < len(names) - 1 or (place and " " in name)):
+            return True
+    return bool(re.fullmatch(r"[A-Z][a-z]+,?( [a-z]{2,},?)+[.!?]", " ".join(names)))
 
 
 def is_unit(cell: str) -> bool:

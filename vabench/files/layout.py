@@ -1,13 +1,22 @@
 """Find a table among its records: where the data start, and what stands above them."""
 
+import re
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import product
 from pathlib import Path
 
 from vabench.base.errors import InputError
 from vabench.files.account import Omitted, Role
-from vabench.files.cells import is_figure, is_missing, is_number, is_value, is_word, plain_number
-from vabench.files.labels import is_summary_label, is_unit, is_variable
+from vabench.files.cells import (
+    is_date,
+    is_figure,
+    is_missing,
+    is_number,
+    is_value,
+    is_word,
+    plain_number,
+)
+from vabench.files.labels import is_prose, is_summary_label, is_unit, is_variable
 from vabench.files.records import WHITESPACE, Record
 from vabench.files.shape import Shape, are_short, pattern, trimmed
 
@@ -58,13 +67,21 @@ def find_layout(
                 f"{path}, line {stated}, does not name the {shape.width} columns below it."
             )
     else:
-        start, header = _find_header([r for r in sample if r.line < start], start, shape, expected)
+        before = [record for record in sample if record.line < start]
+        first_whole, (start, header) = start, _find_header(before, start, shape, expected)
+        is_named = header and not header.mark and all(shape.own(shape.names(header) or [])[1:])
+        if stated is None and not is_named and before and _has_odd_names(before[-1], shape):
+            start, header = first_whole, before[-1]
         if header is None and stated is None and expected.ask:
             _refuse_doubt([r for r in sample if r.line < start and not r.mark], shape, path)
     names = (shape.names(header) if header else None) or [""] * shape.width
     # A name beyond an empty cell, over nothing that the usual row has, is a note.
     names = names[: (names + [""]).index("", shape.width)]  # noqa: RUF005
     above = [_omitted(record, header, shape) for record in sample if record.line < start]
+    upper = next((r for r in sample if header and r.line == header.line - 1), None)
+    if header and upper and (joined := _two_lines(upper, header, names, shape)):
+        names = joined
+        above = [Omitted(o.line, "header", o.text) if o.line == upper.line else o for o in above]
     return Layout(replace(shape, width=len(names)), names, start, above)
 
 
@@ -79,7 +96,7 @@ def _find_header(
             return start, record
         if not run and _is_row(record, shape):
             start = record.line
-        elif shape.likeness(record.cells) != "data" and (names := _names(record, shape)):
+        elif shape.likeness(record.cells) != "data" and (names := _names(record, shape, expected)):
             run.append((record, names))
         elif not record.mark and not _is_units(record.cells):
             reach -= 1
@@ -113,9 +130,38 @@ def _touches(record: Record, run: list[tuple[Record, list[str]]]) -> bool:
     )
 
 
-def _names(record: Record, shape: Shape) -> list[str] | None:
-    """The names in a record, unless as many of them are figures, as in data or in "Run 12"."""
+def _has_odd_names(record: Record, shape: Shape) -> bool:
+    """Whether it holds no number, though names such as -90N or =x look like figures."""
+    own = shape.own(shape.names(record) or [])
+    has_numbers = any(is_number(cell) or is_date(cell) for cell in own)
+    is_odd = any(map(is_figure, own)) and any(map(is_word, own))
+    return is_odd and not (record.mark or has_numbers or _is_units(record.cells))
+
+
+def _two_lines(upper: Record, lower: Record, names: list[str], shape: Shape) -> list[str] | None:
+    """The names with the words above them, where they repeat or are figures without those."""
+    filled = list(filter(None, names))
+    if upper.mark != lower.mark or (len(set(filled)) == len(filled) and all(map(is_word, filled))):
+        return None
+    tops = dict(enumerate(trimmed(upper.cells)))
+    if shape.delimiter == WHITESPACE:
+        words, places = ([*re.finditer(r"\S+", r.text)] for r in (upper, lower))
+        pairs = product(words, enumerate(places))
+        tops = {k: a[0] for a, (k, b) in pairs if a.start() < b.end() and b.start() < a.end()}
+        if len(tops) != len(words) or len(places) != len(names):
+            return None
+    if sum(map(bool, tops.values())) < 2 or max(tops) >= len(names):
+        return None
+    spaced = (f"{tops.get(place, '')} {name}".strip() for place, name in enumerate(names))
+    return [name.replace(" -", "-") for name in spaced]
+
+
+def _names(record: Record, shape: Shape, expected: Expectation) -> list[str] | None:
+    """The names in a record, unless it is prose, or as many are figures, as in "Run 12"."""
     names = shape.names(record)
+    could_be_prose = record.mark or shape.delimiter == WHITESPACE
+    if names and could_be_prose and is_prose(names) and not set(names) & set(expected.names):
+        return None
     own = shape.own(names or [])
     return names if sum(map(is_word, own)) > sum(map(is_figure, own)) or not any(own) else None
 
@@ -145,10 +191,7 @@ def _is_numbering(record: Record, shape: Shape, grid: bool) -> bool:
     if not all(map(is_number, rest)):
         return False
     numbers = [float(plain_number(cell, ".") or plain_number(cell, ",") or 0) for cell in rest]
-    return len({(a < b) - (a > b) for a, b in pairwise(numbers)} | {1, -1}) == 2 and numbers in (
-        sorted(numbers),
-        sorted(numbers, reverse=True),
-    )
+    return sorted(set(numbers)) in (numbers, numbers[::-1])
 
 
 def _refuse_doubt(above: list[Record], shape: Shape, path: Path) -> None:
@@ -176,14 +219,8 @@ def _omitted(record: Record, header: Record | None, shape: Shape) -> Omitted:
     if record is header:
         role = "header"
     elif header and record.line > header.line:
-        is_second = shape.names(record) is not None and not record.mark
-        role = (
-            "units"
-            if _is_units(record.cells) or is_second
-            else "comment"
-            if record.mark
-            else "note"
-        )
+        is_units = _is_units(record.cells) or (shape.names(record) and not record.mark)
+        role = "units" if is_units else "comment" if record.mark else "note"
     if role in ("title", "note") and is_summary_label(label) and pattern(record.cells):
         role = "summary"
     is_near = role != "header" and (header is None or record.line > header.line)

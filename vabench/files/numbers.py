@@ -53,18 +53,20 @@ def reading_of(column: Column, values: Array) -> str:
     if column.kind == "time":
         steps = np.diff(values)
         back = steps[steps < 0]
-        wraps = len(back) and (back < -_DAY / 2).all()
-        return f"{column.name} is read as seconds from 0:00." + (
-            " It seems to pass midnight, where it starts again from 0: if those are later days, "
-            "write the date and the time in one column."
-        ) * bool(wraps)
+        reading = f"{column.name} is read as seconds from 0:00."
+        if not len(back) or (back >= -_DAY / 2).any():
+            return reading
+        return (
+            f"{reading} It seems to pass midnight, where it starts again from 0: if those are "
+            "later days, write the date and the time in one column."
+        )
     if len(column.sample) > 5 and all(map(_PACKED_DATE.fullmatch, column.sample)):
         return (
             f"{column.name} is read as plain numbers. If they are dates, they jump at each new "
             "month or year: write them as 2024-03 or 2024-03-31."
         )
     unit = max(map(unit_of, column.sample), default="")
-    return f"{column.name} is read in {unit}: the number as it is written." * bool(unit)
+    return f"{column.name} is read in {unit}: the number as it is written." if unit else ""
 
 
 def _converted(cells: Array, kind: str, mark: str) -> Array | list[float]:

@@ -23,6 +23,7 @@ class Shape:
     ``fenced`` says that an empty column parts the table from notes to its right. ``numbered`` says
     that #12 is the name of a row, and ``has_row_names`` that the first cells tell the rows apart.
     ``example`` is one such row. Between spaces, ``ends`` are where its cells end, if they line up.
+    ``categories`` are the words that such rows have.
     """
 
     width: int
@@ -33,6 +34,7 @@ class Shape:
     has_row_names: bool = False
     example: tuple[str, ...] = ()
     ends: tuple[int, ...] = ()
+    categories: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, records: list[Record], path: Path, delimiter: str | None, fewest: int) -> "Shape":
@@ -54,7 +56,9 @@ class Shape:
         width = min(widths) if delimiter == WHITESPACE else widths.most_common(1)[0][0]
         marks = fence is not None, numbered, _has_row_names(typical)
         ends = common_ends([r.text for r in records], width) if delimiter == WHITESPACE else ()
-        return cls(width, usual, delimiter, *marks, tuple(typical[0][:width]), ends)
+        texts = set(range(width)) - set(usual)
+        words = frozenset(cells[k] for cells in typical for k in texts if k < len(cells))
+        return cls(width, usual, delimiter, *marks, tuple(typical[0][:width]), ends, words)
 
     def aligned(self, record: Record) -> Record:
         """The record with the name of its row in one cell, though it has a # or spaces.

@@ -1,66 +1,44 @@
-"""Rows that sum up the others: means, totals, extremes. Their values give them away."""
+"""Rows that sum up the others. One is left out only if the file sets it apart and it agrees."""
 
-import math
 import re
-from dataclasses import dataclass
+from collections import Counter
+from functools import partial
+from itertools import product, takewhile
 
 import numpy as np
 
-from vabench.base.arrays import row_chunks
-from vabench.base.errors import InputError
-from vabench.files import agreement
-from vabench.files.agreement import Rows
+from vabench.base.arrays import Array, row_chunks
+from vabench.files.account import spans
+from vabench.files.agreement import statistic_in
 from vabench.files.cells import is_word
-from vabench.files.counters import counts
-from vabench.files.labels import SUMMARY_STEMS, is_summary_label
+from vabench.files.labels import SUMMARY_STEMS, is_summary_label, statistics_named
 from vabench.files.numbers import parsed
 from vabench.files.table import Column, Table
 
 _LONGEST_BLOCK = 10
-_FEWEST_ROWS = 3
-# The chance that rows of data would agree as closely. Up to the first they are left out, up to the
-# second the user is asked, and up to the third they are kept with a note.
-_SURE, _DOUBTFUL, _NOTABLE = 2e-4, 1e-2, 2e-2
-# Chances are raised by these factors, since many statistics are tried, and few rows are summaries.
-_FOR_COMMON, _FOR_RARE, _FOR_THE_TOP = 3, 30, 100
-_CURE = "Remove it, or put # before it; or give --keep-summaries if it is a measurement."
+_FEWEST_OTHERS = 2
+_SUMS_OR_MEANS = ["sums", "means"]
+# A measurement often repeats an extreme, so without a label these count only beside the two above.
+_UNLABELLED = *_SUMS_OR_MEANS, "standard deviations", "minima", "maxima"
 _COLUMN_FORMULA = re.compile(r"=[\w.]+\((\d+,)?\$?([A-Z]+)\$?\d+:\$?\2\$?\d+\)")
 
-
-@dataclass(frozen=True)
-class _Match:
-    """What a row is of the others, or "" if only its label tells; and the chance of that."""
-
-    statistic: str
-    chance: float
-
-    @property
-    def why(self) -> str:
-        return f"the {self.statistic} of the other rows" if self.statistic else "by its label"
+Found = dict[int, str]  # The statistic that each of some rows holds.
 
 
 def without_summaries(table: Table, mark: str) -> Table:
-    """The table less its subtotals, and the summary rows at its end and its start."""
+    """The table less its summary rows, with a note on the doubtful ones that are kept."""
     table = table.without(_formulas(table))
-    table = table.without(_labelled_subtotals(table, mark) or _spaced_subtotals(table, mark))
-    for at_end in True, False:
-        table = _without_block(table, mark, at_end)
-    for row in _labelled(table):
-        raise InputError(
-            f"{table.where(row)}, looks like a summary ({_label(table, row)!r}), not a "
-            f"measurement. {_CURE}"
-        )
-    if len(table.lines) and is_summary_label(label := _label(table, len(table.lines) - 1)):
-        table.notes.append(
-            f"{table.where(-1)}, is kept: though called {label!r}, it is no summary."
-        )
+    for find in _subtotals, _at_the_ends:
+        found = find(table, mark).items()
+        table = table.without({r: ("summary", f"the {name} of other rows") for r, name in found})
+    table.notes.extend(_doubts(table, mark))
     return table
 
 
 def _formulas(table: Table) -> dict[int, tuple[str, str]]:
     """The last rows, if they are formulas over whole columns, whose values were not stored."""
     found = {}
-    for row in range(len(table.lines) - 1, _FEWEST_ROWS - 1, -1)[:_LONGEST_BLOCK]:
+    for row in range(len(table.lines) - 1, _FEWEST_OTHERS - 1, -1)[:_LONGEST_BLOCK]:
         cells = [cell for cell in table.texts(row) if cell and not is_word(cell)]
         if not cells or not all(map(_COLUMN_FORMULA.fullmatch, cells)):
             break
@@ -68,137 +46,148 @@ def _formulas(table: Table) -> dict[int, tuple[str, str]]:
     return found
 
 
-def _without_block(table: Table, mark: str, at_end: bool) -> Table:
-    sizes = range(1, min(_LONGEST_BLOCK, len(table.lines) - _FEWEST_ROWS) + 1)
-    blocks = [block for size in sizes if (block := _block(table, mark, size, at_end))]
-    if not blocks:
-        return table
-    best = min(blocks, key=_chance)
-    row, chance = next(iter(best)), _chance(best)
-    if chance <= _SURE:
-        return table.without({row: ("summary", match.why) for row, match in best.items()})
-    where, why = table.where(row), best[row].why
-    if chance <= _DOUBTFUL:
-        raise InputError(f"{where}, could be a summary: it holds {why}. {_CURE}")
-    if chance <= _NOTABLE:
-        table.notes.append(f"{where}, holds {why}. That may be chance, so it is kept.")
-    return table
+def _at_the_ends(table: Table, mark: str) -> Found:
+    """The summaries in a block of rows at the top and one at the bottom."""
+    count, blank = len(table.lines), _blank_after(table)
+    sizes = range(min(_LONGEST_BLOCK, count - _FEWEST_OTHERS) + 1)
+    tops = [k for k in sizes if _is_apart(table, range(k), blank)]
+    ends = [count - k for k in sizes if _is_apart(table, range(count - k, count), blank)]
+    choices = [
+        _block(table, mark, range(top), slice(top, end))
+        | _block(table, mark, range(end, count), slice(top, end))
+        for top, end in product(tops, ends)
+        if end - top >= _FEWEST_OTHERS
+    ]
+    return max(choices, key=len, default={})
 
 
-def _chance(block: dict[int, _Match]) -> float:
-    return math.prod(match.chance for match in block.values())
+def _is_apart(table: Table, block: range, blank: set[int]) -> bool:
+    """Whether a blank line sets the block off, or each row has a label or lacks a usual cell."""
+
+    def lacks_a_cell(row: int) -> bool:
+        lacking = (column for column in table.columns if not column.text(row))
+        return any(np.isin(_empty_rows(column), block).all() for column in lacking)
+
+    is_spaced = (block.start or block.stop) - 1 in blank
+    return is_spaced or all(_label(table, row) or lacks_a_cell(row) for row in block)
 
 
-def _block(table: Table, mark: str, size: int, at_end: bool) -> dict[int, _Match]:
-    """So many rows at one end, if each of them is another statistic of all the rest."""
-    count, matches = len(table.lines), dict[int, _Match]()
-    others = Rows(table, mark, slice(0, count - size) if at_end else slice(size, count))
-    # From the data outwards. Beyond a proven row, a label is enough.
-    for row in range(count - size, count) if at_end else range(size - 1, -1, -1):
-        is_labelled, names = is_summary_label(_label(table, row)), agreement.ALL
-        if not is_labelled:
-            taken = {match.statistic for match in matches.values()}
-            names = [name for name in names if name not in taken and 2 * size < count]
-        match = _match(table, mark, others, row, names)
-        if match is None and not (is_labelled and matches):
-            return {}
-        match = match or _Match("", _NOTABLE)
-        factor = 1 if at_end or is_labelled else _FOR_THE_TOP
-        matches[row] = _Match(match.statistic, min(1, factor * match.chance))
-    return matches
+def _block(table: Table, mark: str, block: range, others: slice) -> Found:
+    """The rows of a block that agree. Rows without a label must all do so, each in its own way."""
+    labelled: Found = {}
+    bare: Found = {}
+    for row in block:
+        if column := _label(table, row):
+            names = statistics_named(column.text(row))
+            if name := statistic_in(table, mark, row, others, names, column):
+                labelled[row] = name
+        else:
+            names = [name for name in _UNLABELLED if name not in bare.values()]
+            if not (name := statistic_in(table, mark, row, others, names)):
+                return {}
+            bare[row] = name
+    return labelled | bare if labelled or set(bare.values()) & set(_SUMS_OR_MEANS) else {}
 
 
-def _match(table: Table, mark: str, others: Rows, row: int, names: list[str]) -> _Match | None:
-    """Which statistic of the others a row is, in every column where it has a number."""
-    numeric = [c for c in table.columns if c.kind == "number" and not _is_label(c, row)]
-    filled = [column for column in numeric if np.isfinite(parsed(column, mark)[row])]
-    is_labelled = is_summary_label(_label(table, row))
-    # A row's number says nothing, if it just goes on counting; but the lack of one does.
-    near = slice(max(0, row - 20), row + 20)
-    counters = [column for column in numeric if counts(parsed(column, mark)[near])]
-    is_unnumbered = any(column not in filled for column in counters)
-    gaps = [column.cells[row] for column in numeric if column not in [*filled, *counters]]
-    columns = [c for c in filled if c not in counters and len(others.values(c)) > 1]
-    if len(columns) < (1 if is_labelled or is_unnumbered or gaps else 2):
-        return None
-    found = {
-        name: chance * (_FOR_COMMON if name in agreement.COMMON else _FOR_RARE)
-        for name in names
-        if (chance := others.chance(name, row, columns)) is not None
-    }
-    if not found:
-        return None
-    name = min(found, key=found.__getitem__)
-    chance = min(1, found[name])
-    if is_labelled:
-        chance *= _SURE
-    elif not gaps and (is_unnumbered or _stands_apart(table, others.rows, row)):
-        chance *= _NOTABLE
-    elif others.is_planned(row, columns) or (gaps and name in (*agreement.EXTREMES, "medians")):
-        chance = 1  # These are values that measurements take.
-    elif gaps and not any(gaps):  # A cell that says "missing" is in a row of data.
-        chance *= _NOTABLE
-    return _Match(name, chance)
-
-
-def _stands_apart(table: Table, rows: slice, row: int) -> bool:
-    """Whether it lacks a name that all other rows have, or a blank line alone sets it off."""
-    lines, texts = table.lines, [column for column in table.columns if column.kind != "number"]
-    if any(not c.cells[row] and (c.cells[rows] != "").all() for c in texts):
-        return True
-    is_solid = lines[rows.stop - 1] - lines[rows.start] == rows.stop - 1 - rows.start
-    return bool(is_solid and row >= rows.stop and lines[row] - lines[rows.start] > row - rows.start)
-
-
-def _labelled_subtotals(table: Table, mark: str) -> dict[int, tuple[str, str]]:
-    """Labelled rows with data below them, which sum up the rows since the last such."""
-    found, start, block = {}, 0, slice(0, 0)
-    labelled = _labelled(table)
-    # Those that sum up the whole table are left to be judged with their neighbours.
-    if all(row - 1 in labelled for row in labelled[1:]):
-        return {}
-    for row in labelled:
-        block, start = slice(start, row) if row > start else block, row + 1
-        rows = Rows(table, mark, block)
-        if block.stop and (match := _match(table, mark, rows, row, agreement.ALL)):
-            found[row] = "summary", match.why
+def _subtotals(table: Table, mark: str) -> Found:
+    """Rows that are set apart within the table, and sum up the rows since the last such."""
+    blank, words = _blank_after(table), _called_totals(table)
+    last = len(table.lines) - 1
+    uses = Counter(words.values())
+    # "Subtotal" may recur, since nothing is measured under that name. "East Total" may not.
+    named = {w for w in uses if re.match("sub" if uses[w] > 1 else "sub|.+ total", w, re.I)}
+    found = _of_runs(table, mark, [row for row in words if words[row] in named])
+    spaced = np.array(sorted(r for r in blank | {last} if r - 1 in blank or r in words), int)
+    for rows in spaced, *map(_empty_rows, table.columns):
+        # A row directly below another is a grand total, which is judged later.
+        rows = rows[np.diff(rows, prepend=-2) > 1]
+        # All must agree, since a measurement may stand alone or lack a cell too.
+        if len(rows) > 1:
+            found |= _of_runs(table, mark, rows.tolist(), every=True)
     return found
 
 
-def _spaced_subtotals(table: Table, mark: str) -> dict[int, tuple[str, str]]:
-    """The last row of each run of lines, if every one is the same statistic of its run."""
-    ends = np.r_[np.flatnonzero(np.diff(table.lines) > 1), len(table.lines) - 1]
-    runs = [slice(a, b) for a, b in zip(np.r_[0, ends[:-1] + 1], ends, strict=True) if b > a + 1]
-    matches, names = {}, ["sums", "means"]
-    for run in runs:
-        if not (match := _match(table, mark, Rows(table, mark, run), run.stop, names)):
+def _of_runs(table: Table, mark: str, rows: list[int], every: bool = False) -> Found:
+    """Those of the rising rows that sum up the run above them; or with ``every``, all or none."""
+    found, start, run = {}, 0, slice(0, 0)
+    for row in rows:
+        run, start = slice(start, row) if row > start else run, row + 1
+        if run.stop and (name := statistic_in(table, mark, row, run, _SUMS_OR_MEANS)):
+            found[row] = name
+        elif every:
             return {}
-        matches[int(run.stop)], names = match, [match.statistic]
-    is_sure = len(matches) > 1 and _chance(matches) <= _SURE
-    return {row: ("summary", match.why) for row, match in matches.items() if is_sure}
+    return found
 
 
-def _labelled(table: Table) -> list[int]:
-    """The rows that are called a total or a mean, unless that is a common kind of row."""
-    rows = set()
+def _doubts(table: Table, mark: str) -> list[str]:
+    """Notes on the rows that are kept although they equal sums or means, or are called so."""
+    count = len(table.lines)
+    if count <= _FEWEST_OTHERS:
+        return []
+    ends = [*sorted(_blank_after(table)), count - 1]
+    equal = _of_runs(table, mark, ends, every=True) | _equal_to_all(table, mark)
+    equal |= _of_runs(table, mark, list(_called_totals(table))[:_LONGEST_BLOCK])
+    for row in range(count)[_FEWEST_OTHERS + 1 :][-_LONGEST_BLOCK:]:
+        equal |= _of_runs(table, mark, [row])
+    cure = "If it is no measurement, put # before it."
+    notes = [
+        f"Kept, although equal to the {name} of other rows: {spans(table.lines[rows])}. {cure}"
+        for name in _SUMS_OR_MEANS
+        if (rows := [row for row in equal if equal[row] == name])
+    ]
+    for inwards in range(count), range(count)[::-1]:
+        rows = list(takewhile(partial(_label, table), inwards[:_LONGEST_BLOCK]))
+        if rows := [row for row in rows if row not in equal]:
+            lines = spans(table.lines[rows])
+            notes.append(f"Kept, since only the label is that of a summary: {lines}. {cure}")
+    return notes
+
+
+def _equal_to_all(table: Table, mark: str) -> Found:
+    """A row anywhere that equals the means or the sums of all the others."""
+    columns = [parsed(c, mark) for c in table.columns if c.kind == "number"]
+    columns = [x for x in columns if np.isfinite(x).all() and x.min() < x.max()][-2:]
+    found = {}
+    for name, share in ("means", 1 / len(table.lines)), ("sums", 1 / 2):
+        with np.errstate(all="ignore"):
+            row = int(np.argmin(sum(np.abs(x - share * x.sum()) / np.ptp(x) for x in columns)))
+        if statistic_in(table, mark, row, slice(0, len(table.lines)), [name]):
+            found[row] = name
+    return found
+
+
+def _blank_after(table: Table) -> set[int]:
+    """The rows that a blank line follows, unless most rows have one."""
+    others = np.setdiff1d([each.line for each in table.omitted], table.lines)
+    between = np.diff(table.lines) - 1 - np.diff(np.searchsorted(others, table.lines))
+    rows = np.flatnonzero(between > 0)
+    return set(rows.tolist()) if 2 * len(rows) < len(table.lines) else set()
+
+
+def _empty_rows(column: Column) -> Array:
+    empty = column.cells == ""
+    return np.flatnonzero(empty if column.typed is None else empty & np.isnan(column.typed))
+
+
+def _label(table: Table, row: int) -> Column | None:
+    """The column in which the row has a summary's label that no other row has."""
+    for column in table.columns:
+        cell = column.text(row)
+        # 50% is a label only where the other cells are no percentages.
+        is_label = is_word(cell) or ("%" in cell and "%" not in column.sample[0])
+        if is_label and is_summary_label(cell) and np.count_nonzero(column.cells == cell) == 1:
+            return column
+    return None
+
+
+def _called_totals(table: Table) -> dict[int, str]:
+    """The rows that are called a total or a mean, in order, with that word."""
+    found = {}
     for column in (column for column in table.columns if column.kind == "text"):
-        found = []
         for chunk in row_chunks(len(table.lines), 1, 4096):
             cells = column.cells[chunk].tolist()
             joined = "\n".join(cells).casefold()
             if any(stem in joined for stem in SUMMARY_STEMS):
-                found += [k for k, c in enumerate(cells, chunk.start) if is_summary_label(c, True)]
-        if len(found) <= max(2, len(table.lines) / 3):
-            rows |= set(found)
-    return sorted(rows)
-
-
-def _is_label(column: Column, row: int) -> bool:
-    """Whether the cell is a word, or a percentile such as 25% under cells of another kind."""
-    cell = column.text(row)
-    return is_word(cell) or ("%" in cell and "%" not in column.sample[0])
-
-
-def _label(table: Table, row: int) -> str:
-    words = [column.text(row) for column in table.columns if _is_label(column, row)]
-    return next(filter(is_summary_label, words), words[0] if words else "")
+                words = {cell for cell in set(cells) if is_summary_label(cell, sure=True)}
+                found |= {k: cell for k, cell in enumerate(cells, chunk.start) if cell in words}
+    return dict(sorted(found.items()))

@@ -52,6 +52,13 @@ class Column:
     def name(self) -> str:
         return self.header or f"column{self.place}"
 
+    def repeats(self, other: "Column") -> bool:
+        """Whether it has the other's name and cells, as years on both sides of a wide table do."""
+        if not self.header or self.header != other.header or (self.cells != other.cells).any():
+            return False
+        typed, twin = self.typed, other.typed
+        return typed is None or twin is None or np.array_equal(typed, twin, equal_nan=True)
+
     def text(self, row: int) -> str:
         """A cell as it is written; a typed number in its shortest form."""
         if self.typed is None or np.isnan(self.typed[row]):
@@ -144,7 +151,7 @@ class Table:
             [c for c in self.columns if _folded(c.name) == _folded(name)],
             [c for c in self.columns if str(c.place) == name],
         ):
-            if len(found) == 1:
+            if found and all(column.repeats(found[0]) for column in found[1:]):
                 return found[0]
             if found:
                 places = " and ".join(str(column.place) for column in found)

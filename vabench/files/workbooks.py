@@ -42,7 +42,7 @@ def workbook_records(content: bytes, path: Path, sheet: str | None, fewest: int)
             book, formulas = opened(True), opened(False) if has_formulas else None
             sheets = {s.title: (s, formulas and formulas[s.title]) for s in book.worksheets}
             title = _choose_sheet(sheets, path, sheet, fewest)
-            notes = [f"The sheet is {title}."] * (len(sheets) > 1)
+            notes = [f"The sheet is {title}."] if len(sheets) > 1 else []
             return Source(iter(list(_rows(*sheets[title]))), None, notes)
     except InputError:
         raise

@@ -66,7 +66,7 @@ def read_table(path: str | PathLike[str], content: str | None = None) -> Table:
     mark = likely_mark(found, None)
 
     def kind(column: table.Column) -> str:
-        counts = counters.is_index(found, column, mark) or counters.is_counter(found, column, mark)
+        counts = counters.is_index(found, column, mark) or counters.is_counter(column, mark)
         return "index" if counts and column.kind == "number" else column.kind
 
     rows = set(found.lines.tolist())
