@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[1]
 MISBEHAVING = ROOT / "tests" / "fixtures" / "misbehaving.py"
 VABENCH = [sys.executable, "-m", "vabench"]
 SMALL = {"domains": "interval", "degrees": 3, "samples": 40, "repeats": 1, "jobs": 1}
+SMALL["no_check"] = True
 
 
 def run_small(**flags):

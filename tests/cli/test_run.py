@@ -37,9 +37,10 @@ def test_a_run_prints_who_won_within_100_columns(command):
     assert max(map(len, printed.splitlines())) <= 100
     assert "\n* va-lawson " in printed or "\n* va-minimax " in printed  # They are within 4%.
     assert "\n  vandermonde " in printed
-    assert "× best" in printed
+    assert "× possible" in printed
     cases = 2 * (1 + len(select(load_registry(), "method", "all")))
-    assert f"Report: vabench-results/report.html\n[1/{cases}]" in printed
+    assert "Report: vabench-results/report.html\n" in printed
+    assert 1 <= printed.count(f"/{cases}] cases done") <= 10
     assert f"{cases} cases: " in printed
     assert "\x1b" not in printed
     table = pd.read_csv("vabench-results/results.csv")
@@ -123,4 +124,4 @@ def test_python_keywords_mirror_the_flags():
     from vabench.cli.run import command
 
     keywords = {name for name in vabench.run.__kwdefaults__ if not name.startswith("_")}
-    assert keywords - {"client"} == {option.name for option in command.params} - {"study"}
+    assert keywords - {"client"} == {option.name for option in command.params} - {"study", "detail"}

@@ -1,10 +1,10 @@
 from pathlib import Path
 
 import numpy as np
-from fixtures.made_contests import case
+from fixtures.made_contests import case, factored
 from fixtures.made_rows import stored
 
-from vabench.report.kappa import KappaPlots
+from vabench.report.kappa import kappa_plots
 from vabench.results.contests import contests_of
 
 MARKUP = "</svg></script><img src=x onerror='window.ran=1'>$\\frac{"
@@ -18,27 +18,28 @@ def rows():
 
 
 def test_a_law_lies_on_its_guide_and_a_breakdown_stands_at_its_cond():
-    plots = KappaPlots(*contests_of(stored("out", rows())))
-    curve, ends = plots.curve(MARKUP, plots.quantities[0]), dict(plots.guides())["uκ²"]
-    np.testing.assert_allclose(curve[:3, 1], np.interp([0, 4, 8], *ends.T))
-    ((point, cause),) = plots.mishaps(MARKUP)
-    assert (point[0], cause) == (12, f"breakdown: {MARKUP}")
-    assert plots.canvas(200, 100).line(curve).count("L") == 2
+    loss, *_ = kappa_plots(*contests_of(stored("out", rows())))
+    *curve, broken = loss.curves[MARKUP]
+    guide = loss.guides[1]
+    assert guide.label == "uκ²"
+    on_guide = np.interp([0, 4, 8], np.log10(guide.x), np.log10(guide.y))
+    np.testing.assert_allclose(np.log10([point.y for point in curve]), on_guide)
+    assert (broken.x, broken.failed, broken.text) == (1e12, True, "breakdown")
 
 
-def test_a_click_singles_one_out_at_any_width_and_text_stays_text(page, command):
-    stored("out", rows())
+def test_a_click_hides_one_on_every_plot_at_any_width_and_text_stays_text(page, command):
+    matrices = [factored(name, 1, inner=name) for name in ("stable-0", MARKUP)]
+    stored("out", rows() + matrices)
     assert command("report", "out", "--figures", "svg")[0] == 0
     assert Path("out/figures/kappa-1.svg").exists()
     page.goto(Path("out/report.html").resolve().as_uri())
-    plots, detail = page.locator(".multiples button"), page.locator(".detail")
-    assert (plots.count(), page.locator("button .cross").count()) == (7, 1)
-    for width, place, name in (1280, 6, MARKUP), (360, 2, "stable-2"):
+    button = page.locator(".legend button", has_text="onerror")
+    curves = page.locator(f"[data-curve='{button.get_attribute('data-toggle')}']")
+    assert curves.count() >= 5
+    for width in 1280, 360:
         page.set_viewport_size({"width": width, "height": 800})
-        plots.nth(place).click()
-        assert detail.locator("g.chosen > title").all_text_contents() == [name] * 3
-        assert detail.locator("p:visible b").all_text_contents() == [name]
+        button.click()
+        wanted = "inline" if button.get_attribute("aria-pressed") == "true" else "none"
+        assert set(curves.evaluate_all("a => a.map(c => getComputedStyle(c).display)")) == {wanted}
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-    plots.nth(2).click()
-    assert not detail.is_visible()
     assert (page.errors, page.evaluate("window.ran")) == ([], None)

@@ -4,9 +4,9 @@ import pytest
 from driving import run_small
 from fixtures.made_rows import stored
 
-from vabench.report.charts import problem_figure
+import vabench
+from vabench.report.plots import Axis, Scale
 from vabench.report.style import Looks
-from vabench.results.curves import problems_of
 
 MARKUP = "</script><img src=x onerror='window.ran=1'><b>$\\frac{</b>"
 
@@ -40,9 +40,8 @@ def test_the_page_works_offline_sorts_filters_and_keeps_text_as_text(page, comma
     ]
     stored("out", [row | {"function": MARKUP} for row in rows])
     opened(page, command)
-    answer = page.locator(".answers").inner_text()
-    assert "Tied: va, frame" in answer
-    assert f"{MARKUP}: 1 failed" in answer
+    assert "Most accurate: va and frame tie." in page.inner_text(".answer")
+    assert f"{MARKUP}: 1 failed" in page.text_content("#problem-1")
     assert column(page, "message")[-1] == MARKUP
 
     page.get_by_role("button", name="degree", exact=True).click()
@@ -55,13 +54,6 @@ def test_the_page_works_offline_sorts_filters_and_keeps_text_as_text(page, comma
     page.fill("#filter", "method=va cond>1e300")
     assert column(page, "cond") == ["Infinity"]
 
-    assert (
-        page.evaluate(
-            "Promise.all([...document.images].map(i => (i.loading = 'eager', "
-            "i.decode()))).then(a => a.length)"
-        )
-        == 2
-    )
     assert page.evaluate("window.ran") is None
     assert page.errors == []
     assert [url for url in page.requests if not url.startswith("data:")] == [page.url]
@@ -109,10 +101,8 @@ def test_each_domain_is_pictured_with_its_samples(command, domain):
 
 
 def test_rounding_noise_in_a_condition_number_is_not_magnified():
-    rows = [{"degree": n, "basis_size": n, "cond": 1 + n * 1e-15} for n in (1, 2, 3)]
-    (problem,) = problems_of(stored("out", rows))
-    low, high = problem_figure(problem, None, Looks(["va"])).axes[1].get_ylim()
-    assert low < 1 < 10 < high
+    low, high = Scale(Axis("cond"), [1 + n * 1e-15 for n in (1, 2, 3)]).limits
+    assert low < 0 < 1 < high
 
 
 def test_an_empty_run_has_a_report(command):
@@ -123,26 +113,37 @@ def test_an_empty_run_has_a_report(command):
 
 def test_a_method_keeps_its_look_and_no_two_share_one():
     many = ["va", "frame", *(f"own-{k}" for k in range(20))]
-    assert Looks(["va"])("va") == Looks(many)("va")
-    assert len({(look["color"], look["marker"]) for look in map(Looks(many), many)}) == len(many)
+    declared = dict.fromkeys(["va", "own-1"], vabench.create("method", "va").look)
+    looks = Looks(many, declared)
+    assert Looks(["va"], declared)("va") == looks("va")
+    assert len({(look["color"], look["marker"]) for look in map(looks, many)}) == len(many)
 
 
-def test_a_run_with_forward_errors_opens_with_a_table_of_method_by_problem(page, command):
+def test_the_answer_fills_the_first_screen_and_the_curves_obey_the_pointer(page, command):
     rows = [
-        {"domain": "a", "forward_error": 1e-15},
-        {"domain": "a", "method": MARKUP, "forward_error": 1e-2},
-        {"domain": "b", "forward_error": 1e-9},
-        {"domain": "b", "method": MARKUP, "status": "breakdown"},
+        {"domain": f"domain {p}", "method": f"m{m}", "degree": n, "max_error": 10.0 ** (m - 2 * n)}
+        for p in range(7)
+        for m in range(13)
+        for n in (2, 6)
     ]
+    rows[25]["max_error"] = 1e12
     stored("out", rows)
-    opened(page, command, "--most-problems", 1)
-    first = page.locator("main table").first
-    assert first.locator("th").all_text_contents() == ["Problem", "va", MARKUP]
-    cells = first.locator("td.number").all()
-    assert [cell.inner_text().split()[0] for cell in cells] == [
-        "1.0e-15",
-        "1.0e-02",
-        "1.0e-09",
-        "breakdown",
-    ]
-    assert len({cell.evaluate("c => getComputedStyle(c).backgroundColor") for cell in cells}) == 4
+    page.set_viewport_size({"width": 1280, "height": 720})
+    opened(page, command, "--most-problems", 2)
+    key = page.locator(".answer .key").bounding_box()
+    assert key["y"] + key["height"] < 720
+    cells = page.locator(".card td:nth-child(2)")
+    colours = cells.evaluate_all("a => a.map(c => getComputedStyle(c).backgroundColor)")
+    assert len(set(colours)) == 6
+
+    assert page.locator(".legend [aria-pressed=true]").count() == 6
+    page.click(".card a[href='#problem-2']")
+    page.locator("#problem-2 svg[data-points]").first.hover(position={"x": 330, "y": 120})
+    assert not page.locator("#problem-1 table").first.is_visible()
+    tip = page.locator("#tip div").all_text_contents()
+    assert (tip[0], tip[-1], len(tip)) == ("degree 6", "m0: 1.0e-12", 7)
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.locator("#problem-2 svg[data-points]").first.bounding_box()["width"] > 350
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.errors == []

@@ -1,16 +1,17 @@
 """Which orthogonalizer wins in which range of κ, on rows whose answer is known."""
 
 import pytest
-from fixtures.made_contests import case
+from fixtures.made_contests import case, factored
 from fixtures.made_rows import stored
 
 import vabench
+from vabench.results.answer import answer_of
 from vabench.results.contests import contests_of, without_crowds
+from vabench.results.ranges import ranges_of, reach_by_inner
 
 
-def table(rows):
-    (contest,) = contests_of(stored("out", rows))
-    return contest.table()[1]
+def sentences(rows):
+    return list(map(str, answer_of(stored("out", rows)).cards[-1].sentences))
 
 
 def test_the_fastest_must_be_orthogonal_at_every_degree_of_the_range():
@@ -23,10 +24,11 @@ def test_the_fastest_must_be_orthogonal_at_every_degree_of_the_range():
             case("once", power, orthogonality_loss=1e-16 * 100.0**power),
             case("wrong", power, qr_residual=1e-3),
         ]
-    assert table(rows) == [
-        ["below 1e4", "twice (3.00 s); 2 of 4 are orthogonal", "slow (1.0e-14), tied with twice"],
-        ["1e4 to 1e8", "twice (3.00 s); 2 of 4 are orthogonal", "slow (1.0e-14), tied with twice"],
-        ["1e8 to 1e12", "slow (9.00 s); 1 of 4 are orthogonal", "slow (1.0e-14)"],
+    both = "2 of 4 stay orthogonal. Fastest of those: twice. Closest to the exact polynomial: "
+    assert sentences(rows) == [
+        f"κ below 1e4: {both}slow and twice tie.",
+        f"κ 1e4 to 1e8: {both}slow and twice tie.",
+        "κ 1e8 to 1e12: 1 of 4 stays orthogonal: slow. Closest to the exact polynomial: slow.",
     ]
 
 
@@ -35,9 +37,7 @@ def test_a_missed_degree_or_one_bad_trial_is_no_win():
     rows += [case("partial", 1, forward_error=1e-15)]
     rows += [case("fragile", power, trial=t) for power in (1, 2) for t in range(3)]
     rows[-1] |= {"status": "timeout", "message": "late"}
-    assert table(rows) == [
-        ["below 1e4", "steady (5.00 s); 1 of 3 are orthogonal", "steady (1.0e-09)"]
-    ]
+    assert sentences(rows) == ["κ below 1e4: 1 of 3 stays orthogonal: steady."]
 
 
 def test_close_times_tie_and_disturbed_ones_are_marked():
@@ -46,12 +46,48 @@ def test_close_times_tie_and_disturbed_ones_are_marked():
         case("b", 1),
         case("c", 1, fit_seconds=9, disturbed=True),
     ]
-    assert table(rows)[0][1].startswith("b (~1.00 s), tied with a;")
+    assert "Fastest of those (times disturbed): b and a tie." in sentences(rows)[0]
+
+
+def test_when_all_tie_none_is_named():
+    (sentence,) = sentences([case(name, 1) for name in "abcdefghijklmno"])
+    assert sentence.endswith("those: all 15 tie. Closest to the exact polynomial: all 15 tie.")
+
+
+def test_on_matrices_one_must_stay_orthogonal_on_every_family():
+    rows = []
+    for matrix, loss in ("glued", 1e-15), ("krylov", 1e-6):
+        rows += [
+            factored("quick", 5, matrix, orthogonality_loss=loss, reductions=1, fit_seconds=0.1),
+            factored("mine", 5, matrix, reductions=9, fit_seconds=0.5),
+            factored("few", 5, matrix, reductions=2),
+        ]
+    (card,) = answer_of(stored("out", rows), focus="mine").cards
+    assert str(card.sentences[0]) == (
+        "κ 1e4 to 1e8: 2 of 3 stay orthogonal. Fastest of those: mine. Fewest reductions (2): few."
+    )
+    assert card.focus.rows == [["1e4 to 1e8", "wins", "yes", "few", "0.5×", "4.5×"]]
+    assert list(vabench.scorecard(vabench.load("out"))["κ 1e4 to 1e8"]) == [1e-15, 1e-15, 1e-6]
+
+
+def test_the_heat_map_has_the_first_cond_at_which_each_pair_fails():
+    rows = [
+        factored(label, power, inner=inner, orthogonality_loss=1.0 if power >= limit else 1e-15)
+        for label, inner, limit in [
+            ("bcgs2", "householder", 99),
+            ("bcgs2(inner=cholqr)", "cholqr", 9),
+            ("bmgs", "householder", 5),
+        ]
+        for power in (1, 5, 9, 12)
+    ]
+    table = reach_by_inner(contests_of(stored("out", rows)))
+    assert table.to_dict("index") == {"bcgs2": {"householder": float("inf"), "cholqr": 1e9}}
 
 
 def test_no_winner_and_no_forward_error_and_a_singular_matrix():
     lost = {"orthogonality_loss": 1.0, "forward_error": None, "input_cond": float("inf")}
-    assert table([case(name, 1, **lost) for name in "ab"]) == [["from 1e12", "none"]]
+    rows = [case(name, 1, **lost) for name in "ab"]
+    assert sentences(rows) == ["κ from 1e12: 0 of 2 stay orthogonal."]
 
 
 def test_each_precision_and_basis_is_a_contest_of_its_own():
@@ -64,25 +100,30 @@ def test_each_precision_and_basis_is_a_contest_of_its_own():
         "va(orthogonalization=mgs)": "mgs",
     }
     rows = [case(name, 3, method=m, orthogonality_loss=1e-6) for m, name in methods.items()]
-    single, double = contests_of(stored("out", rows))
-    assert single.title == "qr(basis=legendre), in single precision"
-    assert double.title == "va, in double precision"
-    assert [(v.span, len(v.orthogonal)) for v in single.verdicts()] == [("1e2 to 1e4", 2)]
-    assert [(v.span, len(v.orthogonal)) for v in double.verdicts()] == [("below 1e4", 0)]
+    # The column says which precision it is, even of a plugin whose label does not.
+    rows += [case(name, 3, method=f"mine(with={name})", precision="single") for name in "ab"]
+    for row in rows[:2]:
+        row["precision"] = "single"
+    single, double, mine = contests_of(stored("out", rows))
+    assert single.title == "qr(basis=legendre) on “runge on ellipse”, in single precision"
+    assert [(c.host, c.precision) for c in (double, mine)] == [("va", "double"), ("mine", "single")]
+    assert [(r.span, len(r.holding)) for r in ranges_of([single])] == [("1e2 to 1e4", 2)]
+    assert [(r.span, len(r.holding)) for r in ranges_of([double])] == [("below 1e4", 0)]
 
 
 def test_only_problems_with_nothing_but_a_crowd_leave_the_usual_rankings():
     rows = [case(name, 1, domain=domain) for name in "abcdefg" for domain in ("crowd", "mixed")]
     rows += [{"method": "frame", "domain": "mixed"}]
     rows += [case(name, 1, domain="few") for name in "ab"]
-    kept = without_crowds(stored("out", rows))
+    frame = stored("out", rows)
+    kept = without_crowds(frame, contests_of(frame))
     assert kept.domain.value_counts().to_dict() == {"mixed": 8, "few": 2}
 
 
 @pytest.mark.slow
 def test_the_study_spans_every_cond_and_shows_each_law(command):
     code, printed = command("run", "orthogonalizers", "--repeats", 1, "--out", "out")
-    assert (code, printed.count("the fastest that is orthogonal")) == (0, 4)
+    assert (code, printed.count("Orthogonalizers in ")) == (0, 4)
     rows = vabench.load("out")
     assert set(rows.status) == {"ok", "breakdown", "skipped"}
     assert rows[rows.status != "ok"].message.notna().all()
@@ -92,9 +133,10 @@ def test_the_study_spans_every_cond_and_shows_each_law(command):
     whole, _, arnoldi, _ = contests_of(rows)
     assert whole.points.input_cond.min() == pytest.approx(1)
     assert whole.points.input_cond.max() > 3e15
-    low, _, high, past = (set(verdict.orthogonal) for verdict in whole.verdicts())
+    low, _, high, past = (set(each.holding) for each in ranges_of([whole]))
     assert low >= {"cholqr2", "bcgs-pip2", "shifted-cholqr3"} | high
-    assert high == past | {"shifted-cholqr3"}
+    assert high >= past | {"shifted-cholqr3"}
+    assert "shifted-cholqr3" not in past
     assert past >= {"cgs2", "mgs2", "dcgs2", "householder", "tsqr", "sketched-cholqr", "bcgs2"}
     assert not low & {"cgs", "cholqr", "bcgs-pip", "rgs"}
-    assert arnoldi.verdicts()[-1].orthogonal == ["cgs2", "mgs2", "dcgs2", "householder"]
+    assert ranges_of([arnoldi])[-1].holding == ["cgs2", "mgs2", "dcgs2", "householder"]

@@ -1,9 +1,14 @@
 import csv
 import io
 import json
+import re
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
+from driving import shell
 from fixtures.made_rows import stored
 
 TEXTS = ["=1+1", "+x", "-x", "@x", "\tx", " =x"]
@@ -31,6 +36,40 @@ def test_parquet_reads_back(command):
     back = pd.read_parquet("out/results.parquet")
     assert back.max_error.equals(frame.max_error)
     assert back.own.tolist() == ["1", "text"]
+
+
+def test_parquet_takes_a_seed_of_128_bits(command):
+    stored("out", [{"seed": 2**127 + 1}])
+    assert command("export", "out", "--format", "parquet")[0] == 0
+    assert int(pd.read_parquet("out/results.parquet").seed[0]) == 2**127 + 1
+
+
+def test_a_path_that_the_terminal_cannot_show_is_still_written():
+    stored("out", [{}])
+    shell("vabench export out --out κ/e.csv > printed", PYTHONIOENCODING="cp1252")
+    assert len(pd.read_csv("κ/e.csv")) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
+def test_latex_compiles_as_it_is_and_breaks_across_pages(command):
+    titles = ["κ and |x|² ≤ 5% & $_#", "日本 é ž", *(f"problem {k}" for k in range(9))]
+    rows = [
+        {"method": f"legendre-box{m}", "domain": title, "title": title, "forward_error": 1e-15}
+        for title in titles
+        for m in range(13)
+    ]
+    stored("out", rows)
+    for table in "scorecard", "rows":
+        command("export", "out", "--format", "latex", "--table", table, "--out", f"{table}.tex")
+    Path("paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+        r"\input{scorecard}\clearpage\input{rows}\end{document}"
+    )
+    log = shell("pdflatex -interaction=nonstopmode -halt-on-error paper.tex")
+    assert "Overfull" not in log
+    assert int(re.search(r"\((\d+) pages", log)[1]) >= 3
+    assert r"forward\_error" in Path("rows.tex").read_text()
 
 
 def test_latex_text_stays_text(command):

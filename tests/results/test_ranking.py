@@ -1,15 +1,19 @@
 import numpy as np
+import pandas as pd
 import pytest
 from driving import one_line
 from fixtures.made_rows import stored
 from scipy.stats import binomtest
 
-from vabench.cli.summary import print_closing, print_standings
+import vabench
+from vabench.cli.answer import print_answer
+from vabench.cli.summary import print_closing
 from vabench.report.charts import profile_ratios
 from vabench.results import ranking
 from vabench.results.advice import recommendation
-from vabench.results.curves import problems_of
-from vabench.results.tables import answers
+from vabench.results.curves import COVERS_SAMPLES, problems_of
+from vabench.results.pairs import Trials
+from vabench.results.tables import problem_sentences
 
 
 def problem(errors, **more):
@@ -30,10 +34,15 @@ def problem(errors, **more):
 @pytest.mark.parametrize(
     ("errors", "leaders"),
     [
-        ({"a": [2e-3], "b": [1e-3]}, {"b"}),
+        ({"a": [2.1e-3], "b": [1e-3]}, {"b"}),
+        ({"a": [1.9e-3], "b": [1e-3]}, {"a", "b"}),
+        # Figures that read alike get the same mark, whichever side of a rule they fall on.
+        ({"a": [1.99e-3], "b": [1e-3], "c": [2.01e-3], "d": [2.2e-3]}, {"a", "b", "c"}),
         ({"a": [1.001e-3], "b": [1e-3]}, {"a", "b"}),
         ({"a": [0], "b": [5e-14], "c": [1e-12]}, {"a", "b"}),
-        ({"a": [1, 2, 3], "b": [2.5, 4, 5], "c": [3.5, 3.6, 3.7]}, {"a"}),
+        ({"a": [1, 2, 3], "b": [2.5, 4.1, 7]}, {"a"}),
+        ({"a": [1, 2, 3], "b": [2.5, 4.1, 5]}, {"a", "b"}),
+        ({"a": [1, 2, 3], "b": [30, 40, 2]}, {"a"}),
         ({"a": [1, 2, 3], "b": [2, 1, 4]}, {"a", "b"}),
         # The bands overlap almost wholly, but one method wins every trial.
         ({"a": range(1, 31), "b": [1.1 * k for k in range(1, 31)]}, {"a"}),
@@ -45,71 +54,101 @@ def problem(errors, **more):
     ],
 )
 def test_who_leads(errors, leaders):
-    assert {each.method for each in ranking.rank(problem(errors)).most_accurate} == leaders
+    assert set(ranking.rank(problem(errors)).most_accurate) == leaders
+
+
+def trials_of(table, **options):
+    table = pd.DataFrame(table)
+    return Trials(vabench.Quantity("error", **options), 0, table.median(), table)
+
+
+def test_stars_go_to_the_first_few_in_the_order_of_the_figures():
+    rng = np.random.default_rng(0)
+    for count in [1, 3, 8, 25] * 10:
+        found = trials_of(rng.lognormal(rng.normal(0, 0.6, 7), 0.5, (count, 7)))
+        leaders, figures = found.leaders(), found.figures
+        assert list(figures[found.order()]) == sorted(figures)
+        assert figures[leaders].max() < figures.drop(leaders).min() or len(leaders) == 7
+
+
+@pytest.mark.parametrize("scatter", [0.05, 0.3, 0.7])
+def test_in_three_trials_equal_methods_seldom_yield_a_winner(scatter):
+    draws = np.random.default_rng(1).lognormal(0, scatter, (300, 3, 2))
+    assert np.mean([len(trials_of(table).leaders()) == 1 for table in draws]) <= 0.05
+
+
+def test_a_quantity_may_be_negative_and_better_when_higher():
+    table = [[-9.0, -1.0, -1.5, 4.0, 5.0]]
+    assert trials_of(table, better="higher").leaders() == [4, 3]
+    assert trials_of(table, better="higher").leaders(barred=[3, 4]) == [1, 2]
+    assert trials_of(table).leaders() == [0]
 
 
 @pytest.mark.parametrize(("won", "lost"), [(5, 1), (8, 1), (7, 1), (15, 5), (14, 6), (61, 39)])
 def test_a_verdict_is_that_of_the_sign_test(won, lost):
     found = ranking.rank(problem({"b": [2] * (won + lost), "a": [1] * won + [3] * lost}))
-    assert [each.record for each in found.standings] == [None, (lost, won)]
+    assert [each.record for each in found.standings.values()] == [None, (lost, won)]
     assert (len(found.most_accurate) == 1) == (binomtest(won, won + lost).pvalue < 0.05)
 
 
 def test_each_question_has_its_own_answer_at_a_common_degree(capsys):
     rows = [
         {"method": "early", "degree": 4, "max_error": 1e-4},
-        {"method": "early", "max_error": 3e-3, "evaluations": 12},
+        {"method": "early", "max_error": 4e-3, "evaluations": 12},
         {"method": "near", "max_error": 1e-3, "forward_error": 1e-3, "cond": 1, "basis_drift": 0.2},
-        {"method": "exact", "max_error": 2e-3, "forward_error": 1e-15},
-        {"method": "quick", "max_error": 2e-3, "fit_seconds": 0.5},
+        {"method": "exact", "max_error": 3e-3, "forward_error": 1e-15},
+        {"method": "quick", "max_error": 3e-3, "fit_seconds": 0.5},
         {"method": "useless", "max_error": 1, "fit_seconds": 0.1, "evaluations": 10},
     ]
-    print_standings(stored("out", [{"degree": 8} | row for row in rows]))
+    print_answer(stored("out", [{"degree": 8} | row for row in rows]))
     printed = one_line(capsys.readouterr().out)
     for text in [
         "degree 8, N = 10",
-        "* near 1.0e-03 1.0e-03 100 drifted",
-        "Nearest to the function (1.0e-03): near Nearest to p* (1.0e-15, rounding level): exact "
-        "Fastest (500 ms): quick Fewest values (12): early",
-        "early 3.0e-03 12 10 1.00 s 1.0e-04 at 4",
-        "Drift of the basis from its matrix: near 2e-01.",
+        "* near 1.0e-03 1.0e-03 100 1 1.00 s",
+        "Most accurate: near. The least error is 1.0e-03.",
+        "Closest to the exact polynomial: exact.",
+        "Fastest within 10× of the least error: quick. The best figure is 500 ms.",
+        "Fewest function values within 10× of the least error: early.",
+        "early 4.0e-03 12 10 1.00 s 1.0e-04 at 4",
+        "Drifted: near (2e-01).",
     ]:
         assert text in printed
 
 
 @pytest.mark.parametrize(
-    ("errors", "names"),
+    ("errors", "text"),
     [
-        ([1, 1, 1, 1], "tied: a, b, c, d"),
-        ([1, 1, 1, 1, 1], "tied: all 5"),
-        ([1, 1, 2, 1, 1, None, 1], "tied: all but c, f"),
-        ([1, 1, 1, 1, 1, 2, 2, 2], "tied: a, b, c, d, e"),
+        ([1, 1, 1, 3], "a, b and c tie. The least error is 1.0e+00."),
+        ([1, 1, 1, 1, 1], "all 5 methods tie. The least error is 1.0e+00."),
+        ([1, 1, 3, 1, 1, None, 1], "5 methods tie. The least error is 1.0e+00. Worse: c and f."),
     ],
 )
-def test_a_wide_tie_names_the_rest(errors, names):
+def test_a_wide_tie_names_the_rest(errors, text):
     found = ranking.rank(problem({"abcdefgh"[k]: [error] for k, error in enumerate(errors)}))
-    assert answers(found)[0].names == names
+    assert problem_sentences(found)[0].text == text
 
 
-def test_a_fit_that_fails_at_a_sample_wins_nothing():
+def test_an_earlier_release_s_errors_at_the_samples_count_as_they_did():
     rows = [
         {"method": "wild", "max_error": 1e-6, "sample_max_error": 1e12, "evaluations": 10},
         {"method": "sound", "max_error": 2e-6, "sample_max_error": 1e-6},
         {"method": "unasked", "max_error": 3e-6, "fit_seconds": 9.0},
     ]
     found = ranking.rank(problems_of(stored("out", rows))[0])
-    assert [each.point.error for each in found.standings] == [2e-6, 3e-6, 1e12]
-    assert [each.method for each in found.most_accurate + found.fastest] == ["sound", "sound"]
-    assert "wild" not in [each.method for each in found.thriftiest]
+    assert [each.point.error for each in found.standings.values()] == [2e-6, 3e-6, 1e12]
+    assert found.fastest.methods == ["sound"]
+    assert "wild" not in found.most_accurate + found.fewest_values.methods
+    today = problems_of(stored("new", rows, **{COVERS_SAMPLES: True}))[0]
+    assert list(today.curves.error) == [1e-6, 2e-6, 3e-6]
 
 
 def test_disturbed_times_are_marked_and_said(capsys):
     frame = stored("out", [{"disturbed": True}, {"method": "b", "fit_seconds": 0.5}])
-    print_standings(frame)
-    print_closing(frame, "out", report=False)
+    print_answer(frame)
+    print_closing(frame, "out", report=False, detail=False)
     printed = one_line(capsys.readouterr().out)
     assert "~1.00 s" in printed
-    assert "Fastest (500 ms, but some times were disturbed): b" in printed
+    assert "b. The best figure is 500 ms, but some times were disturbed." in printed
     assert "1 of 2 times" in printed
 
 
@@ -119,8 +158,8 @@ def test_the_cheapest_way_to_each_error():
         {"method": "thrifty", "degree": 2, "max_error": 1e-4, "fit_seconds": 5, "evaluations": 9},
         {"method": "thrifty", "degree": 4, "max_error": 1e-7, "fit_seconds": 9, "evaluations": 20},
     ]
-    found = ranking.bargains(problems_of(stored("out", rows))[0])
-    summary = [(b.target, b.fastest[0].method, b.thriftiest[0].evaluations) for b in found]
+    found = ranking.tradeoffs(problems_of(stored("out", rows))[0])
+    summary = [(b.target, b.fastest[0].method, b.fewest_values[0].evaluations) for b in found]
     assert summary == [(1e-3, "quick", 9), (1e-6, "thrifty", 20)]
 
 

@@ -7,7 +7,7 @@ from vabench.results.cards import Scorecard, ScoreCell
 from vabench.results.ranking import NEAR
 from vabench.results.scorecard import FAILURE
 
-_FACTORS = [NEAR, FAILURE, 1e6, 1e9]
+_FACTORS = [NEAR, FAILURE, 1e6, 1e12]
 _FIRST_SHOWN = 6
 #: For each kind of card, what its shades mean, from the best to the worst.
 SHADES = {
@@ -16,7 +16,7 @@ SHADES = {
         f"within {NEAR}× of the least",
         f"within {FAILURE:,}×",
         "within 10⁶×",
-        "within 10⁹×",
+        "within 10¹²×",
         "worse, or no answer",
     ],
     "orthogonalizer": [
@@ -24,7 +24,7 @@ SHADES = {
         f"misses that by up to {NEAR}×",
         f"{FAILURE:,}×",
         "10⁶×",
-        "10⁹×",
+        "10¹²×",
         "worse, or no answer",
     ],
 }
@@ -32,9 +32,7 @@ SHADES = {
 
 def shade(cell: ScoreCell) -> str:
     """The CSS class that says how far the cell is from the best."""
-    if math.isnan(cell.ratio):
-        return ""
-    return f"shade-{0 if cell.best else 1 + bisect_left(_FACTORS, cell.ratio)}"
+    return "" if math.isnan(cell.ratio) else f"shade-{_level(cell)}"
 
 
 def reach_shade(cond: float, unit: float) -> str:
@@ -46,17 +44,18 @@ def reach_shade(cond: float, unit: float) -> str:
 
 
 def first_shown(card: Scorecard, focus: str | None) -> list[str]:
-    """The few whose curves matter most: the focus, the first, the last, and then the most unlike.
+    """The few whose curves matter most: the focus, the first two, and then the most unlike.
 
-    Each further one is that whose cells differ most from those of all chosen so far.
+    Each further one is that whose shades differ most from those of all chosen so far.
     """
-    digits = {
-        line.name: [min(math.log10(c.ratio), 12) if c.ratio > 0 else 0 for c in line.cells]
-        for line in card.lines
-    }
-    names = list(digits)
-    chosen = list(dict.fromkeys([*([focus] if focus in digits else []), *names[:2], names[-1]]))
+    shades = {line.name: [_level(cell) for cell in line.cells] for line in card.lines}
+    names = list(shades)
+    chosen = list(dict.fromkeys([focus if focus in shades else names[0], *names[:2]]))
     while len(chosen) < min(_FIRST_SHOWN, len(names)):
         rest = [name for name in names if name not in chosen]
-        chosen.append(max(rest, key=lambda n: min(math.dist(digits[n], digits[c]) for c in chosen)))
-    return [str(name) for name in chosen]
+        chosen.append(max(rest, key=lambda n: min(math.dist(shades[n], shades[c]) for c in chosen)))
+    return chosen
+
+
+def _level(cell: ScoreCell) -> int:
+    return 0 if cell.best or math.isnan(cell.ratio) else 1 + bisect_left(_FACTORS, cell.ratio)

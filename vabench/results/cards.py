@@ -150,11 +150,11 @@ def card_frame(cards: list[Scorecard]) -> pd.DataFrame:
     return frame
 
 
-def listed(names: list[str], most: int = 5) -> str:
+def listed(names: list[str], most: int = 5, last: str = "and") -> str:
     """As in "a, b and c". Past ``most``, the rest are counted."""
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} others"]
-    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else "".join(names)
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if names[1:] else "".join(names)
 
 
 def barred_sentences(broken_rules: dict[str, str]) -> list[Sentence]:

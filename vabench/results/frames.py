@@ -56,7 +56,7 @@ def _mark(row: dict[str, Any], check: dict[str, Any]) -> None:
     """Add the verdict of the method's check. One that hung or crashed has failed."""
     if check["status"] == "ok":
         row.update(check=check["check"], check_rule=check.get("check_rule"))
-    else:
+    elif check["status"] != "memory":  # That is the fault of a low --memory.
         row.update(check="failed", check_rule=f"{check['status']}: {check['message']}")
 
 

@@ -56,7 +56,8 @@ def method_card(rankings: list[Ranking]) -> Scorecard:
     else:
         group = [method for method in methods if method in group]
         sentences = _overall(rankings, group, most, len(methods) - len(barred), times)
-        sentences += _by_quantities(rankings) + _failures(lines)
+        sentences = _in_short(lines, group) + sentences + _by_quantities(rankings)
+        sentences += _failures(lines)
     return Scorecard(
         "method",
         _caption(rankings),
@@ -118,6 +119,19 @@ def _relative_costs(rankings: list[Ranking], cost: Quantity, group: list[str]) -
     return means / means[group or table.columns].min()
 
 
+def _in_short(lines: list[ScoreLine], group: list[str]) -> list[Sentence]:
+    """Which to use, unless all tie; and which to avoid, if they fail more often than those."""
+    rivals = [line for line in lines if not line.broken_rule]
+    best = [it.name for it in rivals if it.name in group and it.totals[1].value <= TIME.tie]
+    if not 0 < len(best) < len(rivals):
+        return []
+    failures = {line.name: sum(cell.fails for cell in line.cells) for line in rivals}
+    most = max(failures.values())
+    worst = [name for name, count in failures.items() if count == most > failures[best[0]]]
+    text = f"on problems like these, use {listed(best, last='or')}."
+    return [Sentence("In short", f"{text} Avoid {listed(worst)}." if worst else text)]
+
+
 def _overall(
     rankings: list[Ranking], group: list[str], most: int, rivals: int, times: pd.Series
 ) -> list[Sentence]:
@@ -146,7 +160,7 @@ def _overall(
 def _cheapest(cost: Quantity, means: pd.Series, costlier: str) -> Sentence:
     best, rest = means[means <= cost.tie], means[means > cost.tie]
     if rest.empty:
-        text = f"all {len(best)} tie."
+        text = "both tie." if len(best) == 2 else f"all {len(best)} tie."
     else:
         lag = costlier.format(show_factor(rest.iloc[0]))
         verb = " tie" if len(best) > 1 else ""

@@ -79,7 +79,8 @@ def _question_thousands(text: str, what: str, most: int) -> None:
                 f"In the {what} {text!r}, {written} has a thousands mark, and a comma parts the "
                 f"items of a list. Write {whole} without commas."
             )
-        if text.strip() == written and tail > _USUAL_GROWTH * head and int(whole) <= most:
+        leaps = head < 100 and tail > _USUAL_GROWTH * head and int(whole) <= most
+        if leaps and text.strip() == written and len(groups) == 2:
             warnings.warn(
                 f"The {what} {text!r} are read as the list {listed}. For one number, write "
                 f"{whole} without commas.",

@@ -68,4 +68,4 @@ def test_a_failure_at_an_isolated_sample_is_seen():
     flags = {"domains": "region('x <= 1 or x >= 10', [0], [10])", "samplers": "outliers(spread=1)"}
     flags |= {"functions": "expr('sin(x)')", "degrees": 30, "samples": 301}
     frame = run_small(methods="va", metrics="+forward-error", **flags)
-    assert frame.max_error[0] < 1e-10 < 1 < frame.forward_error[0]
+    assert frame.rms_error[0] < 1e-10 < 1 < frame.forward_error[0]

@@ -116,7 +116,7 @@ def test_operator_norms_are_empty_where_they_would_be_wrong(method, degree, tria
 
 def test_errors_by_hand():
     points = np.array([[0.0], [np.log(4)]])
-    truth = reference(points, points, 0, evaluation_weights=np.array([1.0, 2]))
+    truth = reference(points, points, 0, evaluation_weights=np.array([1.0, 2]), on_data=True)
     found = vabench.create("metric", "accuracy").measure(
         vabench.Observation(truth, None, np.array([4.0, 5]))
     )

@@ -113,8 +113,7 @@ def test_3_the_baseline_is_as_accurate_as_lapacks_householder_qr():
 def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     """With a clock that moves only when told to, so that no real time is judged."""
     from vabench.runner.case.measure import Bench
-    from vabench.runner.case.problems import Workshop
-    from vabench.study.cases import Case, Setting
+    from vabench.study.cases import Case, FunctionSetting
 
     now, waited, durations = [0.0], [0.0], []
 
@@ -146,9 +145,9 @@ def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     taking(duration, parts["method"], "fit")
     monkeypatch.setattr(time, "process_time", lambda: now[0] - waited[0])
     monkeypatch.setattr(time, "perf_counter", lambda: now[0])
-    case = Case(
-        Setting("interval", "random", "exp", "total", 1, 2, 3, 20, 0, 0), "va", ("accuracy",)
-    )
+    names = {"domain": "interval", "sampler": "random", "function": "exp", "space": "total"}
+    setting = FunctionSetting(**names, dim=1, degree=2, basis_size=3, samples=20)
+    case = Case(setting, "va", ("accuracy",))
     for repeats, given, least, unused, disturbed in [
         (None, [0.004, 0.002, 0.001, 0.003, 0.002, 0], 0.001, 1, False),
         (None, [7, 0], 7, 1, False),
@@ -158,9 +157,7 @@ def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
         (1, [-0.3, 0], 0.3, 1, True),
     ]:
         durations[:] = given
-        row = Bench(
-            lambda kind, _: parts[kind], Workshop(lambda kind, _: parts[kind]), repeats
-        ).measure(case)
+        row = Bench(lambda kind, _: parts[kind], repeats).measure(case)
         assert (row["fit_seconds"], len(durations)) == (pytest.approx(least), unused)
         assert row["disturbed"] == disturbed
 

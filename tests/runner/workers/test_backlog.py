@@ -3,11 +3,14 @@ from collections import deque
 
 from vabench.runner.messages import Job
 from vabench.runner.workers.backlog import Backlog, in_order
-from vabench.study.cases import Case, Setting
+from vabench.study.cases import Case, MatrixSetting
 
 
 def jobs_of(sizes, methods, lanes=None):
-    settings = [Setting("d", "s", "f", "t", 1, 1, 100, size, k, 0) for k, size in enumerate(sizes)]
+    settings = [
+        MatrixSetting(matrix="m", level=k, precision="double", basis_size=100, samples=size)
+        for k, size in enumerate(sizes)
+    ]
     return in_order(
         Job(Case(setting, method, ()), 0, lane=(lanes or {}).get(method, ""))
         for method in methods
