@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from driving import one_line, run_small
+from driving import one_line, run_small, shell
 
 import vabench
 
@@ -120,3 +120,10 @@ def test_an_interrupt_in_a_closed_terminal_is_still_an_interrupt(command, monkey
     monkeypatch.setattr("click.core.echo", closed)
     monkeypatch.setattr("click.echo", closed)
     assert command("fit", "m.csv")[0] == 130
+
+
+def test_greek_names_stay_apart_in_an_output_that_cannot_take_them():
+    x, y = np.random.default_rng(0).random((2, 20))
+    pd.DataFrame({"κ": x, "λ": y, "Ω": 2 * x + 3 * y}).to_csv("greek.csv", index=False)
+    printed = shell("vabench fit greek.csv --degree 1 | cat -v", PYTHONIOENCODING="cp1252")
+    assert "Equation: Omega = 2*kappa + 3*lambda_" in printed

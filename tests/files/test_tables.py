@@ -151,6 +151,7 @@ def test_marks_and_the_flags_that_settle_them(content, dialect, values):
         ("Run 12\n1 5\n2 6\n", "line 1: cannot tell.*--header-line"),
         ("x,y\n1,2\n3,4,5\n6,7\n", "line 3, has 3 cells"),
         ("x,y\n1,2o\n3,4\n6,7\n", "line 2: '2o' in y is not a number"),
+        ("x,y,z\nabout 1,2,3\n3,4,1\n6,7,2\n", "line 2: 'about 1' in x is not a number"),
         ("x,y\n1,2\n3,1_0\n6,7\n", "line 3: '1_0'"),
         ("x,y\n1,2\n3,inf\n6,7\n", "line 3: y is infinite"),
         ("x,y\n1,2\n3,#DIV/0!\n6,7\n", "missing values: line 3"),

@@ -1,5 +1,7 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
 
+import flint
 import numpy as np
 import pandas as pd
 import pytest
@@ -90,3 +92,11 @@ def test_many_variables_have_a_formula_but_no_table():
     assert vabench.Formula(fit.formula()).at(points) == pytest.approx(points[:, 39])
     with pytest.raises(vabench.InputError, match=r"Use formula\(\)"):
         fit.monomials()
+
+
+def test_threads_leave_the_precision_of_flint_as_it_was():
+    fit, before = vabench.fit(POINTS, np.exp(POINTS.sum(axis=1)), 7), flint.ctx.prec
+    with ThreadPoolExecutor(6) as pool:
+        tables = list(pool.map(lambda _: fit.monomials(), range(24)))
+    assert flint.ctx.prec == before
+    assert all(np.array_equal(table, tables[0]) for table in tables)

@@ -35,7 +35,7 @@ def test_columns_are_found_by_name(points):
     assert fit.gradient(other)[0] == pytest.approx([2, 3])
 
 
-@pytest.mark.parametrize("columns", [["a", "b"], ["x", "Y"], ["x", "x"]])
+@pytest.mark.parametrize("columns", [["x", "Y"], ["x", "x"]])
 def test_names_that_cannot_be_matched_are_refused(columns):
     with pytest.raises(vabench.InputError, match=r"made from the columns \['x', 'y'\]"):
         vabench.fit(FRAME, FRAME.x, 1)(FRAME.set_axis(columns, axis=1))
@@ -140,3 +140,13 @@ def test_a_hole_in_one_output_costs_the_others_nothing():
         np.testing.assert_allclose(fit(FRAME)[:, k], alone(FRAME), atol=1e-12)
         np.testing.assert_allclose(fit.gradient(FRAME)[:, k], alone.gradient(FRAME), atol=1e-11)
         np.testing.assert_allclose(fit.monomials()[..., k], alone.monomials(), atol=1e-11)
+
+
+def test_a_table_with_none_of_the_names_goes_by_position_with_a_warning():
+    fit = vabench.fit(FRAME, FRAME.x + 2 * FRAME.y, 1)
+    with pytest.warns(UserWarning, match="matched by position") as caught:
+        values = fit(FRAME.set_axis(["a", "b"], axis=1))
+    np.testing.assert_allclose(values, FRAME.x + 2 * FRAME.y)
+    assert caught[0].filename == __file__
+    with pytest.raises(vabench.InputError, match="no column 'y'"):
+        fit(FRAME.set_axis(["b", "x"], axis=1))

@@ -100,7 +100,7 @@ def _same_file(one: Path, other: Path) -> bool:
 
 
 def _describe(fit: "Fit", data: "Dataset") -> None:
-    from vabench.cli.terminal import say, say_path
+    from vabench.cli.terminal import say, say_path, spelled_out
     from vabench.data.degrees import MOST_DEFAULT_DEGREE
     from vabench.fits.equation import variable_names
     from vabench.regression.tables import culprits, short_equation
@@ -124,8 +124,9 @@ def _describe(fit: "Fit", data: "Dataset") -> None:
         say("Cross-validated error: unknown, since the rows outside a fold cannot fix this degree.")
     if len(rows := culprits(fit, data)):
         say(f"Much of the residual comes from {data.where(rows)}. Check that; nothing was dropped.")
-    equation, reason = short_equation(fit)
+    *inputs, target = variable_names([spelled_out(name) for name in (*data.inputs, data.target)])
+    equation, reason = short_equation(fit, inputs)
     if equation is None:
         say(f"The equation is not shown: {reason}. Keep the fit with --save.")
     else:
-        say_path("Equation", f"{variable_names([*data.inputs, data.target])[-1]} = {equation}")
+        say_path("Equation", f"{target} = {equation}")

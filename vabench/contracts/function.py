@@ -1,12 +1,12 @@
 """Functions to approximate."""
 
-import inspect
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from vabench.base.annotations import parameters_of
 from vabench.base.arrays import Array, numeric
 from vabench.base.errors import InputError, Unsupported
 from vabench.contracts.domain import Domain
@@ -69,7 +69,7 @@ def _arity(function: Callable[..., Any]) -> int:
     if isinstance(function, np.ufunc):
         return function.nin
     try:
-        parameters = inspect.signature(function).parameters.values()
+        parameters = parameters_of(function)
     except ValueError:  # Some compiled functions have no signature.
         return 1
     required = [p for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD and p.default is p.empty]

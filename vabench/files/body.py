@@ -99,15 +99,10 @@ class Body:
             return self._ask and likeness == "data" and len(pattern(shape.own(cells))) > 1
         if 2 * sum(map(is_word, shape.own(cells))) > len(shape.valued):
             return False  # As in "12 rows selected".
-        follows = bool(self.lines) and record.line == self.lines[-1] + 1
+        follows = record.line == (self.lines[-1] + 1 if self.lines else self._layout.first_line)
         if likeness == "labelled":
-            return follows and len(shape.valued) > 2 and self._lacks_one(cells)
+            return follows and len(shape.valued) > 2 and shape.lacks_one(cells)
         return follows or not (label and self.lines)
-
-    def _lacks_one(self, cells: list[str]) -> bool:
-        shape = self._shape
-        fits = shape.delimiter != WHITESPACE or len(cells) == shape.width
-        return fits and sum(map(is_value, shape.own(cells))) == len(shape.valued) - 1
 
     def _settle(self, following: Record) -> None:
         """Decide on the lines between two rows of data."""
@@ -117,7 +112,7 @@ class Body:
             likeness = shape.likeness(record.cells)
             follows = bool(self.lines) and record.line == self.lines[-1] + 1
             is_among = self._ask and follows and record.line + 1 == following.line
-            is_faulty = likeness == "labelled" and is_among and self._lacks_one(record.cells)
+            is_faulty = likeness == "labelled" and is_among and shape.lacks_one(record.cells)
             is_summary = is_summary_label(_label(record.cells), sure=likeness == "data")
             is_other = is_summary or self._repeats(record)
             if resumes and (likeness == "data" or is_faulty) and not is_other:

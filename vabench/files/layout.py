@@ -72,6 +72,8 @@ def find_layout(
         is_named = header and not header.mark and all(shape.own(shape.names(header) or [])[1:])
         if stated is None and not is_named and before and _has_odd_names(before[-1], shape):
             start, header = first_whole, before[-1]
+        if header and expected.ask and _is_faulty_row(before[-1], header, start, shape):
+            start = before[-1].line
         if header is None and stated is None and expected.ask:
             _refuse_doubt([r for r in sample if r.line < start and not r.mark], shape, path)
     names = (shape.names(header) if header else None) or [""] * shape.width
@@ -136,6 +138,13 @@ def _has_odd_names(record: Record, shape: Shape) -> bool:
     has_numbers = any(is_number(cell) or is_date(cell) for cell in own)
     is_odd = any(map(is_figure, own)) and any(map(is_word, own))
     return is_odd and not (record.mark or has_numbers or _is_units(record.cells))
+
+
+def _is_faulty_row(record: Record, header: Record, start: int, shape: Shape) -> bool:
+    """Whether it stands among the rows, and lacks one value, as "about 1, 7, 33" does."""
+    is_among = header.line < record.line == start - 1 and not record.mark
+    is_other = _is_units(record.cells) or is_summary_label(record.cells[0])
+    return is_among and not is_other and len(shape.valued) > 2 and shape.lacks_one(record.cells)
 
 
 def _two_lines(upper: Record, lower: Record, names: list[str], shape: Shape) -> list[str] | None:

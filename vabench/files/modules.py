@@ -6,7 +6,8 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.util import module_from_spec, spec_from_loader
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.util import module_from_spec
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -30,17 +31,17 @@ class FileModule:
         """Run the source once. It can import the files beside it."""
         if LOADED.get(self.name) == self:
             return sys.modules[self.name]
-        spec = spec_from_loader(self.name, loader=None, origin=str(self.path))
-        assert spec is not None
+        path = str(self.path)
+        spec = ModuleSpec(self.name, SourceFileLoader(self.name, path), origin=path)
         module = sys.modules[self.name] = module_from_spec(spec)
-        module.__file__ = str(self.path)
+        module.__file__ = path
         if str(self.path.parent) not in sys.path:
             sys.path.append(str(self.path.parent))
         self._leave_stub()
         # Cached bytecode is trusted by size and whole second, which a quick edit can slip past.
         writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
-            exec(compile(self.source, str(self.path), "exec"), vars(module))
+            exec(compile(self.source, path, "exec"), vars(module))
         finally:
             sys.dont_write_bytecode = writes
         LOADED[self.name] = self

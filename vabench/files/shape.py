@@ -84,6 +84,10 @@ class Shape:
     def is_whole(self, cells: list[str]) -> bool:
         return len(cells) > self.valued[-1] and all(map(is_value, self.own(cells)))
 
+    def lacks_one(self, cells: list[str]) -> bool:
+        fits = self.delimiter != WHITESPACE or len(cells) == self.width
+        return fits and sum(map(is_value, self.own(cells))) == len(self.valued) - 1
+
     def likeness(self, cells: list[str]) -> Likeness:
         own = [cell for cell in self.own(cells) if cell]
         words = sum(map(is_word, own))

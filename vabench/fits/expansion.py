@@ -4,6 +4,7 @@ The recurrence is run backwards. Each of its polynomials then has a cofactor: th
 which it is multiplied in the fit. The cofactor of the constant 1 is the fit itself.
 """
 
+import threading
 from collections import defaultdict
 from typing import Any
 
@@ -15,6 +16,7 @@ from vabench.fits.recorder import Combination, Product, Recorder, recorded_compl
 _PRECISIONS = 256, 1024, 4096, 16384  # In bits. The first nearly always serves.
 _SETTLED = 2.0**-60  # A ball this narrow rounds to the right double, or its neighbour.
 _BITS = 20  # A monomial's key has this many for each axis's power, and above those its output.
+_PRECISION_LOCK = threading.Lock()  # flint has one precision for the whole process.
 
 Cofactor = dict[int, Any]
 
@@ -30,7 +32,7 @@ def expand(
     is_complex = recorded_complex(recorder) or np.iscomplexobj(coefficients)
     ball, matrix = (flint.acb, flint.acb_mat) if is_complex else (flint.arb, flint.arb_mat)
     for precision in _PRECISIONS:
-        with flint.ctx.workprec(precision):
+        with _PRECISION_LOCK, flint.ctx.workprec(precision):
             cofactors: dict[int, Cofactor] = defaultdict(lambda: defaultdict(int))
             for row, output in np.argwhere(coefficients).tolist():
                 key = output << _BITS * dim

@@ -168,11 +168,19 @@ def _labelled(points: Any, dim: int) -> list[tuple[str, Any]] | None:
 
 def _matched(columns: list[tuple[str, Any]], names: Names) -> list[Any]:
     labels = [label for label, _ in columns]
+    if len(labels) == len(names) and not set(labels) & set(names):
+        warnings.warn(
+            f"This fit was made from the columns {list(names)}, and points has {labels}. They are "
+            "matched by position. Rename them, or pass a plain array, to say that this is meant.",
+            VabenchWarning,
+            stacklevel=5,
+        )
+        return [column for _, column in columns]
     for name in names:
         if (count := labels.count(name)) != 1:
+            found = f"{count} columns" if count else "no column"
             raise InputError(
-                f"This fit was made from the columns {list(names)}, but points has "
-                f"{count or 'no'} column{'s' * (count > 1)} {name!r} among {labels[:20]}. Rename "
-                "them, or pass a plain array in that order."
+                f"This fit was made from the columns {list(names)}, but points has {found} "
+                f"{name!r} among {labels[:20]}. Rename them, or pass a plain array in that order."
             )
     return [columns[labels.index(name)][1] for name in names]

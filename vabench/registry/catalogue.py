@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from vabench.base.annotations import annotated_names
 from vabench.base.errors import InputError, PluginError, did_you_mean
 from vabench.contracts.domain import Domain
 from vabench.contracts.function import Function
@@ -130,7 +131,7 @@ def _check_class(cls: type) -> None:
         raise PluginError(f"{cls.__name__} lacks {missing}. Define it.")
     parameters = getattr(cls, "__dataclass_params__", None)
     fields = getattr(cls, "__dataclass_fields__", {})
-    if parameters is None or not parameters.frozen or inspect.get_annotations(cls).keys() - fields:
+    if parameters is None or not parameters.frozen or annotated_names(cls) - fields.keys():
         raise PluginError(f"{cls.__name__} must be decorated with @dataclass(frozen=True).")
     if any(option.name == "name" for option in dataclasses.fields(cls)):
         raise PluginError(

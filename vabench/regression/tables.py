@@ -54,14 +54,14 @@ def fit_dataset(
     )
 
 
-def short_equation(fit: Fit) -> tuple[str | None, str]:
+def short_equation(fit: Fit, names: list[str]) -> tuple[str | None, str]:
     """The formula, or None and why it is not shown."""
     if len(fit.coefficients) > _MOST_TERMS:
         return None, f"it has {len(fit.coefficients):,} terms"
     with warnings.catch_warnings():
         warnings.simplefilter("error", AccuracyWarning)
         try:
-            return fit.formula(), ""
+            return fit.formula(names), ""
         except AccuracyWarning:
             return None, "in powers of these inputs it would lose the fit's digits"
         except Unsupported:

@@ -9,8 +9,6 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-import cloudpickle
-
 from vabench.base.errors import PluginError, VabenchWarning, describe
 from vabench.base.installed import is_installed
 from vabench.base.statuses import SETTLED
@@ -20,6 +18,7 @@ from vabench.runner.case import memory
 from vabench.runner.cluster import client as cluster
 from vabench.runner.ledger import Ledger, Progress
 from vabench.runner.messages import Job, Outcome, Settings, Setup
+from vabench.runner.pickling import pickled
 from vabench.runner.reuse.caveats import caveats_of
 from vabench.runner.reuse.environment import NUMERICAL, describe_environment, differences
 from vabench.runner.reuse.files import digest_of
@@ -175,7 +174,7 @@ def _pictured(settings: Iterable[Setting]) -> set[Setting]:
 
 def _pickled(label: str, part: Any) -> bytes:
     try:
-        return bytes(cloudpickle.dumps(part))
+        return pickled(part)
     except Exception as error:
         raise PluginError(
             f"{label} cannot be sent to a worker process: {describe(error)}. Keep open files, "

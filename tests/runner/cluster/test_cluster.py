@@ -1,6 +1,7 @@
 """A real scheduler and real workers, on loopback."""
 
 import json
+import logging
 import os
 import shutil
 import socket
@@ -198,9 +199,13 @@ def test_waiting_with_no_worker_and_a_scheduler_that_dies_are_reported(scheduler
 
 def test_a_scheduler_that_does_not_answer_is_reported(command, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 1)
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    for logger in loggers:
+        logger.setLevel(logging.WARNING)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         code, printed = command("run", "--domains", "ball", "--scheduler", address)
     assert code == 2
     assert f"No Dask scheduler answers at {address}" in printed
+    assert [logger.level for logger in loggers] == [logging.WARNING] * 2

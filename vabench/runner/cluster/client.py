@@ -31,8 +31,26 @@ def connected(scheduler: Any) -> Iterator[Any]:
     if isinstance(scheduler, Client):
         yield scheduler
         return
-    for name in "distributed", "distributed.client":  # Their faults are reported as ours.
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    with _silenced("distributed"), _silenced("distributed.client"), _client(scheduler) as client:
+        yield client
+
+
+@contextmanager
+def _silenced(name: str) -> Iterator[None]:
+    """Meanwhile that logger says nothing, since its faults are reported as ours."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+@contextmanager
+def _client(scheduler: Any) -> Iterator[Any]:
+    from distributed import Client
+
     try:
         with warnings.catch_warnings(action="ignore"):  # So are differences of version.
             client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -99,7 +99,9 @@ class ReadLog:
             self._modules.add(name)
             if name in _COMPILED_READERS:
                 self._note_unseen(_COMPILED)
-            file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
+            module = getattr(sys.modules.get(name), "__dict__", {})
+            # A module may be listed under a second name, which means another one elsewhere.
+            file, name = module.get("__file__"), getattr(module.get("__spec__"), "name", name)
             if not isinstance(file, str) or name.partition(".")[0] in sys.stdlib_module_names:
                 continue
             if is_installed(file):

@@ -19,8 +19,8 @@ _IMPORT = re.compile(
     re.MULTILINE,
 )
 CODE_SUFFIXES = (".py", ".so", ".pyd", ".dylib")
-#: Their versions are part of every row's key already.
-COVERED = {"vabench", "numpy", "scipy", "__main__"}
+#: These are part of every row's key already. The last is multiprocessing's name for ``__main__``.
+COVERED = {"vabench", "numpy", "scipy", "__main__", "__mp_main__"}
 
 
 @dataclass(frozen=True)

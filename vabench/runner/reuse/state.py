@@ -9,6 +9,8 @@ from typing import Any
 
 import cloudpickle
 
+from vabench.runner.pickling import PluginPickler
+
 
 @dataclass(frozen=True)
 class State:
@@ -28,7 +30,7 @@ def _digest(value: Any, modules: set[str]) -> str:
     # cloudpickle gives each class a random id. Were one left in, rows would merely run again.
     class_ids = getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", ())
 
-    class Canonical(cloudpickle.Pickler):  # type: ignore[misc]
+    class Canonical(PluginPickler):
         def persistent_id(self, item: Any) -> Any:
             if type(item) is str:  # Else a pickle tells equal strings from identical ones.
                 return b"" if item in class_ids else b"s" + item.encode(errors="surrogatepass")
