@@ -58,7 +58,8 @@ def choose_experiments(names: Iterable[str], plugin: PluginFiles = ()) -> list[E
                 f"Unknown experiment {name!r}.{did_you_mean(name, known)} "
                 f"Known: {', '.join(known)}."
             )
-    return [known[name] for name in dict.fromkeys(names) or known]
+    usual = [name for name, each in known.items() if not each.by_name_only]
+    return [known[name] for name in dict.fromkeys(names) or usual]
 
 
 def expected_hours(plan: pd.DataFrame) -> float:

@@ -71,3 +71,4 @@ class Experiment(Study):
     reconstructed: str = ""
     claims: Sequence[Claim] = ()
     illustrations: Sequence[Illustration] = ()
+    by_name_only: bool = False  # If True, a bare `vabench reproduce` leaves it out.

@@ -16,7 +16,7 @@ from vabench_plugins.orthogonalizers.householder import TSQR
 from vabench_plugins.orthogonalizers.kernels import cholesky, divide, products, subtract
 
 # Householder QR that waits for one reduction, which is what the papers assume inside a block.
-STABLE = TSQR()
+STABLE = TSQR(leaves=1)
 
 
 class Blocks(InPlace):

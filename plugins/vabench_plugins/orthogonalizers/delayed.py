@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy.linalg import solve_triangular
+from scipy.linalg import get_blas_funcs
 
 from vabench import Look
 from vabench.toolkit import Array, Steps, row_chunks
@@ -21,18 +21,19 @@ from vabench_plugins.orthogonalizers.kernels import products, root_of
 _CACHED_BYTES = 3 * 2**20
 
 
-def _pieces(Q: Array) -> list[slice]:
-    return list(row_chunks(len(Q), Q.shape[1], _CACHED_BYTES // Q.itemsize))
+def _pieces(Q: Array) -> list[Array]:
+    return [Q[rows] for rows in row_chunks(len(Q), Q.shape[1], _CACHED_BYTES // Q.itemsize)]
 
 
-def _lagged_products(Q: Array, k: int) -> Array:
-    """The rows [Q, w]ᴴw and [Q, w]ᴴa, from one pass over Q."""
-    left, pair = Q[:, : k + 1], Q[:, k : k + 2].T
-    sums = np.zeros((len(pair), k + 1), Q.dtype)
-    for rows in _pieces(left):
-        for total, v in zip(sums, pair, strict=True):
-            total += products(left[rows], v[rows])
-    return sums
+def _lagged_products(pieces: list[Array], k: int) -> tuple[Array, Array]:
+    """[Q, w]ᴴw and [Q, w]ᴴa, from one pass over Q. At the last step, the second is zero."""
+    with_w, with_a = np.zeros((2, k + 1), pieces[0].dtype)
+    for piece in pieces:
+        left = piece[:, : k + 1]
+        with_w += products(left, piece[:, k])
+        if k + 1 < piece.shape[1]:
+            with_a += products(left, piece[:, k + 1])
+    return with_w, with_a
 
 
 @dataclass(frozen=True)
@@ -52,22 +53,23 @@ class DCGS2(ByColumns):
     look = Look("#3A9FD8", "h", "dashdot")
 
     def steps(self, Q: Array, R: Array, rng: Generator) -> Steps:
+        pieces = _pieces(Q)
         yield np.empty(0, Q.dtype)
-        for k, w in enumerate(Q.T):
-            sums, more = self.reduced(_lagged_products(Q, k)), k + 1 < len(R)
-            y = sums[0, :k]  # Qᴴw
-            rest = sums[:, k] - sums[:, :k] @ y.conj()  # wᴴ(I − QQᴴ)[w, a]
+        for k in range(len(R)):
+            with_w, with_a = self.reduced(_lagged_products(pieces, k))
+            y, more = with_w[:k], k + 1 < len(R)  # y = Qᴴw is the second pass.
             R[:k, k] += y
-            R[k, k] = length = root_of(rest[0].real)
-            if more:
-                R[: k + 1, k + 1] = np.append(sums[1, :k], rest[1] / length)
-            for rows in _pieces(Q[:, : k + 1]):
-                w[rows] -= Q[rows, :k] @ y
-                w[rows] /= length
+            R[k, k] = length = root_of((with_w[k] - np.vdot(y, y)).real)
+            with_w[k], with_a[k] = length, (with_a[k] - np.vdot(y, with_a[:k])) / length
+            for piece in pieces:
+                w = piece[:, k]
+                w -= piece[:, :k] @ y
+                w /= length
                 if more:
-                    Q[rows, k + 1] -= Q[rows, : k + 1] @ R[: k + 1, k + 1]
+                    piece[:, k + 1] -= piece[:, : k + 1] @ with_a
             if more:
-                yield np.append(y, length)
+                R[: k + 1, k + 1] = with_a
+                yield with_w
 
 
 @dataclass(frozen=True)
@@ -88,17 +90,15 @@ class MGSICWY(ByColumns):
     look = Look("#994F00", "x", "dashed")
 
     def steps(self, Q: Array, R: Array, rng: Generator) -> Steps:
-        L = np.zeros_like(R)
+        L, pieces, trsv = np.zeros_like(R), _pieces(Q), get_blas_funcs("trsv", (Q,))
         yield np.empty(0, Q.dtype)
         for k, w in enumerate(Q.T):
-            sums, upto = self.reduced(_lagged_products(Q, k)), slice(k + 1)
-            R[k, k] = length = root_of(sums[0, k].real)
+            (with_w, with_a), upto = self.reduced(_lagged_products(pieces, k)), slice(k + 1)
+            R[k, k] = length = root_of(with_w[k].real)
             w /= length
             if k + 1 < len(R):
-                L[k, :k] = sums[0, :k].conj() / length
-                s = np.append(sums[1, :k], sums[1, k] / length)  # Qᴴa, now that Q includes w.
-                R[upto, k + 1] = r = solve_triangular(
-                    L[upto, upto], s, lower=True, unit_diagonal=True, check_finite=False
-                )
+                L[k, :k] = with_w[:k].conj() / length
+                with_a[k] /= length
+                R[upto, k + 1] = r = trsv(L[upto, upto], with_a, lower=True, diag=True)
                 Q[:, k + 1] -= Q[:, upto] @ r
                 yield np.append(np.zeros(k, Q.dtype), length)
