@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-slow lint bench clean
+.PHONY: run test test-slow lint docs coverage bench clean
 
 run: $(VENV)/.installed
 	$(BIN)/vabench run --methods all
@@ -19,12 +19,19 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
+docs: $(VENV)/.installed-dev
+	$(BIN)/python tools/write_reference.py
+	$(BIN)/mkdocs build --strict
+
+coverage: $(VENV)/.installed-dev
+	$(BIN)/pytest -n 2 -m "not slow" --cov --cov-report=term:skip-covered --cov-report=html
+
 bench: $(VENV)/.installed
 	set -e; for script in benchmarks/*_targets.py; do \
 	  $(BIN)/python -m benchmarks.$$(basename $$script .py); done
 
 clean:
-	rm -rf $(VENV) .asv .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) .asv .import_linter_cache .mypy_cache .pytest_cache .ruff_cache htmlcov site
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from driving import ROOT
 
-from vabench.results.store import FILE_NAME, Entry, Measurement, Placement, reading, writing
+from vabench.results.store import FILE_NAME, Measurement, NewRow, Placement, reading, writing
 
 # One row is committed. Then it dies in a change so large that some has reached the file.
 KILLED = """
@@ -35,7 +35,7 @@ with reading(pathlib.Path(sys.argv[1])) as store:
 
 
 def entry(position):
-    return Entry(Measurement("k", "", {}, {}, {"status": "ok"}), [Placement(position, {})])
+    return NewRow(Measurement("k", "", {}, {}, {"status": "ok"}), [Placement(position, {})])
 
 
 @pytest.mark.parametrize(("journal", "left"), [("DELETE", "-journal"), ("WAL", "-wal")])

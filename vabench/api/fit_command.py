@@ -29,7 +29,7 @@ def fit_command(request: Request, method: str, setting: DataSetting) -> str:
         "trials": None if setting.folds == DEFAULT_FOLDS else setting.folds,
         "seed": setting.seed or None,
     }
-    words = ["vabench", "fit", "./" * path.startswith("-") + path]
+    words = ["vabench", "fit", f"./{path}" if path.startswith("-") else path]
     for name, value in flags.items():
         if value is not None and value is not False:
             words += [spelled(name)] if value is True else [spelled(name), _text(value)]

@@ -35,10 +35,31 @@ def points(
     seed: int = 0,
     plugin: PluginFiles = (),
 ) -> pd.DataFrame:
-    """The points that a subsampling method picks from ``samples`` candidates, with their weights.
+    """Choose few, good points at which to evaluate a costly function.
 
-    The keywords mirror the flags of ``vabench points``, and each takes one value. The columns are
-    the coordinates and ``weight``, which multiplies residuals and has mean square 1.
+    The keywords mirror the flags of ``vabench points``, and each takes one value.
+
+    Parameters
+    ----------
+    domains, degrees : str or plugin, int
+        The domain, and the degree of the fit to be made.
+    methods : str or Method, optional
+        One that picks some of its samples: ``va-weight``, ``va-greedy``, ``va-compress`` or
+        ``va-fekete``.
+    samplers, samples : optional
+        How the candidates are placed, and how many there are.
+    spaces, seed, plugin : optional
+        As for `run`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The coordinates, and ``weight``, which multiplies residuals and has mean square 1.
+
+    Examples
+    --------
+    >>> vabench.points("l-shape", 4, methods="va-fekete").shape
+    (15, 3)
     """
     registry = load_registry(plugin)
     chosen = {"domain": domains, "method": methods, "sampler": samplers, "space": spaces}

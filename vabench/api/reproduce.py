@@ -21,10 +21,32 @@ _SECONDS_PER_UNIT = 6e-10
 
 
 def reproduce(*experiments: str, full: bool = False, **flags: Any) -> pd.DataFrame:
-    """Run the named experiments, or all, and write ``claims.csv``. Other keywords go to ``run``.
+    """Run experiments, judge their claims, and write ``claims.csv``.
 
-    The rows are returned, with the verdicts in ``attrs["claims"]``. At the reduced sizes each fit
-    is timed once, unless ``repeats`` is given.
+    Parameters
+    ----------
+    *experiments : str
+        Their names. The default is all.
+    full : bool, optional
+        Whether to use the paper's sizes. At the reduced ones each fit is timed once, unless
+        ``repeats`` is given.
+    **flags
+        Further keywords of `run`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows, with the verdicts in ``attrs["claims"]``.
+
+    References
+    ----------
+    W. Zhu and Y. Nakatsukasa, Convergence and near-optimal sampling for multivariate function
+    approximations in irregular domains via Vandermonde with Arnoldi, arXiv:2301.12241.
+
+    Examples
+    --------
+    >>> set(vabench.reproduce("lawson", dry_run=True).domain)
+    {'l-shape'}
     """
     chosen = choose_experiments(experiments, flags.get("plugin", ()))
     studies = [

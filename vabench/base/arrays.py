@@ -17,7 +17,25 @@ CHUNK_ENTRIES = 2**20  # 8 MB of doubles: large enough for BLAS, small enough fo
 
 
 def row_chunks(rows: int, columns: int, entries: int = CHUNK_ENTRIES) -> Iterator[slice]:
-    """Slices that cut a rows × columns matrix into pieces of about ``entries`` entries."""
+    """Cut a matrix into pieces of whole rows, so that each stays in the cache.
+
+    Parameters
+    ----------
+    rows, columns : int
+        The size of the matrix.
+    entries : int, optional
+        About how many entries a piece has. It has at least 256 rows.
+
+    Yields
+    ------
+    slice
+        The rows of each piece.
+
+    Examples
+    --------
+    >>> list(vabench.toolkit.row_chunks(3000, 512))
+    [slice(0, 2048, None), slice(2048, 3000, None)]
+    """
     step = max(256, entries // max(columns, 1))
     for start in range(0, rows, step):
         yield slice(start, min(start + step, rows))

@@ -6,7 +6,14 @@ from types import MappingProxyType
 
 
 class InputError(ValueError):
-    """The user's input is wrong. The message names the cause and the cure."""
+    """The user's input is wrong. The message names the cause and the cure.
+
+    Examples
+    --------
+    >>> vabench.create("domain", "ball(dim=0)")
+    Traceback (most recent call last):
+    vabench.base.errors.InputError: ball: dim must be 1 or more, not 0.
+    """
 
 
 class PluginError(InputError):
@@ -18,26 +25,70 @@ class StoreError(InputError):
 
 
 class Unsupported(ValueError):
-    """The case is outside a plugin's scope. Its row is ``skipped``."""
+    """Raise it for a case outside a plugin's scope. The case's row is then ``skipped``.
+
+    Examples
+    --------
+    >>> str(vabench.Unsupported("this method works in one variable only"))
+    'this method works in one variable only'
+    """
 
 
 class Breakdown(ValueError):
-    """The numbers gave out: overflow, or degenerate points. Its row is ``breakdown``."""
+    """Raise it when the numbers give out, as by overflow. The case's row is then ``breakdown``.
+
+    Examples
+    --------
+    >>> isinstance(vabench.Breakdown("the matrix is singular"), ValueError)
+    True
+    """
 
     #: Cells that its row should have all the same.
     columns: Mapping[str, float] = MappingProxyType({})
 
 
 class VabenchWarning(UserWarning):
-    """Something that the user should know, which does not stop the work."""
+    """Something that the user should know. The commands print it as a plain note.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=vabench.toolkit.VabenchWarning):
+    ...     warnings.warn("A ring was repaired.", vabench.toolkit.VabenchWarning)
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """A result may be wrong. The message gives the size of the fault and the cure."""
+    """A result may be wrong. The message gives the size of the fault and the cure.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=vabench.AccuracyWarning):
+    ...     fit = vabench.fit([0, 1, 2], [0, 1, 4], degree=2)  # A doubtful fit would now raise.
+    """
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known word nearest to ``word``, or "" if none is near."""
+    """Offer the known word that is nearest to a mistyped one.
+
+    Parameters
+    ----------
+    word : str
+        What the user wrote.
+    known : iterable of str
+        What they may have meant.
+
+    Returns
+    -------
+    str
+        A sentence that starts with a space, or "" if no word is near.
+
+    Examples
+    --------
+    >>> vabench.toolkit.did_you_mean("elipse", ["ball", "ellipse"])
+    " Did you mean 'ellipse'?"
+    """
     by_lower = {name.lower(): name for name in known}
     near = get_close_matches(word.lower(), by_lower, n=1, cutoff=0.55)
     return f" Did you mean {by_lower[near[0]]!r}?" if near else ""

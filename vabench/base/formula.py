@@ -55,9 +55,22 @@ Evaluator = Callable[[Variables], Any]
 
 
 class Formula:
-    """Arithmetic on named arrays, such as ``Formula("x^2 + sin(y)")({"x": ..., "y": ...})``.
+    """Arithmetic on named arrays. The text is parsed against a list of what is allowed, and never
+    run.
 
-    The text is parsed, never executed. All numbers are floats, so no formula can run for long.
+    Parameters
+    ----------
+    text : str
+        Numbers such as ``1e-3`` and ``2j``; ``pi`` and ``e``; variables; ``+ - * / % ^ **``;
+        comparisons, which give 0 or 1 and may be chained; ``and``, ``or`` and ``not``; and the
+        functions ``sin cos tan sinh cosh tanh asin acos atan atan2 exp expm1 log ln log1p log2
+        log10 sqrt cbrt abs sign floor ceil hypot min max where real imag conj angle``, with
+        ``arcsin`` for ``asin`` and so on. ``log`` is the natural logarithm.
+
+    Examples
+    --------
+    >>> vabench.Formula("x^2 + (y > 0)").at(np.array([[3.0, 1.0], [2.0, -1.0]]))
+    array([10.,  4.])
     """
 
     def __init__(self, text: str) -> None:
@@ -79,6 +92,18 @@ class Formula:
         return Formula, (self.text,)
 
     def __call__(self, variables: Variables) -> Any:
+        """Evaluate it.
+
+        Parameters
+        ----------
+        variables : mapping of str to array
+            The value of each variable.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values, broadcast.
+        """
         for name in sorted(self.variables - variables.keys()):
             raise self._error(f"uses {name!r}, but its variables are {', '.join(variables)}")
         try:
@@ -88,11 +113,29 @@ class Formula:
             raise self._error("applies a real-only operation to a complex number") from None
 
     def at(self, points: Array) -> Array:
-        """The (K,) values at (K, d) points, whose variables are as in ``coordinates``."""
+        """Evaluate it at points, whose coordinates are ``x, y, z`` or ``x1, x2, …``.
+
+        Parameters
+        ----------
+        points : numpy.ndarray
+            Of shape (K, d). At complex points the variables are ``z`` and its parts ``x`` and
+            ``y``.
+
+        Returns
+        -------
+        numpy.ndarray
+            The (K,) values.
+        """
         return np.broadcast_to(self(coordinates(points)), len(points)).copy()
 
     def require_coordinates(self) -> None:
-        """Raise ``InputError`` if some variable is not a coordinate in any dimension."""
+        """Refuse a formula with a variable that is no coordinate in any dimension.
+
+        Raises
+        ------
+        InputError
+            It names the variable.
+        """
         for name in sorted(self.variables):
             if not _COORDINATE.fullmatch(name):
                 raise self._error(f"uses {name!r}. The variables are x, y, z or x1, x2, ...")
@@ -157,7 +200,23 @@ def _as_number(value: Any) -> Any:
 
 
 def coordinates(points: Array) -> dict[str, Array]:
-    """The variables of a formula: x, y, z and x1, x2, ...; in ℂ, z and its parts x and y."""
+    """Name the coordinates of points, as a `Formula` knows them.
+
+    Parameters
+    ----------
+    points : numpy.ndarray
+        Of shape (K, d).
+
+    Returns
+    -------
+    dict of str to numpy.ndarray
+        ``x, y, z`` and ``x1, x2, …``; at complex points, ``z`` and its parts ``x`` and ``y``.
+
+    Examples
+    --------
+    >>> list(vabench.toolkit.coordinates(np.zeros((5, 2))))
+    ['x', 'y', 'x1', 'x2']
+    """
     if np.iscomplexobj(points):
         return {"z": points[:, 0], "x": points[:, 0].real, "y": points[:, 0].imag}
     numbered = {f"x{axis}": column for axis, column in enumerate(points.T, start=1)}
@@ -166,7 +225,25 @@ def coordinates(points: Array) -> dict[str, Array]:
 
 @lru_cache(maxsize=4096)
 def evaluate_size(rule: str, basis_size: int, degree: int, dim: int) -> int:
-    """A size rule in N (basis size), n (degree) and d (dimension), rounded up to at least 1."""
+    """Work out the count that a rule such as ``N*log(N)`` gives.
+
+    Parameters
+    ----------
+    rule : str
+        A `Formula` in ``N``, ``n`` and ``d``.
+    basis_size, degree, dim : int
+        The values of those three.
+
+    Returns
+    -------
+    int
+        The value, rounded up to at least 1.
+
+    Examples
+    --------
+    >>> vabench.toolkit.evaluate_size("N*log(N)", 10, 3, 2)
+    24
+    """
     value = Formula(rule)(
         {"N": np.float64(basis_size), "n": np.float64(degree), "d": np.float64(dim)}
     )

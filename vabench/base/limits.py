@@ -23,7 +23,22 @@ def within(what: str, value: float, limit: int, cure: str) -> None:
 
 
 def require_dimension(dim: int) -> None:
-    """Raise ``InputError`` unless ``dim`` is a dimension within the limit."""
+    """Refuse a number of variables that is past the limits.
+
+    Parameters
+    ----------
+    dim : int
+        The number of variables.
+
+    Raises
+    ------
+    InputError
+        Unless it is from 1 to 100.
+
+    Examples
+    --------
+    >>> vabench.toolkit.require_dimension(3)
+    """
     if dim < 1:
         raise InputError(f"dim must be 1 or more, not {dim}.")
     within("The dimension", dim, MAX_DIMENSION, "Use fewer variables.")

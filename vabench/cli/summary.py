@@ -125,8 +125,7 @@ def describe_needs(frame: pd.DataFrame) -> str:
     largest = show_bytes(2**20 * frame.estimated_mb.max())
     limit = show_bytes(frame.attrs["memory"]) if frame.attrs["memory"] else "each Dask worker's own"
     refused = (frame.status == "memory").sum()
+    outcome = f", so {refused:,} would be refused" if refused else ""
     return (
-        f"{len(frame):,} cases. The largest needs about {largest}; the limit is {limit}"
-        + f", so {refused:,} would be refused" * bool(refused)
-        + "."
+        f"{len(frame):,} cases. The largest needs about {largest}; the limit is {limit}{outcome}."
     )

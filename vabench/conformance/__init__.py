@@ -13,7 +13,28 @@ __all__ = ["Result", "assert_conforms", "check"]
 
 
 def check(subject: Any, *, kind: str | None = None, plugin: PluginFiles = ()) -> list[Result]:
-    """Try a plugin (a name, a class or an instance) on each rule for its kind."""
+    """Try a plugin on each rule for its kind.
+
+    Parameters
+    ----------
+    subject : str, class or instance
+        The plugin.
+    kind : str, optional
+        Needed only if plugins of two kinds have that name.
+    plugin : path or list of paths, optional
+        Python files with plugins.
+
+    Returns
+    -------
+    list of Result
+        One for each rule.
+
+    Examples
+    --------
+    >>> from vabench.conformance import check
+    >>> [result.status for result in check("hyperbolic-cross")]
+    ['passed']
+    """
     registry = load_registry(plugin)
     kind = kind_name(kind) if kind else _kind_of(registry, subject)
     if kind not in RULES:
@@ -22,7 +43,23 @@ def check(subject: Any, *, kind: str | None = None, plugin: PluginFiles = ()) ->
 
 
 def assert_conforms(subject: Any, *, kind: str | None = None, plugin: PluginFiles = ()) -> None:
-    """Raise ``AssertionError`` with the explanation of each rule that a plugin breaks."""
+    """Assert, in a plugin's own tests, that it keeps every rule.
+
+    Parameters
+    ----------
+    subject, kind, plugin
+        As for `check`.
+
+    Raises
+    ------
+    AssertionError
+        With the explanation of each rule that it breaks.
+
+    Examples
+    --------
+    >>> from vabench.conformance import assert_conforms
+    >>> assert_conforms("ellipse", kind="domain")
+    """
     failures = [r for r in check(subject, kind=kind, plugin=plugin) if r.status == "failed"]
     if failures:
         raise AssertionError("\n".join(f"{r.rule}: {r.message}" for r in failures))

@@ -13,34 +13,108 @@ from vabench.contracts.plugin import Plugin
 
 
 class Domain(Plugin):
-    """A bounded, closed set. Only ``box`` and ``contains`` are needed; the rest follows."""
+    """A bounded, closed set on which a function is approximated.
+
+    A subclass is a frozen dataclass that sets ``name`` and defines ``box`` and ``contains``. The
+    rest follows from those.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Diamond(vabench.Domain):
+    ...     name = "diamond"
+    ...
+    ...     def box(self):
+    ...         return [-1, -1], [1, 1]
+    ...
+    ...     def contains(self, points):
+    ...         return np.abs(points).sum(axis=1) <= 1
+    >>> Diamond().sample(100, np.random.default_rng(0)).shape
+    (100, 2)
+    """
 
     #: Whether the two coordinates are the real and imaginary parts of one complex variable.
     is_complex: ClassVar[bool] = False
 
     @abstractmethod
     def box(self) -> tuple[ArrayLike, ArrayLike]:
-        """The lower and upper corners of a box around the domain, each of length d."""
+        """Give a box around the domain.
+
+        Returns
+        -------
+        lower, upper : array_like
+            Its corners, each of length d.
+        """
 
     @abstractmethod
     def contains(self, points: Array) -> Array:
-        """For (K, d) points, (K,) booleans: which are in the domain or on its boundary."""
+        """Tell which points are in the domain or on its boundary.
+
+        Parameters
+        ----------
+        points : numpy.ndarray
+            Of shape (K, d).
+
+        Returns
+        -------
+        numpy.ndarray
+            K booleans.
+        """
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """``count`` independent uniform points. Override it if rejection would be slow."""
+        """Draw independent, uniform points. Override it if drawing from the box would be slow.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+        rng : numpy.random.Generator
+            The only source of random numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (count, d).
+        """
         lower, upper = self.bounds()
         return geometry.reject(self, count, lambda k: rng.uniform(lower, upper, (k, len(lower))))
 
     def boundary(self, count: int, rng: np.random.Generator) -> Array:
-        """``count`` points of the domain that lie on its boundary, to rounding."""
+        """Draw points of the domain that lie on its boundary, to rounding.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+        rng : numpy.random.Generator
+            The only source of random numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (count, d).
+        """
         return geometry.boundary_pairs(self, count, rng)[1]
 
     def corners(self) -> Array:
-        """The vertices, where errors peak. By default they are searched for."""
+        """Give the vertices, where errors peak. By default they are searched for.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (K, d).
+        """
         return geometry.search_corners(self)
 
     def bounds(self) -> Box:
-        """``box()`` as two checked arrays."""
+        """Give the box, checked.
+
+        Returns
+        -------
+        lower, upper : numpy.ndarray
+            The corners of ``box()``.
+        """
         corners = self.box()
         try:
             lower, upper = np.array(corners, dtype=float).reshape(2, -1)

@@ -17,12 +17,31 @@ Looks = Callable[[str], dict[str, Any]]
 
 
 class NoEvidence(Exception):
-    """The rows that a claim needs are not there."""
+    """Raise it in a judge whose rows are missing. The claim is then inconclusive.
+
+    Examples
+    --------
+    >>> str(vabench.toolkit.NoEvidence("degree 20 did not finish"))
+    'degree 20 did not finish'
+    """
 
 
 @dataclass(frozen=True)
 class Finding:
-    """What was measured, and whether the claim holds; None if the evidence does not decide."""
+    """What the judge of a claim found.
+
+    Parameters
+    ----------
+    measured : str
+        The figures that decide it.
+    holds : bool or None
+        None if the evidence does not decide.
+
+    Examples
+    --------
+    >>> vabench.toolkit.Finding("3e-14 at degree 60", True).verdict
+    'reproduced'
+    """
 
     measured: str
     holds: bool | None
@@ -36,10 +55,30 @@ class Finding:
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement, the paper's own figure for it, and the criterion that ``judge`` applies.
+    """A statement that an experiment tests.
 
-    ``section`` is where the paper makes it. One that is ``ours`` is the experimenter's own, and is
-    counted apart from the paper's.
+    Parameters
+    ----------
+    text : str
+        The statement.
+    paper : str
+        The paper's own figure for it.
+    criterion : str
+        The test that ``judge`` applies, in words.
+    judge : callable
+        Takes the experiment's rows, and returns a `Finding`.
+    section : str, optional
+        Where the paper makes it.
+    ours : bool, optional
+        Whether it is the experimenter's own. Those are counted apart from the paper's.
+
+    Examples
+    --------
+    >>> from vabench.toolkit import Claim, Finding
+    >>> def judge(rows):
+    ...     least = rows.max_error.min()
+    ...     return Finding(f"{least:.0e}", least < 1e-12)
+    >>> claim = Claim("V+A converges", "1e-15", "The least error is below 1e-12.", judge)
     """
 
     text: str
@@ -52,7 +91,22 @@ class Claim:
 
 @dataclass(frozen=True)
 class Illustration:
-    """A figure of an experiment. ``draw`` fills it, from the experiment's rows."""
+    """A figure of an experiment.
+
+    Parameters
+    ----------
+    caption : str
+        What stands below it.
+    draw : callable
+        ``draw(figure, rows, looks)`` fills a Matplotlib figure from the experiment's rows.
+        ``looks(method)`` gives the keywords of ``Axes.plot`` for that method.
+
+    Examples
+    --------
+    >>> def draw(figure, rows, looks):
+    ...     figure.add_subplot().semilogy(rows.degree, rows.max_error, **looks("va"))
+    >>> picture = vabench.toolkit.Illustration("The error of V+A.", draw)
+    """
 
     caption: str
     draw: Callable[[Figure, DataFrame, Looks], None]
@@ -60,10 +114,25 @@ class Illustration:
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment(Study):
-    """A study at reduced size, with its ``full`` size, its claims and its own figures.
+    """A study with claims, which ``vabench reproduce`` judges.
 
-    ``reduced`` says how the two sizes differ, and ``reconstructed`` what the paper leaves unsaid.
-    Without ``full`` it has one size.
+    Parameters
+    ----------
+    name, sweeps, description : str, sequence of Sweep, str
+        As for a `Study`. These sweeps are the reduced size.
+    full : sequence of Sweep, optional
+        The sweeps of ``--full``. Without them it has one size.
+    reduced, reconstructed : str, optional
+        Notes for the reader: how the two sizes differ, and what the paper leaves unsaid.
+    claims : sequence of Claim, optional
+        What it tests.
+    illustrations : sequence of Illustration, optional
+        Its own figures in the report.
+
+    Examples
+    --------
+    >>> vabench.toolkit.Experiment("runge", [vabench.Sweep(functions="runge")]).claims
+    ()
     """
 
     full: Sequence[Sweep] = ()

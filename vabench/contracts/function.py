@@ -14,14 +14,45 @@ from vabench.contracts.plugin import Plugin
 
 
 class Function(Plugin):
-    """A function to approximate."""
+    """A function to approximate. A subclass is a frozen dataclass with a ``name``.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Bump(vabench.Function):
+    ...     name = "bump"
+    ...     width: float = 0.5
+    ...
+    ...     def __call__(self, points):
+    ...         return np.exp(-(points**2).sum(axis=1) / self.width**2)
+    >>> Bump()(np.zeros((1, 2)))
+    array([1.])
+    """
 
     @abstractmethod
     def __call__(self, points: Array) -> Array:
-        """The (K,) values at (K, d) points."""
+        """Evaluate it.
+
+        Parameters
+        ----------
+        points : numpy.ndarray
+            Of shape (K, d).
+
+        Returns
+        -------
+        numpy.ndarray
+            The (K,) values.
+        """
 
     def check(self, domain: Domain) -> None:
-        """Raise ``Unsupported`` for a domain that it cannot serve. Called before the run starts."""
+        """Raise `Unsupported` for a domain that it cannot serve. By default it serves all.
+
+        Parameters
+        ----------
+        domain : Domain
+            One on which it is about to be run.
+        """
 
 
 def checked_values(function: Callable[[Array], Any], points: Array, name: str) -> Array:
@@ -46,7 +77,27 @@ def checked_values(function: Callable[[Array], Any], points: Array, name: str) -
 
 
 def call_on_points(function: Callable[..., Any], points: Array, vectorized: bool = True) -> Array:
-    """Call a user's ``f(points)`` or ``f(x, y, ...)``, whichever its signature asks for."""
+    """Call a user's ``f(points)`` or ``f(x, y, ...)``, whichever its signature asks for.
+
+    Parameters
+    ----------
+    function : callable
+        The user's function.
+    points : numpy.ndarray
+        Of shape (K, d).
+    vectorized : bool, optional
+        If False, it is called on one point at a time.
+
+    Returns
+    -------
+    numpy.ndarray
+        What it returned.
+
+    Examples
+    --------
+    >>> vabench.toolkit.call_on_points(lambda x, y: x * y, np.array([[2.0, 3.0]]))
+    array([6.])
+    """
     dim = points.shape[1]
     arity = require_arity(function, dim)
     if vectorized:
@@ -55,7 +106,25 @@ def call_on_points(function: Callable[..., Any], points: Array, vectorized: bool
 
 
 def require_arity(function: Callable[..., Any], dim: int) -> int:
-    """How many arguments a user's function takes, if that suits ``dim`` variables."""
+    """Count the arguments of a user's function.
+
+    Parameters
+    ----------
+    function : callable
+        The user's function.
+    dim : int
+        The number of variables.
+
+    Returns
+    -------
+    int
+        1 or ``dim``. Any other count raises `Unsupported`.
+
+    Examples
+    --------
+    >>> vabench.toolkit.require_arity(np.hypot, 2)
+    2
+    """
     arity = _arity(function)
     if arity not in (1, dim):
         raise Unsupported(

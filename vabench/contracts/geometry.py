@@ -16,7 +16,7 @@ _BISECTIONS = 46  # Ends within 3e-14 of the box's size from the boundary.
 _MAX_BOX_CORNER_DIM = 10
 
 
-class Region(Protocol):
+class HasMembers(Protocol):
     """What these functions ask of a domain."""
 
     name: ClassVar[str]
@@ -28,8 +28,26 @@ class Region(Protocol):
     def sample(self, count: int, rng: np.random.Generator) -> Array: ...
 
 
-def inside(domain: Region, points: Array) -> Array:
-    """``domain.contains(points)``, checked."""
+def inside(domain: HasMembers, points: Array) -> Array:
+    """Call a domain's ``contains``, and hold it to its contract.
+
+    Parameters
+    ----------
+    domain : Domain
+        The domain.
+    points : numpy.ndarray
+        Of shape (K, d).
+
+    Returns
+    -------
+    numpy.ndarray
+        K booleans.
+
+    Examples
+    --------
+    >>> vabench.toolkit.inside(vabench.create("domain", "ball"), np.array([[0, 0], [1, 1]]))
+    array([ True, False])
+    """
     answer = np.asarray(domain.contains(points))
     if answer.shape != (len(points),) or answer.dtype != bool:
         raise PluginError(
@@ -40,12 +58,49 @@ def inside(domain: Region, points: Array) -> Array:
 
 
 def trial_budget(count: int) -> int:
-    """How many trial points may be spent to find ``count`` points inside a domain."""
+    """Say how many points may be tried, to find some inside a domain.
+
+    Parameters
+    ----------
+    count : int
+        How many are wanted.
+
+    Returns
+    -------
+    int
+        50 million, or 100 for each if that is more.
+
+    Examples
+    --------
+    >>> vabench.toolkit.trial_budget(1000)
+    50000000
+    """
     return max(MAX_TRIAL_POINTS, _TRIALS_PER_POINT * count)
 
 
-def reject(domain: Region, count: int, propose: Callable[[int], Array]) -> Array:
-    """The first ``count`` proposed points that are inside. It asks for powers of two."""
+def reject(domain: HasMembers, count: int, propose: Callable[[int], Array]) -> Array:
+    """Keep the first proposed points that are inside a domain.
+
+    Parameters
+    ----------
+    domain : Domain
+        The domain.
+    count : int
+        How many to keep.
+    propose : callable
+        Gives that many (k, d) points as it is asked for, which is always a power of two.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (count, d). If too few fall inside, `Unsupported` is raised.
+
+    Examples
+    --------
+    >>> disk, rng = vabench.create("domain", "ball"), np.random.default_rng(0)
+    >>> vabench.toolkit.reject(disk, 10, lambda k: rng.normal(size=(k, 2))).shape
+    (10, 2)
+    """
     dim = len(domain.bounds()[0])
     largest = 1 << (CHUNK_ENTRIES // dim).bit_length() - 1
     kept, found, tried = [np.empty((0, dim))], 0, 0
@@ -62,7 +117,7 @@ def reject(domain: Region, count: int, propose: Callable[[int], Array]) -> Array
     return np.concatenate(kept)[:count]
 
 
-def boundary_pairs(domain: Region, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def boundary_pairs(domain: HasMembers, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """``count`` interior points, and for each a boundary point found by bisection on a ray.
 
     The rays have lengths on all scales, so that they end in small holes as well as outside.
@@ -85,8 +140,24 @@ def boundary_pairs(domain: Region, count: int, rng: np.random.Generator) -> tupl
     return start, near
 
 
-def box_corners(domain: Region) -> Array:
-    """Those corners of its box that belong to the domain; at most 1,024 are tried."""
+def box_corners(domain: HasMembers) -> Array:
+    """Find the corners of a domain's box that belong to it. At most 1,024 are tried.
+
+    Parameters
+    ----------
+    domain : Domain
+        The domain.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (K, d).
+
+    Examples
+    --------
+    >>> len(vabench.toolkit.box_corners(vabench.create("domain", "l-shape")))
+    3
+    """
     lower, upper = domain.bounds()
     if len(lower) <= _MAX_BOX_CORNER_DIM:
         high = np.array(list(product([False, True], repeat=len(lower))))
@@ -97,7 +168,7 @@ def box_corners(domain: Region) -> Array:
     return corners[inside(domain, corners)]
 
 
-def search_corners(domain: Region, directions: int = 48, rounds: int = 120) -> Array:
+def search_corners(domain: HasMembers, directions: int = 48, rounds: int = 120) -> Array:
     """The box's corners that are inside, and the farthest points in random directions.
 
     A linear function is largest at a vertex. Each is climbed by random search, with a step that
@@ -122,7 +193,7 @@ def search_corners(domain: Region, directions: int = 48, rounds: int = 120) -> A
     return np.unique(np.concatenate([best, box_corners(domain)]), axis=0)
 
 
-def _inside_both(domain: Region, points: Array, lower: Array, upper: Array) -> Array:
+def _inside_both(domain: HasMembers, points: Array, lower: Array, upper: Array) -> Array:
     """Inside the box and the domain. The domain is asked about points of its box alone."""
     clipped = np.clip(points, lower, upper)
     return inside(domain, clipped) & (clipped == points).all(axis=1)

@@ -10,18 +10,36 @@ from vabench.contracts.space import IndexSet
 
 
 class Problem:
-    """M sample points in d variables, a way to get values there, and the space to fit in.
+    """What a method is given: M samples in d variables, their values, and the space to fit in.
 
     Every array is a read-only copy, so that no method can spoil another's input.
 
+    Parameters
+    ----------
+    points : numpy.ndarray
+        Of shape (M, d); complex, with d = 1, on a complex domain.
+    values : numpy.ndarray or callable
+        The values, or a function of the points that is called only where a method asks.
+    space : IndexSet
+        The monomials to span: no fewer, and no more.
+    box : tuple of numpy.ndarray, optional
+        The lower and upper corners of a box around the domain.
+    weights : numpy.ndarray, optional
+        They multiply residuals: 1/σ. The default is ones.
+    rng : numpy.random.Generator, optional
+        The method's own random stream.
+
     Attributes
     ----------
-    points : (M, d) array; complex, with d = 1, on a complex domain.
-    space : its ``indices`` (N, d) and ``degree``.
-    box : the lower and upper corners of the domain's bounding box, each (d,).
-    weights : (M,), ones unless the user gave some. They multiply residuals: 1/σ.
-    rng : the method's own random stream.
-    outputs : the shape of one point's values: (), or (k,) for a method that ``supports_outputs``.
+    outputs : tuple
+        The shape of one point's values: (), or (k,) for a method that ``supports_outputs``.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 1, 5)[:, None]
+    >>> problem = vabench.Problem(x, x[:, 0] ** 2, vabench.IndexSet(np.array([[0], [1]]), 1))
+    >>> problem.values([0, 4]), problem.evaluations
+    (array([0., 1.]), 2)
     """
 
     def __init__(
@@ -45,7 +63,18 @@ class Problem:
         self._asked = np.zeros(len(points), dtype=bool)
 
     def values(self, rows: ArrayLike | None = None) -> Array:
-        """The function's values at ``points[rows]``, or at all points. Each point counts once."""
+        """Ask for the function's values. Each distinct point counts as one evaluation.
+
+        Parameters
+        ----------
+        rows : array_like, optional
+            The samples that are wanted. The default is all.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their values.
+        """
         index = slice(None) if rows is None else np.asarray(rows)
         if self._source is not None:
             wanted = np.zeros_like(self._asked)
@@ -65,7 +94,23 @@ class Problem:
 
 
 def bounding_box(points: Array) -> Box:
-    """The corners of the least box around ``points``; in ℂ, lower left and upper right."""
+    """Find the least box around some points.
+
+    Parameters
+    ----------
+    points : numpy.ndarray
+        Of shape (M, d), real or complex.
+
+    Returns
+    -------
+    lower, upper : numpy.ndarray
+        Its corners; for complex points, the lower left and the upper right.
+
+    Examples
+    --------
+    >>> vabench.toolkit.bounding_box(np.array([[0, 5], [2, 3]]))
+    (array([0, 3]), array([2, 5]))
+    """
     if np.iscomplexobj(points):
         (left, right), (bottom, top) = bounding_box(points.real), bounding_box(points.imag)
         return left + 1j * bottom, right + 1j * top

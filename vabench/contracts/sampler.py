@@ -12,20 +12,64 @@ from vabench.contracts.plugin import Plugin
 
 
 class Sampler(Plugin):
-    """A way to place sample points in a domain."""
+    """A way to place sample points in a domain.
+
+    A subclass is a frozen dataclass that sets ``name`` and defines ``sample``. Its ``default_size``
+    is the rule for M when the user gives none.
+
+    Examples
+    --------
+    >>> disk = vabench.create("domain", "ball")
+    >>> vabench.create("sampler", "sobol").sample(disk, 64, np.random.default_rng(0)).shape
+    (64, 2)
+    """
 
     #: The rule for M when the user gives none.
     default_size: ClassVar[str] = "N^2"
 
     @abstractmethod
     def sample(self, domain: Domain, count: int, rng: np.random.Generator) -> Array:
-        """About ``count`` points of the domain, as (M, d) coordinates."""
+        """Place the points.
+
+        Parameters
+        ----------
+        domain : Domain
+            Where.
+        count : int
+            How many, within a factor of 2.
+        rng : numpy.random.Generator
+            The only source of random numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            The (M, d) coordinates.
+        """
 
     def check(self, domain: Domain) -> None:
-        """Raise ``Unsupported`` for a domain that it cannot serve. Called before the run starts."""
+        """Raise `Unsupported` for a domain that it cannot serve. By default it serves all.
+
+        Parameters
+        ----------
+        domain : Domain
+            One on which it is about to be run.
+        """
 
     def residual_weights(self, points: Array, rng: np.random.Generator) -> Array | None:
-        """The (M,) weights that multiply the residuals at its points in a run. By default none."""
+        """Give the weights that a run passes to the methods with these points.
+
+        Parameters
+        ----------
+        points : numpy.ndarray
+            What `sample` gave.
+        rng : numpy.random.Generator
+            The only source of random numbers.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            A positive number for each point, or by default none.
+        """
         return None
 
 

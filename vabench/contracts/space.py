@@ -13,26 +13,87 @@ from vabench.contracts.plugin import Plugin
 
 @dataclass(frozen=True, eq=False)
 class IndexSet:
-    """One space: the span of the monomials whose powers are the rows of ``indices`` (N, d)."""
+    """One space of polynomials: the span of some monomials.
+
+    Parameters
+    ----------
+    indices : numpy.ndarray
+        Of shape (N, d). Each row has the powers of one monomial.
+    degree : int
+        The degree at which its `Space` gave it.
+
+    Examples
+    --------
+    >>> len(vabench.IndexSet(np.array([[0, 0], [1, 0], [0, 1]]), degree=1).indices)
+    3
+    """
 
     indices: Array
     degree: int
 
 
 class Space(Plugin):
-    """A family of polynomial spaces, one for each dimension and degree."""
+    """A family of spaces of polynomials, one for each dimension and degree.
+
+    A subclass is a frozen dataclass that sets ``name`` and defines ``indices``.
+
+    Examples
+    --------
+    >>> vabench.create("space", "total").size(dim=2, degree=10)
+    66
+    """
 
     @abstractmethod
     def indices(self, dim: int, degree: int) -> Array:
-        """The (N, dim) powers, each at most ``degree``. Lowering any power stays in the set."""
+        """List the monomials of one space.
+
+        Parameters
+        ----------
+        dim, degree : int
+            The number of variables, and the degree.
+
+        Returns
+        -------
+        numpy.ndarray
+            The (N, dim) powers, each at most ``degree``. Lowering any power must stay in the set.
+        """
 
     def size(self, dim: int, degree: int) -> int:
-        """N. Override it with a formula, so that a huge space is refused and never listed."""
+        """Count them. Override it with a formula, so that a huge space is refused and never listed.
+
+        Parameters
+        ----------
+        dim, degree : int
+            The number of variables, and the degree.
+
+        Returns
+        -------
+        int
+            N.
+        """
         return len(self.indices(dim, degree))
 
 
 def too_few_levels(points: Array, indices: Array) -> str | None:
-    """Why the points cannot determine the space, if some variable takes too few values."""
+    """Find a variable that takes too few values to determine its highest power.
+
+    Parameters
+    ----------
+    points : numpy.ndarray
+        Of shape (M, d).
+    indices : numpy.ndarray
+        The (N, d) powers of the space.
+
+    Returns
+    -------
+    str or None
+        The reason, if there is such a variable.
+
+    Examples
+    --------
+    >>> vabench.toolkit.too_few_levels(np.array([[0], [1], [1]]), np.array([[0], [1], [2]]))
+    'degree 2 needs 3 values of variable 1, and it takes 2'
+    """
     for axis, (x, power) in enumerate(zip(points.T, indices.max(axis=0), strict=True), start=1):
         if (levels := count_distinct(x, power + 1)) <= power:
             return (

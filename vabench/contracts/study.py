@@ -9,11 +9,31 @@ from vabench.base.flags import flag
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
-    """A full cross of its axes. Each takes what the flag of the same name takes, or a list.
+    """Every combination of some methods, problems and sizes.
 
-    ``samples`` defaults to each sampler's own rule, and ``degrees`` to a range that suits the
-    dimension. With ``matrices`` it compares orthogonalizers, and fits no polynomial. ``title`` is
-    a short name for its problem, such as "kink on a triangle".
+    Each axis takes what the flag of ``vabench run`` with its name takes, or a list.
+
+    Parameters
+    ----------
+    title : str, optional
+        A short name for its problem, such as "kink on a triangle".
+    methods, orthogonalizers : optional
+        What is compared. Each method that takes an orthogonalizer runs once with each.
+    domains, samplers, functions, spaces : optional
+        The problems.
+    degrees, samples : optional
+        Their sizes. The defaults suit the dimension and the sampler.
+    trials, seed : int, optional
+        How often the samples are drawn, and from which seed.
+    metrics : optional
+        What is measured besides errors, conditioning and time.
+    matrices, levels, precisions : optional
+        With ``matrices``, orthogonalizers are compared on those, and no polynomial is fitted.
+
+    Examples
+    --------
+    >>> vabench.Sweep(title="Runge on a disk", domains="ball", functions="runge").methods
+    'all'
     """
 
     title: str = ""
@@ -39,7 +59,23 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Study:
-    """A named list of sweeps."""
+    """A named list of sweeps.
+
+    Parameters
+    ----------
+    name : str
+        How ``vabench run`` selects it.
+    sweeps : sequence of Sweep
+        What to run.
+    description : str, optional
+        One sentence for ``vabench list``.
+
+    Examples
+    --------
+    >>> study = vabench.Study("disk", [vabench.Sweep(domains="ball", methods="va", degrees="2,4")])
+    >>> len(vabench.run(study, dry_run=True))
+    2
+    """
 
     name: str
     sweeps: Sequence[Sweep]

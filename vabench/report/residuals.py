@@ -30,7 +30,7 @@ def fit_figure(stored: str) -> Figure:
     if "heights" in picture:
         draw = _draw_curve if points.shape[1] == 1 else _draw_surface
         draw(first := panels.pop(0), picture, points, values, size)
-        part = f"{len(values):,} of " * (len(values) < picture["count"])
+        part = f"{len(values):,} of " if len(values) < picture["count"] else ""
         first.set_title(f"degree {picture['degree']}, over {part}{picture['count']:,} rows")
     for axes, (name, x) in zip(panels, against, strict=True):
         axes.axhline(0, color="grey", linewidth=0.8)

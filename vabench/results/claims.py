@@ -57,5 +57,5 @@ def tallies(claims: Iterable[dict[str, str]]) -> list[str]:
     for whose, owner in _OWNERS.items():
         if total := sum(counts[whose, verdict] for verdict in VERDICTS):
             parts = ", ".join(f"{counts[whose, verdict]} {verdict}" for verdict in VERDICTS)
-            sentences.append(f"{owner} {total} claim{'s' * (total > 1)}: {parts}.")
+            sentences.append(f"{owner} {total} claim{'s' if total > 1 else ''}: {parts}.")
     return sentences

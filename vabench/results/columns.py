@@ -26,3 +26,52 @@ CASE_AND_COST = set(COLUMNS) - {*ACCURACY, *ON_REQUEST, *FACTORIZATION, "value_s
 
 #: Rows that share these are curves on one plot.
 PROBLEM = ["study", "domain", "sampler", "function", "space", "size_rule"]
+
+#: What the framework's own columns mean. Those of metrics are described by their quantities.
+MEANINGS = {
+    "method": "The method, with the options that differ from their defaults.",
+    "domain": "The domain; on data, the file and its inputs. It is empty for a test matrix.",
+    "sampler": "The sampler; on data, the number of folds.",
+    "function": "The function; on data, the target.",
+    "space": "The space of polynomials.",
+    "dim": "d, the number of variables.",
+    "degree": "n, the degree.",
+    "trial": "Which draw of the samples it is, from 0; on data, which fold was held out.",
+    "seed": "The seed of all random numbers.",
+    "basis_size": "N, the number of basis polynomials, or the columns of a test matrix.",
+    "samples": "M, the number of samples that were drawn, or the rows of a test matrix.",
+    "evaluations": "How many distinct function values the method used.",
+    "status": "`ok`; `skipped`, if the case is outside a plugin's scope; `breakdown`, if the "
+    "numbers gave out; `failed`, `timeout` or `memory`.",
+    "message": "Why it did not end ok, or why a cell is empty.",
+    "fit_seconds": "The least time that the fit, or the factorization, took in its repeats.",
+    "fit_cpu_seconds": "The same in processor time.",
+    "eval_seconds": "The least time to evaluate the fit at the evaluation points.",
+    "peak_mb": "How far the fit raised the resident memory, in MiB. It is measured on Linux "
+    "only, and is noise below 1.",
+    "orthogonalizer": "The orthogonalizer, on a test matrix or in a method that takes one.",
+    "matrix": "The family of test matrices.",
+    "level": "Which matrix of the family it is.",
+    "precision": "`double` or `single`.",
+    "inner": "The orthogonalizer inside a block algorithm.",
+    "cholesky_residual": "‖AᴴA − RᴴR‖₂/‖A‖₂², on a test matrix.",
+    "reductions": "How many sums over all rows the orthogonalizer had to wait for.",
+    "value_scale": "The largest size of the function, by which rounding level is set.",
+    "samples_requested": "M as it was asked for.",
+    "size_rule": "The rule that gave M.",
+    "study": "The study that the case belongs to.",
+    "reused": "Whether the row was measured in an earlier run.",
+    "disturbed": "Whether `fit_seconds` is over 1.2 times its processor time.",
+    "machine": "The host and its processor.",
+    "blas": "The BLAS library.",
+    "threads": "The BLAS threads of each worker.",
+    "jobs": "The number of workers.",
+    "versions": "Those of Python, vabench and the numerical libraries.",
+    "source": "A digest of the plugins' code and input files.",
+    "measured_at": "When it was measured, in UTC.",
+    "traceback": "Where it failed.",
+    "output": "The last 8 kB that the case printed.",
+    "title": "The short name that the sweep gave its problem.",
+    "check": "`passed` or `failed` for a plugin from outside vabench; empty if it was not checked.",
+    "check_rule": "The first rule that it broke, and how.",
+}

@@ -13,9 +13,26 @@ from vabench.results.store import Layer, Store, reading
 
 
 def load(folder: str | PathLike[str], run: int | None = None) -> pd.DataFrame:
-    """The rows of the latest run in ``folder``, or of the run with that number (from 1).
+    """Read the rows of a stored run.
 
-    ``frame.attrs`` holds the run's number, its start, its command and how many rows it planned.
+    Parameters
+    ----------
+    folder : str or path
+        The ``out`` folder of the run.
+    run : int, optional
+        Its number in that folder, from 1. The default is the latest.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each case. ``attrs`` holds the run's number, its start, its command and how many
+        rows it planned.
+
+    Examples
+    --------
+    >>> rows = vabench.run(functions="exp", methods="va", degrees=5, out="first", no_report=True)
+    >>> list(vabench.load("first").status)
+    ['ok']
     """
     with reading(Path(folder)) as store:
         return frame_of(store, run)

@@ -87,7 +87,7 @@ class Placement:
 
 
 @dataclass(frozen=True)
-class Entry:
+class NewRow:
     """A new measurement, its places in the current run, and a picture of its points."""
 
     measurement: Measurement
@@ -117,7 +117,7 @@ class Store:
             values = json.dumps(known | info), self._run
             database.execute("UPDATE runs SET info = ? WHERE id = ?", values)
 
-    def add(self, entries: list[Entry], wait: bool = True) -> bool:
+    def add(self, entries: list[NewRow], wait: bool = True) -> bool:
         """Commit them all to the current run. Without ``wait``, none if a reader is in the way."""
         self._database.execute(f"PRAGMA busy_timeout = {1000 * _WAIT_SECONDS if wait else 50}")
         try:
@@ -165,7 +165,7 @@ class Store:
         found = self._database.execute("SELECT domain, sampler, info FROM previews")
         return {(domain, sampler): json.loads(info) for domain, sampler, info in found}
 
-    def _add(self, entry: Entry, origins: dict[str, int]) -> None:
+    def _add(self, entry: NewRow, origins: dict[str, int]) -> None:
         found, database = entry.measurement, self._database
         origin, row = json.dumps(found.origin), found.row
         if origin not in origins:

@@ -13,7 +13,7 @@ from vabench.base.errors import PluginError, VabenchWarning, describe
 from vabench.base.installed import is_installed
 from vabench.base.statuses import SETTLED
 from vabench.files import modules as file_modules
-from vabench.results.store import Entry, Layer, Measurement, Placement, Store
+from vabench.results.store import Layer, Measurement, NewRow, Placement, Store
 from vabench.runner.case import memory
 from vabench.runner.cluster import client as cluster
 from vabench.runner.ledger import Ledger, Progress
@@ -117,7 +117,7 @@ class Execution:
         setup = packed(self._setup, self._prints.files())
         return cluster.run_on_cluster(self._client, setup, jobs)
 
-    def _entry(self, case: Case, outcome: Outcome) -> Entry:
+    def _entry(self, case: Case, outcome: Outcome) -> NewRow:
         if outcome.first_of_worker and self._trusted and (edited := self._prints.edited()):
             self._trusted = False  # That worker may have loaded the new text under the old key.
             self._warn(f"{edited[0]} changed during the run. Rows from now on will not be reused.")
@@ -137,7 +137,7 @@ class Execution:
         reads = self._prints.reads_of(case, outcome.reads)
         key = self._keys[case] if self._trusted else ""
         measurement = Measurement(key, self._stamp(environment), reads, origin, row)
-        return Entry(measurement, self._places[case], outcome.preview)
+        return NewRow(measurement, self._places[case], outcome.preview)
 
     def _stamp(self, environment: dict[str, Any]) -> str:
         """Empty for our own packages. Rows made with others are reused only beside such workers."""

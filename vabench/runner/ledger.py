@@ -3,7 +3,7 @@
 import time
 from typing import Any, Protocol
 
-from vabench.results.store import Entry, Store
+from vabench.results.store import NewRow, Store
 from vabench.runner.signals import held
 
 # A commit waits for the disk. So that a slow one takes at most a tenth of the time, the pause
@@ -27,10 +27,10 @@ class Ledger:
 
     def __init__(self, store: Store, progress: Progress | None) -> None:
         self._store, self._progress = store, progress
-        self._pending: list[Entry] = []
+        self._pending: list[NewRow] = []
         self._due = 0.0
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: NewRow) -> None:
         self._pending.append(entry)
 
     def commit(self, last: bool = False) -> None:

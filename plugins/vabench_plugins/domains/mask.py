@@ -22,6 +22,10 @@ class Mask(Domain):
     The first row is at the top. The image is centred, with its longer side on [-1, 1], unless
     `lower` and `upper` give its corners. Levels above `threshold` are inside, or with `invert` the
     others.
+
+    A smoothed edge does no harm. On a transparent ground the opaque pixels are inside, and beside
+    NaN the finite ones. Any other picture needs `threshold`: its levels run from 0 to 255, or to
+    65,535 in 16-bit grey, and of 16-bit colour only the upper eight bits are read.
     """
 
     name = "mask"

@@ -75,7 +75,7 @@ def _natural_threshold(levels: Array, known: Array, path: Path, image: bool) -> 
     every = f"; with threshold={low - max(1, abs(low)):g}, all that are not {blank}"
     raise InputError(
         f"{path} has {'two levels' if has_two else 'more than two levels'}, from {low:g} to "
-        f"{high:g}{f', and {blank} pixels' * has_ground}. Say which are inside: with "
+        f"{high:g}{(f', and {blank} pixels' if has_ground else '')}. Say which are inside: with "
         f"threshold={middle:g}, those above that; with threshold={low!r}, all but the lowest"
         f"{every * (not known.all())}."
     )

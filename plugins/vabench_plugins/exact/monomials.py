@@ -9,7 +9,7 @@ from vabench_plugins.exact import fixed_point as fixed
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Centring:
     """(x − centre)·2^(−exponent)·stretch is at most 1 in size, and is computed without rounding."""
 
     centre: Array
@@ -17,7 +17,7 @@ class Frame:
     stretch: Array
 
     @classmethod
-    def around(cls, points: Array) -> "Frame":
+    def around(cls, points: Array) -> "Centring":
         lower, upper = bounding_box(points)
         centre = lower / 2 + upper / 2
         radius = np.abs(points - centre).max(axis=0)
@@ -34,7 +34,7 @@ class Frame:
         return fixed.times(np.asarray(digits), fixed.from_floats(self.stretch[:, None], 2))
 
 
-class Monomials:
+class MonomialTable:
     """Makes the monomials of a lower set, each from an earlier one times a coordinate."""
 
     def __init__(self, indices: Array) -> None:

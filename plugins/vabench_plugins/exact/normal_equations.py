@@ -11,29 +11,29 @@ import numpy as np
 
 from vabench.toolkit import Array
 from vabench_plugins.exact import fixed_point as fixed
-from vabench_plugins.exact.monomials import Frame, Monomials
+from vabench_plugins.exact.monomials import Centring, MonomialTable
 
 _LARGEST_GROUP = 400  # With more monomials in a group, their sums are too many to be worth listing.
 
 
 @dataclass(frozen=True, eq=False)
-class _Group:
+class _VariableGroup:
     """The monomials in some of the variables, and their products with each other."""
 
     axes: slice
     own: Array  # Which of the group's own monomials each member of the space has.
-    products: Monomials
+    products: MonomialTable
     place: Array  # Where the product of each two of those stands among the products.
 
     @classmethod
-    def of(cls, indices: Array, axes: slice) -> "_Group | None":
+    def of(cls, indices: Array, axes: slice) -> "_VariableGroup | None":
         distinct, own = np.unique(indices[:, axes], axis=0, return_inverse=True)
         count, width = distinct.shape
         if count > _LARGEST_GROUP and width > 1:
             return None
         pairs = (distinct[:, None] + distinct).reshape(count**2, width)
         sums, place = np.unique(pairs, axis=0, return_inverse=True) if width != 1 else _line(pairs)
-        return cls(axes, own.ravel(), Monomials(sums), place.reshape(count, count))
+        return cls(axes, own.ravel(), MonomialTable(sums), place.reshape(count, count))
 
 
 def _line(powers: Array) -> tuple[Array, Array]:
@@ -46,17 +46,17 @@ class NormalEquations:
     def __init__(self, indices: Array, is_complex: bool) -> None:
         N, dim = indices.shape
         self._indices = indices
-        self._groups: tuple[_Group, _Group] | None = None
+        self._groups: tuple[_VariableGroup, _VariableGroup] | None = None
         self.products = N * N * (2 if is_complex else 0.5)
         if not is_complex:
-            left = _Group.of(indices, slice(dim // 2))
-            right = _Group.of(indices, slice(dim // 2, None))
+            left = _VariableGroup.of(indices, slice(dim // 2))
+            right = _VariableGroup.of(indices, slice(dim // 2, None))
             if left and right and 2 * left.products.size * right.products.size < self.products:
                 self._groups = left, right
                 self.products = 2 * left.products.size * right.products.size
 
     def __call__(
-        self, frame: Frame, points: Array, values: Array, weights: Array, length: int
+        self, centring: Centring, points: Array, values: Array, weights: Array, length: int
     ) -> tuple[Array, Array]:
         """G and the columns of b. Values and weights are at most 1 in size.
 
@@ -68,7 +68,7 @@ class NormalEquations:
         sides = np.array([values.real, values.imag] if split else [values])
         chunks = (
             (
-                frame.coordinates(points[rows], length),
+                centring.coordinates(points[rows], length),
                 fixed.from_floats(weights[rows], length),
                 fixed.from_floats(sides[:, rows], length),
             )
@@ -76,7 +76,7 @@ class NormalEquations:
         )
         if self._groups is not None:
             return _from_moments(*self._groups, chunks)
-        monomials = Monomials(self._indices)
+        monomials = MonomialTable(self._indices)
         total = sum(
             fixed.gram(np.concatenate([monomials(X, w), fixed.times(f, w[:, None])], axis=1))
             for X, w, f in chunks
@@ -97,7 +97,7 @@ def point_chunks(count: int, length: int) -> Iterator[slice]:
 
 
 def _from_moments(
-    left: _Group, right: _Group, chunks: Iterator[tuple[Array, Array, Array]]
+    left: _VariableGroup, right: _VariableGroup, chunks: Iterator[tuple[Array, Array, Array]]
 ) -> tuple[Array, Array]:
     moments, sides = np.zeros(()), np.zeros(())
     # The constant comes first, so these are where each group's own monomials stand.

@@ -13,7 +13,7 @@ from vabench import Unsupported
 from vabench.toolkit import Array
 from vabench_plugins.exact import fixed_point as fixed
 from vabench_plugins.exact.cholesky import cholesky, solve
-from vabench_plugins.exact.monomials import Frame, Monomials
+from vabench_plugins.exact.monomials import Centring, MonomialTable
 from vabench_plugins.exact.normal_equations import NormalEquations, point_chunks
 
 MOST_UNKNOWNS = 2000
@@ -48,12 +48,15 @@ def exact_values(
     exponent = math.frexp(np.abs(values).max())[1]
     values = _times_power_of_two(values, -exponent)
     weights = _times_power_of_two(weights, -math.frexp(weights.max())[1])
-    frame, equations = Frame.around(np.vstack([points, at])), NormalEquations(indices, is_complex)
+    centring, equations = (
+        Centring.around(np.vstack([points, at])),
+        NormalEquations(indices, is_complex),
+    )
     length, cause = _first_length(indices, weights), f"N = {N:,} with {len(points):,} points is"
     while length <= _MOST_DIGITS and _work(equations, len(points), unknowns, length) <= MOST_WORK:
-        found = _two_solutions(*equations(frame, points, values, weights, length), length)
+        found = _two_solutions(*equations(centring, points, values, weights, length), length)
         if found is not None:
-            both = _evaluated(found, length, frame, indices, at)
+            both = _evaluated(found, length, centring, indices, at)
             width = len(both) // 2
             if np.abs(both[width:]).max() <= 2.0**-_AGREEMENT * max(1, np.abs(both[:width]).max()):
                 return _times_power_of_two(
@@ -101,19 +104,19 @@ def _two_solutions(G: Array, b: Array, length: int) -> Array | None:
     return np.hstack([(first + correction)[:, :-1], correction[:, :-1]])
 
 
-def _evaluated(columns: Array, length: int, frame: Frame, indices: Array, at: Array) -> Array:
+def _evaluated(columns: Array, length: int, centring: Centring, indices: Array, at: Array) -> Array:
     """A row of values for each column of coefficients."""
     bits = fixed.DIGIT_BITS * (length - 1)
     exponent = max(0, int(np.abs(columns).max()).bit_length() - bits)
     # The terms cancel down from 2^exponent, and 80 bits are kept beyond that.
     kept = (exponent + 80) // fixed.DIGIT_BITS + 3
     scaled = (columns.T << fixed.DIGIT_BITS * (kept - 1)) >> (bits + exponent)
-    C, monomials = fixed.from_integers(scaled, kept), Monomials(indices)
+    C, monomials = fixed.from_integers(scaled, kept), MonomialTable(indices)
     if len(columns) > len(indices):
         C = C[..., : len(indices)] + 1j * C[..., len(indices) :]
     pieces = []
     for rows in point_chunks(len(at), 4 * kept):
-        X = frame.coordinates(at[rows], kept)
+        X = centring.coordinates(at[rows], kept)
         table = monomials(X, fixed.from_floats(np.ones(X.shape[2]), kept)).transpose(0, 2, 1)
         total = sum(
             fixed.inner(C[..., some], np.ascontiguousarray(table[..., some]))

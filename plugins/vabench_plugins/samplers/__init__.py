@@ -1,7 +1,7 @@
 """The built-in samplers."""
 
 import vabench
-from vabench_plugins.samplers.grids import Chebyshev, Equispaced, LogEquispaced
+from vabench_plugins.samplers.grids import ChebyshevGrid, Equispaced, LogEquispaced
 from vabench_plugins.samplers.scattered import Boundary, Random, Sobol
 from vabench_plugins.samplers.uneven import Heavy, Lognormal, Normal, Outliers
 
@@ -12,7 +12,7 @@ def vabench_samplers() -> list[type[vabench.Sampler]]:
         Equispaced,
         Random,
         LogEquispaced,
-        Chebyshev,
+        ChebyshevGrid,
         Sobol,
         Boundary,
         Normal,

@@ -82,7 +82,7 @@ class Equispaced(_Grid):
 
 
 @dataclass(frozen=True)
-class Chebyshev(_Grid):
+class ChebyshevGrid(_Grid):
     """A grid of Chebyshev points of the second kind on the box, restricted likewise."""
 
     name = "chebyshev"

@@ -23,11 +23,35 @@ def squared_norms(Q: Array) -> Array:
 
 
 def christoffel_draw(Q: Array, draws: int, rng: np.random.Generator) -> Draw:
-    """Draw rows of Q (M, N) independently, each with probability ∝ its squared norm.
+    """Draw rows of Q independently, each with a probability in proportion to its squared norm.
 
     A row drawn k times stands once, with √k times its weight, which is the same least-squares
-    problem. With QᴴQ = M·I, the Gram matrix of the weighted rows has expectation I. Drawing goes on
-    until N distinct rows are in hand, since fewer cannot determine a fit.
+    problem. The Gram matrix of the weighted rows has expectation I. Drawing goes on until N
+    distinct rows are in hand, since fewer cannot determine a fit.
+
+    Parameters
+    ----------
+    Q : numpy.ndarray
+        Of shape (M, N), with QᴴQ = M·I.
+    draws : int
+        How many times to draw; N log N is usual.
+    rng : numpy.random.Generator
+        The source of random numbers.
+
+    Returns
+    -------
+    Draw
+        With the distinct ``rows``, their ``weights`` and the number of ``draws``.
+
+    References
+    ----------
+    A. Cohen and G. Migliorati, Optimal weighted least-squares methods, SMAI J. Comput. Math. 3
+    (2017).
+
+    Examples
+    --------
+    >>> christoffel_draw(np.ones((100, 1)), 10, np.random.default_rng(0)).draws
+    10
     """
     M, N = Q.shape
     squares = squared_norms(Q)

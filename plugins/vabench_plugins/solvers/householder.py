@@ -112,11 +112,27 @@ def _reduce(matrix: Array, values: Array, weights: Array | None) -> tuple[Array,
 
 
 def least_squares(matrix: Array, values: Array, weights: Array | None = None) -> Array:
-    """The c that minimizes ‖weights·(matrix @ c − values)‖₂, with no truncation.
+    """Minimize ‖weights·(matrix @ c − values)‖₂ by Householder QR, with no truncation.
 
-    Values of shape (M, k) give c of shape (N, k). Nothing is pivoted unless the weights of the rows
-    differ much, whether they are passed here or already stand in the matrix.
+    Nothing is pivoted unless the weights of the rows differ much, whether they are passed here or
+    already stand in the matrix.
 
+    Parameters
+    ----------
+    matrix : numpy.ndarray
+        Of shape (M, N).
+    values : numpy.ndarray
+        Of shape (M,) or (M, k).
+    weights : numpy.ndarray, optional
+        One for each row.
+
+    Returns
+    -------
+    numpy.ndarray
+        c, of shape (N,) or (N, k).
+
+    Examples
+    --------
     >>> least_squares(np.array([[1.0, 0], [1, 1], [1, 2]]), np.array([1.0, 3, 5])).round(12)
     array([1., 2.])
     """
@@ -129,9 +145,26 @@ def least_squares(matrix: Array, values: Array, weights: Array | None = None) ->
 def truncated_least_squares(
     matrix: Array, values: Array, tolerance: float, by: Literal["svd", "pivoted"] = "svd"
 ) -> tuple[Array, int]:
-    """The least-norm solution and the rank, without directions below ``tolerance`` × the largest.
+    """Find the least-norm solution, leaving out directions that the matrix all but loses.
 
-    They are found by the SVD or by QR with column pivoting. Values may have shape (M, k).
+    Parameters
+    ----------
+    matrix, values : numpy.ndarray
+        Of shapes (M, N), and (M,) or (M, k).
+    tolerance : float
+        Directions below this share of the largest are left out.
+    by : {"svd", "pivoted"}, optional
+        Whether they are found by the SVD or by QR with column pivoting.
+
+    Returns
+    -------
+    coefficients, rank : numpy.ndarray, int
+        The solution, and the number of directions kept.
+
+    Examples
+    --------
+    >>> truncated_least_squares(np.ones((3, 2)), np.ones(3), 1e-12)[1]
+    1
     """
     R, projected, places = _reduce(matrix, values, None)
     driver = "gelsd" if by == "svd" else "gelsy"

@@ -45,7 +45,7 @@ def interior_point(Q: Array, r: Array, gap: float, noise: float) -> tuple[Array,
             lower = _lower_bound(Q, z[0] - z[1], errors)
             if upper - lower <= wanted:
                 return c, steps, lower
-        step = _next_step(_Newton(Q, s, z, *_factor(Q, single, z / s)))
+        step = _next_step(_NewtonSystem(Q, s, z, *_factor(Q, single, z / s)))
         c, s, z = c + step.primal * step.c, s + step.primal * step.s, z + step.dual * step.z
     raise Breakdown(f"the bounds on the least maximum error did not meet in {_MOST_STEPS} steps")
 
@@ -57,7 +57,7 @@ def _lower_bound(Q: Array, y: Array, errors: Array) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class _Step:
+class _Direction:
     """A direction, and how far along it the primal and the dual variables may go."""
 
     c: Array
@@ -68,7 +68,7 @@ class _Step:
 
 
 @dataclass(frozen=True, eq=False)
-class _Newton:
+class _NewtonSystem:
     """Newton's equations at one iterate, with D and the Cholesky factor of AᵀDA."""
 
     Q: Array
@@ -77,7 +77,7 @@ class _Newton:
     D: Array
     factor: Array
 
-    def towards(self, products: Array | None) -> _Step:
+    def towards(self, products: Array | None) -> _Direction:
         """The step to Aᵀz = (0, …, 0, 1) and s·z = products, or 0."""
         Q, N = self.Q, self.Q.shape[1]
         side, dz = -np.eye(1, N + 1, N)[0], -self.z
@@ -88,7 +88,7 @@ class _Newton:
         x = linalg.lapack.dpotrs(self.factor, side)[0]
         ds = x[N] + _SIGNS * (Q @ x[:N])
         dz -= self.D * ds
-        return _Step(x[:N], ds, dz, _length(ds / self.s), _length(dz / self.z))
+        return _Direction(x[:N], ds, dz, _length(ds / self.s), _length(dz / self.z))
 
 
 def _length(relative: Array) -> float:
@@ -96,7 +96,7 @@ def _length(relative: Array) -> float:
     return _TO_BOUNDARY / max(-float(relative.min()), _TO_BOUNDARY)
 
 
-def _next_step(newton: _Newton) -> _Step:
+def _next_step(newton: _NewtonSystem) -> _Direction:
     """Mehrotra's predictor and corrector, and then Gondzio's correctors while they lengthen it."""
     s, z = newton.s, newton.z
     mean = np.vdot(s, z) / s.size

@@ -27,6 +27,30 @@ def lawson(matrix: Array, values: Array, iterations: int) -> LawsonResult:
 
     With masses λ that sum to 1, the residual r of the weighted fit gives √(Σ λ|r|²) ≤ the least
     maximum error. The next masses are ∝ λ|r|. It stops early once the bounds meet to rounding.
+
+    Parameters
+    ----------
+    matrix, values : numpy.ndarray
+        Of shapes (M, N) and (M,).
+    iterations : int
+        The most reweightings.
+
+    Returns
+    -------
+    LawsonResult
+        With the best ``coefficients``, their ``weights``, the ``iterations`` made, and a
+        ``lower_bound`` and an ``upper_bound`` on the least maximum error.
+
+    References
+    ----------
+    C. L. Lawson, Contributions to the theory of linear least maximum approximation, PhD thesis,
+    UCLA (1961).
+
+    Examples
+    --------
+    >>> x = np.linspace(-1, 1, 201)
+    >>> round(lawson(np.vander(x, 3), np.abs(x), 200).upper_bound, 2)
+    0.13
     """
     M = len(values)
     noise = _NOISE * np.abs(values).max()

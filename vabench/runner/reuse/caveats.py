@@ -18,7 +18,7 @@ def caveats_of(rows: Iterable[tuple[Case, dict[str, str]]]) -> list[str]:
             names.add(f"{case.method} for {case.setting.describe()}")
     if not count:
         return []
-    more = f"; and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    more = f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return [
         f"{count:,} reused {'row depends' if count == 1 else 'rows depend'} on "
         f"{' or '.join(sorted(routes))}, where a change cannot be seen: "

@@ -11,7 +11,7 @@ from shapely.errors import ShapelyError
 from vabench import InputError
 from vabench.toolkit import VabenchWarning, read_text
 from vabench_plugins.domains.outlines import geojson, wkt
-from vabench_plugins.domains.outlines.areas import Area, Fault
+from vabench_plugins.domains.outlines.areas import Area, OutlineError
 from vabench_plugins.domains.outlines.features import chosen_area
 from vabench_plugins.domains.outlines.vertices import table_area
 
@@ -24,7 +24,7 @@ def read_outline(path: Path, feature: int | str | None) -> Any:
     try:
         with np.errstate(all="ignore"):
             area = _area(path, feature)
-    except Fault as fault:
+    except OutlineError as fault:
         raise InputError(_in_file(path, str(fault))) from None
     except InputError:
         raise
@@ -36,7 +36,7 @@ def read_outline(path: Path, feature: int | str | None) -> Any:
     if area.notes:
         rest = len(area.notes) - _MOST_NOTES
         notes = [_in_file(path, note) for note in area.notes[:_MOST_NOTES]]
-        notes += [f"There are {rest:,} more such notes."] * (rest > 0)
+        notes += [f"There are {rest:,} more such notes."] if rest > 0 else []
         warnings.warn(" ".join(notes), VabenchWarning, stacklevel=2)
     return area.shape
 
@@ -48,7 +48,7 @@ def _in_file(path: Path, message: str) -> str:
 def _area(path: Path, feature: int | str | None) -> Area:
     suffix = path.suffix.lower()
     if suffix in _OTHER_FORMATS:
-        raise Fault(f"{suffix} files are not read. Export the outline as GeoJSON or WKT.")
+        raise OutlineError(f"{suffix} files are not read. Export the outline as GeoJSON or WKT.")
     if suffix in (".xlsx", ".xlsm"):
         return table_area(path, None, feature)
     text = read_text(path)

@@ -26,7 +26,7 @@ def around_airfoil(points: Array) -> tuple[Array, list[str]] | None:
         f"its first row is read as counting the points of two surfaces, {counts[0]:g} and "
         f"{counts[1]:g}, though {len(rest)} follow. Check that none is lost."
     )
-    return rows + 1, [note] * (not is_total)
+    return rows + 1, ([note] if not is_total else [])
 
 
 def _two_surfaces(points: Array, count: float | None) -> Array | None:

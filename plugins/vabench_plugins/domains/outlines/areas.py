@@ -17,7 +17,7 @@ _MOST_CROSSINGS = 1000
 _EDGES_AT_ONCE = 16
 
 
-class Fault(InputError):
+class OutlineError(InputError):
     """What is wrong with an outline, less the name of its file."""
 
 
@@ -52,7 +52,7 @@ def united(areas: list[Area]) -> Area:
 def enclosed(ring: Ring) -> Area:
     """The inside of one ring."""
     if not np.isfinite(ring.points).all():
-        raise Fault(f"{ring.where}: a coordinate is missing or not finite. Mend it.")
+        raise OutlineError(f"{ring.where}: a coordinate is missing or not finite. Mend it.")
     if len(ring.points) >= 3:
         if (polygon := shapely.Polygon(ring.points)).is_valid:
             return Area(polygon)
@@ -103,8 +103,8 @@ def _faces(path: Array, ring: Ring) -> tuple[Array, Array]:
     return faces, np.array(windings, dtype=int)
 
 
-def _crossing(ring: Ring, spot: str) -> Fault:
-    return Fault(
+def _crossing(ring: Ring, spot: str) -> OutlineError:
+    return OutlineError(
         f"{ring.where}: the ring crosses itself at {spot}. List its vertices in order around the "
         "outline, and keep separate rings apart."
     )
@@ -121,7 +121,9 @@ def with_holes(rings: list[Ring]) -> Area:
     for ring, shape, around in list(zip(rings, shapes, inside, strict=True))[1:]:
         if around != [0] and not shape.is_empty:
             place = "in another hole" if 0 in around else "outside the first ring"
-            raise Fault(f"{ring.where}: this hole lies {place}. Give parts as a MultiPolygon.")
+            raise OutlineError(
+                f"{ring.where}: this hole lies {place}. Give parts as a MultiPolygon."
+            )
     touching = f"{rings[0].where}: its holes touch it or each other, which was repaired."
     return Area(shapes[0] - shapely.union_all(shapes[1:]), notes or [touching])
 
@@ -147,12 +149,12 @@ def nested(rings: list[Ring]) -> Area:
             for twin in set(inside[j]) - set(larger[j]):
                 same = f"{ring.where}: the ring repeats that of {rings[twin].where}"
                 if larger[j] or any(j in each for each in larger):
-                    raise Fault(f"{same}, so it is not clear which are holes. Remove one.")
-                notes += [f"{same}, and counts once."] * (twin < j)
+                    raise OutlineError(f"{same}, so it is not clear which are holes. Remove one.")
+                notes += [f"{same}, and counts once."] if twin < j else []
     holes: dict[int, list[Any]] = {int(k): [] for k in np.flatnonzero(is_outer)}
     for j in np.flatnonzero(~is_outer & (sizes > 0)).tolist():
         if not (around := [k for k in larger[j] if is_outer[k]]):
-            raise Fault(f"{rings[j].where}: this hole lies in no outer ring. Mend its mark.")
+            raise OutlineError(f"{rings[j].where}: this hole lies in no outer ring. Mend its mark.")
         holes[min(around, key=lambda k: sizes[k])].append(shapes[j])
     parts = [shapes[k] - shapely.union_all(cut) if cut else shapes[k] for k, cut in holes.items()]
     return united([Area(part) for part in parts]).noting(notes)
@@ -177,5 +179,7 @@ def _containment(shapes: Array, rings: list[Ring], may_overlap: Array) -> list[l
             inside[j].append(int(k))
         elif share > _SLIVER:
             cure = "Mend one, or if both are outer rings, give them as a MultiPolygon."
-            raise Fault(f"{rings[j].where}: the ring crosses that of {rings[k].where}. {cure}")
+            raise OutlineError(
+                f"{rings[j].where}: the ring crosses that of {rings[k].where}. {cure}"
+            )
     return inside

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vabench.toolkit import Array, Column, Table, to_numbers
-from vabench_plugins.domains.outlines.areas import Fault
+from vabench_plugins.domains.outlines.areas import OutlineError
 
 _AXES = (
     r"x|x ?coord\w*|lon|long|lng|longitude|east|easting",
@@ -29,7 +29,7 @@ _POINT = re.compile(r"(?i)POINT\s*(?:ZM?|M)?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)")
 
 
 @dataclass
-class Roles:
+class VertexTable:
     """For each row its vertex and other cells. ``maybe`` are columns that only look like groups."""
 
     points: Array
@@ -50,10 +50,10 @@ def in_runs(starts: Array) -> bool:
     return bool(np.diff(np.r_[0, np.flatnonzero(starts), len(starts)]).min() >= 3)
 
 
-def roles_of(table: Table, leading: bool) -> Roles:
+def roles_of(table: Table, leading: bool) -> VertexTable:
     """``leading`` says that the format puts x and y first, whatever follows."""
     axes, points = _coordinates(table, leading)
-    roles = Roles(points)
+    roles = VertexTable(points)
     is_bare = all(map(_is_unnamed, table.columns))
     if is_bare and not leading and sum(map(_is_numeric, table.columns)) > 2:
         roles.notes.append(
@@ -146,7 +146,7 @@ def _coordinates(table: Table, leading: bool) -> tuple[list[Column], Array]:
         if len(axes) > 2 and len(rest := [c for c in axes if not is_unlikely(c)]) >= 2:
             axes = rest
     if len(axes) != 2:
-        raise Fault(
+        raise OutlineError(
             f"{len(axes)} numeric columns could be coordinates, not two "
             f"({', '.join(c.name for c in axes)[:200]}). Call two of them x and y in a header."
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from vabench.toolkit import did_you_mean
-from vabench_plugins.domains.outlines.areas import Area, Fault, Ring, united, with_holes
+from vabench_plugins.domains.outlines.areas import Area, OutlineError, Ring, united, with_holes
 
 #: A polygon's rings, or the kind of a part that has no area, such as "Point" or "empty Polygon".
 Part = list[Ring] | str
@@ -34,7 +34,9 @@ def folded(name: str) -> str:
 def chosen_area(features: list[Feature], wanted: int | str | None) -> Area:
     """The union of the polygons of the wanted feature."""
     if not features:
-        raise Fault("it holds no polygon. Give GeoJSON or WKT polygons, or a table of vertices.")
+        raise OutlineError(
+            "it holds no polygon. Give GeoJSON or WKT polygons, or a table of vertices."
+        )
     if wanted is None:
         position, notes = _only(features)
     elif isinstance(wanted, str):
@@ -46,11 +48,13 @@ def chosen_area(features: list[Feature], wanted: int | str | None) -> Area:
     others = ", ".join(dict.fromkeys(part for part in parts if isinstance(part, str)))
     if area.shape.is_empty:
         subject = f"feature {position}" if len(features) > 1 else "it"
-        raise Fault(
-            f"{subject} holds no polygon with an area{f' (only: {others})' * bool(others)}. "
+        raise OutlineError(
+            f"{subject} holds no polygon with an area{(f' (only: {others})' if others else '')}. "
             "Points and lines enclose none: choose a polygon, or convert them to one."
         )
-    return area.noting(notes + [f"parts without an area are left out: {others}."] * bool(others))
+    return area.noting(
+        notes + ([f"parts without an area are left out: {others}."] if others else [])
+    )
 
 
 def _offer(features: list[Feature]) -> str:
@@ -58,8 +62,8 @@ def _offer(features: list[Feature]) -> str:
     ids = [repr(feature.id) for feature in features if feature.id][:1]
     return (
         f"a position from 0 to {len(features) - 1}"
-        + f", or a name such as {', '.join(names)}" * bool(names)
-        + f", or an id, as in {''.join(ids)}" * bool(ids)
+        + (f", or a name such as {', '.join(names)}" if names else "")
+        + (f", or an id, as in {''.join(ids)}" if ids else "")
     )
 
 
@@ -69,14 +73,16 @@ def _only(features: list[Feature]) -> tuple[int, list[str]]:
     areal = (k for k, feature in enumerate(features) if _may_have_area(feature))
     first = next(areal, 0)
     if next(areal, None) is not None:
-        raise Fault(f"it holds {len(features)} features. Give as `feature` {_offer(features)}.")
+        raise OutlineError(
+            f"it holds {len(features)} features. Give as `feature` {_offer(features)}."
+        )
     return first, [f"of its {len(features)} features only number {first} has an area, and is used."]
 
 
 def _may_have_area(feature: Feature) -> bool:
     try:
         return not all(isinstance(part, str) for part in feature.parts())
-    except Fault:
+    except OutlineError:
         return True
 
 
@@ -89,9 +95,13 @@ def _by_position(features: list[Feature], position: int) -> tuple[int, list[str]
         if feature.properties.get(key) == str(position) and k != position
     ][:1]
     if not 0 <= position < len(features):
-        raise Fault(" ".join([f"it has no feature {position}. Give {_offer(features)}.", *clashes]))
+        raise OutlineError(
+            " ".join([f"it has no feature {position}. Give {_offer(features)}.", *clashes])
+        )
     own = features[position].id
-    meant = f"feature={position} is a position, counted from 0{f', and has {own}' * bool(own)}."
+    meant = (
+        f"feature={position} is a position, counted from 0{(f', and has {own}' if own else '')}."
+    )
     return position, [f"{meant} {clash}" for clash in clashes]
 
 
@@ -115,13 +125,13 @@ def _by_name(features: list[Feature], wanted: str) -> tuple[int, list[str]]:
         or having(lambda feature: list(feature.properties.values()), name)
     )
     if len(found) > 1:
-        raise Fault(
+        raise OutlineError(
             f"{len(found)} features are called {wanted!r}. Give as `feature` one of their "
             f"positions: {', '.join(map(str, found[:10]))}."
         )
     if not found:
         known = [feature.name for feature in features if feature.name]
-        raise Fault(
+        raise OutlineError(
             f"it has no feature {wanted!r}.{did_you_mean(wanted, known)} Give {_offer(features)}."
         )
     return found[0], [

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from vabench_plugins.domains.outlines.areas import Fault, Ring
+from vabench_plugins.domains.outlines.areas import OutlineError, Ring
 from vabench_plugins.domains.outlines.features import Feature, Part
 
 OPENING = re.compile(r"(?m)^[ \t\x1e]*(?:\[\s*)?\{")
@@ -35,13 +35,13 @@ def _documents(text: str) -> Iterator[Any]:
         try:
             document, end = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
-            raise Fault(f"line {error.lineno}, is not valid JSON: {error.msg}.") from None
+            raise OutlineError(f"line {error.lineno}, is not valid JSON: {error.msg}.") from None
         yield document
 
 
 def _feature(item: Any) -> Feature:
     if not isinstance(item, dict):
-        raise Fault(
+        raise OutlineError(
             f"{json.dumps(item)[:40]} is not a well-formed feature or geometry. Write "
             '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1], [0, 0]]]}.'
         )
@@ -84,7 +84,7 @@ def _polygons(geometry: Any) -> Iterator[list[Any] | str]:
     elif kind.lower() in _WITHOUT_AREA or not geometry:
         yield kind
     else:
-        raise Fault(
+        raise OutlineError(
             f"a geometry has the type {kind}, which is not one of GeoJSON's. Export the outline "
             "as GeoJSON, with straight edges."
         )
@@ -96,7 +96,7 @@ def _ring(positions: Any, where: str) -> Ring:
     except (TypeError, ValueError, OverflowError):
         points = None
     if points is None or points.ndim > 2 or any(isinstance(each, str) for each in positions):
-        raise Fault(
+        raise OutlineError(
             f"{where} is not a well-formed list of positions [x, y]. A Polygon's coordinates are "
             "three lists deep, and a MultiPolygon's four."
         )

@@ -3,7 +3,7 @@
 import re
 from enum import IntEnum
 
-from vabench_plugins.domains.outlines.areas import Fault
+from vabench_plugins.domains.outlines.areas import OutlineError
 
 
 class Break(IntEnum):
@@ -80,7 +80,7 @@ def _counts(lines: list[str], numeric: list[int], is_surfer: bool) -> tuple[list
         return counts, []
     first, last = lines[counts[0] - 1], lines[counts[-1] - 1]
     if is_surfer or (first.isdecimal() and "END" not in map(str.upper, lines)):
-        raise Fault(
+        raise OutlineError(
             f"line {counts[-1]}: {last[:40]!r} should give the number of vertices in a ring, but "
             "another number of them follows. Mend the counts, or put # before a title."
         )
@@ -90,7 +90,7 @@ def _counts(lines: list[str], numeric: list[int], is_surfer: bool) -> tuple[list
     doubt = f"line {counts[0]}: {first[:40]!r} could be a vertex, or count the vertices after it."
     cure = "If it is a count, name the file .bln; if not, put the header x y above it."
     if len(counts) > 1 or len(numeric) > _LONGEST_BY_CHANCE:
-        raise Fault(f"{doubt} {cure}")
+        raise OutlineError(f"{doubt} {cure}")
     return [], [f"{doubt} It is read as a vertex. {cure}"]
 
 
@@ -117,7 +117,9 @@ def break_at(number: int, text: str, is_above: bool) -> tuple[Break, list[str]]:
         has_cell = _NUMBER_CELL.search(text) and not _RING_WORD.search(text)
         is_faulty = bool(starts_as_row or has_cell or (_NUMBER.search(text) and not has_word))
     if is_faulty:
-        raise Fault(f"line {number}: {text[:60]!r} is not a vertex. Mend it, or put # before it.")
+        raise OutlineError(
+            f"line {number}: {text[:60]!r} is not a vertex. Mend it, or put # before it."
+        )
     is_doubtful = (_ENDS_AS_ROW if is_above else _NUMBER).search(text)
     note = f"line {number}: {text[:60]!r} is not a vertex, and is left out."
-    return Break.GAP, [note] * bool(is_doubtful and not _RING_WORD.search(text))
+    return Break.GAP, ([note] if is_doubtful and not _RING_WORD.search(text) else [])

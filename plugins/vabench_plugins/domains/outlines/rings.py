@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from vabench.toolkit import Array
-from vabench_plugins.domains.outlines.areas import Area, Fault, Ring, nested
+from vabench_plugins.domains.outlines.areas import Area, OutlineError, Ring, nested
 from vabench_plugins.domains.outlines.marks import Break
 
 _SAME_VERTEX = 1e-11  # As a share of the outline's size: sin 2π is not quite sin 0.
@@ -57,7 +57,7 @@ class _Cutter:
 
     def ring(self, rows: Array) -> Ring:
         if len(rows) < 3:
-            raise Fault(
+            raise OutlineError(
                 f"{self.where(rows)}: a ring needs three vertices, and this has {len(rows)}. "
                 "Remove it, or what parts it from its ring."
             )
@@ -69,7 +69,7 @@ class _Cutter:
         try:
             rings = [self.ring(rows) for rows in pieces]
             area = nested([Ring(ring.points, ring.where) for ring in rings])
-        except Fault:
+        except OutlineError:
             return None
         return None if area.shape.is_empty else area
 
@@ -117,7 +117,7 @@ class _Cutter:
         """Open vertices and then closed rings, or one ring that ends by touching itself."""
         one, several = self.attempt([whole]), self.attempt(apart)
         if one and several and not one.matches(several):
-            raise Fault(
+            raise OutlineError(
                 f"{self.where(apart[1])} close a ring, but the vertices before them do not. As "
                 f"separate rings they have an area of {several.shape.area:.6g}, and as one ring "
                 f"{one.shape.area:.6g}. End each ring on its first vertex."
@@ -184,7 +184,7 @@ class _Cutter:
                 "not, end each ring on its first vertex."
             )
             if is_arc or returns:
-                raise Fault(doubt)
+                raise OutlineError(doubt)
             self.notes.append(doubt)
         return pieces
 

@@ -9,8 +9,8 @@ from vabench import InputError
 from vabench.toolkit import Array, Table, did_you_mean, read_table
 from vabench_plugins.domains.outlines import marks
 from vabench_plugins.domains.outlines.airfoils import around_airfoil
-from vabench_plugins.domains.outlines.areas import Area, Fault
-from vabench_plugins.domains.outlines.columns import Roles, changes, in_runs, roles_of
+from vabench_plugins.domains.outlines.areas import Area, OutlineError
+from vabench_plugins.domains.outlines.columns import VertexTable, changes, in_runs, roles_of
 from vabench_plugins.domains.outlines.features import folded
 from vabench_plugins.domains.outlines.marks import Break
 from vabench_plugins.domains.outlines.rings import Vertices, area_of
@@ -31,7 +31,7 @@ def table_area(path: Path, text: str | None, feature: int | str | None) -> Area:
     try:
         table = read_table(path, text)
         roles = roles_of(table, leading)
-    except Fault:
+    except OutlineError:
         raise
     except InputError as error:  # The flags that settle a data file do not apply here.
         sentences = str(error).replace("; or ", ". ").split(". ")
@@ -51,7 +51,9 @@ def table_area(path: Path, text: str | None, feature: int | str | None) -> Area:
     else:
         area = _despite_hints(vertices, {name: cells[rows] for name, cells in roles.maybe.items()})
     if area.shape.is_empty:
-        raise Fault("its vertices lie on a line, and enclose no area. Check the columns x and y.")
+        raise OutlineError(
+            "its vertices lie on a line, and enclose no area. Check the columns x and y."
+        )
     return area.noting(notes + roles.notes + remarks)
 
 
@@ -98,7 +100,9 @@ def _separators(table: Table, points: Array) -> Array:
         cells = np.char.lower([column.texts() for column in table.columns])
         is_meant = np.isnan(x) & np.isnan(y) & (np.isin(cells, ["nan", "na"]).sum(axis=0) > 1)
         for line in table.lines[is_gap & ~is_meant][:1]:
-            raise Fault(f"line {line}: a coordinate is missing. Fill it in, or empty the line.")
+            raise OutlineError(
+                f"line {line}: a coordinate is missing. Fill it in, or empty the line."
+            )
     is_sentinel = (x == y) & np.isin(np.abs(x), _SENTINELS)
     rest = points[~is_gap & ~is_sentinel]
     if len(rest) > 2:
@@ -108,14 +112,14 @@ def _separators(table: Table, points: Array) -> Array:
 
 
 def _arranged(
-    listed: Vertices, is_gap: Array, roles: Roles, feature: int | str | None
+    listed: Vertices, is_gap: Array, roles: VertexTable, feature: int | str | None
 ) -> tuple[Array, Array]:
     """The wanted rows, group by group and in order, and the break before each."""
     breaks = listed.breaks.copy()
     breaks[1:] = np.maximum(breaks[1:], Break.GAP * is_gap[:-1])
     rows = np.flatnonzero(~is_gap & _wanted(roles, feature))
     if not len(rows):
-        raise Fault("it has no vertex with both coordinates. Check the columns x and y.")
+        raise OutlineError("it has no vertex with both coordinates. Check the columns x and y.")
     keys = np.zeros(len(rows), dtype=int)
     for cells in roles.groups.values():
         codes = np.unique(cells[rows], return_inverse=True)[1]
@@ -142,7 +146,7 @@ def _is_resumed(keys: Array, order: Array | None) -> bool:
     return order is not None and _is_unique(keys, order) and bool((np.diff(order) != 1).any())
 
 
-def _wanted(roles: Roles, feature: int | str | None) -> Array:
+def _wanted(roles: VertexTable, feature: int | str | None) -> Array:
     labels = {name: cells.astype(str) for name, cells in (roles.maybe | roles.groups).items()}
     known = [f"{name}={cell}" for name, cells in labels.items() for cell in np.unique(cells)]
     if not feature:
@@ -157,13 +161,13 @@ def _wanted(roles: Roles, feature: int | str | None) -> Array:
             if folded(feature) in (folded(cell), folded(f"{name}={cell}"))
         ]
         if any((rows != found[0][1]).any() for _, rows in found):
-            raise Fault(
+            raise OutlineError(
                 f"{feature!r} could mean {' or '.join(repr(n) for n, _ in found)}. Say which."
             )
         if found:
             return np.asarray(found[0][1])
     offer = f", or pick a group, as in feature={known[0]!r}" if known else ""
-    raise Fault(
+    raise OutlineError(
         f"it has no feature {feature!r}.{did_you_mean(str(feature), known)} A table is one "
         f"outline: leave `feature` out{offer}."
     )
@@ -177,7 +181,7 @@ def _despite_hints(vertices: Vertices, maybe: dict[str, Array]) -> Area:
     area, refusal = None, None
     try:
         area = area_of(vertices)
-    except Fault as fault:
+    except OutlineError as fault:
         refusal = fault
     for what, (cure, starts) in hints.items():
         if not len(new := np.flatnonzero((starts & (vertices.breaks < Break.GAP))[1:]) + 1):
@@ -186,16 +190,16 @@ def _despite_hints(vertices: Vertices, maybe: dict[str, Array]) -> Area:
             other = area_of(
                 replace(vertices, breaks=np.maximum(vertices.breaks, Break.GAP * starts))
             )
-        except Fault:
+        except OutlineError:
             continue
         where = f"line {vertices.lines[new[0]]}: {what}"
         if area is None:
             return other.noting([f"{where} is read as starting a new ring here."])
         if not area.matches(other):
-            raise Fault(
+            raise OutlineError(
                 f"{where} may start a new ring here, for an area of {other.shape.area:.6g}, "
                 f"or not, for one of {area.shape.area:.6g}. {cure} if it does, or else remove it."
             )
     if area is None:
-        raise Fault(str(refusal))
+        raise OutlineError(str(refusal))
     return area

@@ -10,7 +10,7 @@ from typing import Any
 import shapely
 from shapely.errors import ShapelyError
 
-from vabench_plugins.domains.outlines.areas import Fault, Ring
+from vabench_plugins.domains.outlines.areas import OutlineError, Ring
 from vabench_plugins.domains.outlines.features import Feature, Part
 
 _KINDS = (
@@ -52,7 +52,7 @@ def features(text: str) -> list[Feature]:
     try:
         records = list(rows) if names else [[line] for line in lines]
     except csv.Error as error:
-        raise Fault(f"line {start + rows.line_num}, is not valid CSV: {error}.") from None
+        raise OutlineError(f"line {start + rows.line_num}, is not valid CSV: {error}.") from None
     for cells in records:
         own = [next(rest) for cell in cells for _ in range(cell.count(_STAND_IN))]
         named = {n: c.strip() for n, c in zip(names, cells, strict=False) if _STAND_IN not in c}
@@ -76,7 +76,7 @@ def _taken_out(text: str) -> tuple[list[str], list[_Geometry]]:
         between = text[end : found.start() if found else None]
         if stray := _COORDINATES.search(between):
             line += between.count("\n", 0, stray.start())
-            raise Fault(
+            raise OutlineError(
                 f"line {line}: the coordinates at {stray[0]!r} belong to no well-formed geometry. "
                 "Check its keyword, such as POLYGON, and its brackets."
             )
@@ -96,7 +96,7 @@ def _closed(text: str, opening: int, line: int) -> int:
         depth += 1 if bracket[0] == "(" else -1
         if depth == 0:
             return bracket.end()
-    raise Fault(
+    raise OutlineError(
         f"line {line}: the geometry is not well-formed, since a bracket is never closed. If the "
         "file or its cell was cut short, export it again."
     )
@@ -116,23 +116,23 @@ def _header(above: list[str]) -> tuple[int, list[str], str]:
 def _parts(geometry: _Geometry) -> list[Part]:
     text = re.sub(r"(?<=[\d.])D(?=[+-]?\d)", "E", geometry.text.upper())
     if "CIRCULARSTRING" in text:
-        raise Fault(
+        raise OutlineError(
             f"line {geometry.line}: the geometry has a curved part (CIRCULARSTRING). Convert it to "
             "straight edges first: Segmentize in QGIS, or ST_CurveToLine in PostGIS."
         )
     try:
         shape = shapely.from_wkt(_straight(text, geometry.line))
     except (ShapelyError, NotImplementedError) as error:
-        raise Fault(
+        raise OutlineError(
             f"line {geometry.line}: the geometry is not well-formed ({str(error).strip()}). Write "
             "POLYGON ((0 0, 1 0, 0 1, 0 0)), and end each ring on its first vertex."
         ) from None
     parts: list[Part] = []
     for number, part in enumerate(_flattened(shape), start=1):
         if part.is_empty or part.geom_type != "Polygon":
-            parts.append("empty " * part.is_empty + part.geom_type)
+            parts.append(("empty " if part.is_empty else "") + part.geom_type)
             continue
-        where = f"line {geometry.line}" + f", part {number}" * (part is not shape)
+        where = f"line {geometry.line}" + (f", part {number}" if part is not shape else "")
         rings = map(shapely.get_coordinates, shapely.get_rings(part))
         parts.append([Ring(ring, f"{where}, ring {k}") for k, ring in enumerate(rings, start=1)])
     return parts
