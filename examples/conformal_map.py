@@ -11,7 +11,7 @@ from vabench_plugins.bases import arnoldi
 from vabench_plugins.solvers import least_squares
 
 # The oval is the image of the disk under w + a·w², so g is a root of a quadratic.
-a, circle = 0.25, np.exp(2j * np.pi * np.arange(2000) / 2000)
+a, circle = 0.2, np.exp(2j * np.pi * np.arange(2000) / 2000)
 boundary = circle + a * circle**2
 
 basis, Q = arnoldi(boundary[:, None], np.arange(61)[:, None])

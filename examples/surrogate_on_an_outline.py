@@ -20,8 +20,8 @@ def model(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     return np.sin(lon) * np.cos(lat)
 
 
-design = vabench.points(outline, 16, methods="va-greedy", samples=10_000)
-fit = vabench.fit(design[["x", "y"]], model(design.x, design.y), 16, weights=design.weight)
+design = vabench.points(outline, 18, methods="va-greedy", samples=10_000)
+fit = vabench.fit(design[["x", "y"]], model(design.x, design.y), 18, weights=design.weight)
 
 fresh = outline.sample(20_000, np.random.default_rng(0))
 error = np.abs(fit(fresh) - model(*fresh.T)).max()

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from driving import ROOT, one_line
 
-GUIDE = (ROOT / "docs" / "plugins.md").read_text()
+GUIDE = (ROOT / "docs" / "how-to" / "plugin.md").read_text()
 EXAMPLE = re.search(r"(?s)```python file=runge.py\n(.*?)```", GUIDE)[1]
 ARGUMENTS = ["reproduce", "--plugin", "runge.py", "runge-points", "--jobs", 1]
 

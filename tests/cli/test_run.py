@@ -1,5 +1,4 @@
 import os
-import pty
 import subprocess
 from pathlib import Path
 
@@ -52,7 +51,7 @@ def test_a_run_prints_who_won_within_100_columns(command):
 
 
 def test_a_terminal_gets_a_bar():
-    ours, theirs = pty.openpty()
+    ours, theirs = pytest.importorskip("pty").openpty()
     arguments = [*VABENCH, "run", "--domains", "ball", "--degrees", "2", "--no-report"]
     with subprocess.Popen(
         arguments, stdout=subprocess.DEVNULL, stderr=theirs, env=os.environ | {"TERM": "xterm"}

@@ -7,6 +7,8 @@ Values must be at most about 1, and a product is then right but for its last two
 At 300 bits this is several times as fast as FLINT, whose numbers Python must make one by one.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from vabench.toolkit import Array
@@ -14,6 +16,13 @@ from vabench.toolkit import Array
 DIGIT_BITS = 20
 EXACT_TERMS = 2**14
 _BASE = 2.0**DIGIT_BITS
+_AT_ONCE = 3  # Digits in an int64. Steps on Python's integers are slow, so each takes that many.
+
+
+def exact_chunks(count: int, length: int) -> Iterator[slice]:
+    """Slices of that many terms, short enough for sums of their products to be exact."""
+    step = EXACT_TERMS // length
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
 def from_floats(values: Array, length: int) -> Array:
@@ -34,18 +43,24 @@ def to_floats(digits: Array, exponent: int) -> Array:
 def from_integers(integers: Array, length: int) -> Array:
     """The digits of Python integers that count units of the last digit."""
     digits = np.empty((length, *integers.shape))
-    for k in range(length - 1, 0, -1):
-        digits[k] = integers & (2**DIGIT_BITS - 1)
-        integers = integers >> DIGIT_BITS
+    for end in range(length, 1, -_AT_ONCE):
+        count = min(_AT_ONCE, end - 1)
+        word = (integers & (2 ** (DIGIT_BITS * count) - 1)).astype(np.int64)
+        for k in range(count):
+            digits[end - 1 - k] = (word >> DIGIT_BITS * k) & (2**DIGIT_BITS - 1)
+        integers = integers >> DIGIT_BITS * count
     digits[0] = integers
     return carried(digits)
 
 
 def to_integers(digits: Array) -> Array:
-    """Real digits, of any size that int64 holds, as Python integers."""
-    total = np.zeros(digits.shape[1:], object)
-    for digit in digits.astype(np.int64):
-        total = (total << DIGIT_BITS) + digit.astype(object)
+    """Real digits, of any size that a double holds exactly, as Python integers."""
+    small = carried(digits.copy()).astype(np.int64)
+    total = small[0].astype(object)
+    for start in range(1, len(small), _AT_ONCE):
+        group = small[start : start + _AT_ONCE]
+        word = sum(digit << DIGIT_BITS * k for k, digit in enumerate(group[::-1]))
+        total = (total << DIGIT_BITS * len(group)) + np.asarray(word).astype(object)
     return total
 
 

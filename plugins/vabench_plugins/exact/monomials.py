@@ -15,14 +15,16 @@ class Centring:
     centre: Array
     exponent: Array
     stretch: Array
+    #: If above 0, the one coordinate is followed by this power of it, as a second variable.
+    power: int = 0
 
     @classmethod
-    def around(cls, points: Array) -> "Centring":
+    def around(cls, points: Array, power: int = 0) -> "Centring":
         lower, upper = bounding_box(points)
         centre = lower / 2 + upper / 2
         radius = np.abs(points - centre).max(axis=0)
         mantissa, exponent = np.frexp(np.where(radius > 0, radius, 1))
-        return cls(centre, exponent, np.floor(2**16 / mantissa) / 2**16)
+        return cls(centre, exponent, np.floor(2**16 / mantissa) / 2**16, power)
 
     def coordinates(self, points: Array, length: int) -> Array:
         """The (L, d, m) digits."""
@@ -31,7 +33,10 @@ class Centring:
         error = (points - (rounded - shift)) - (self.centre + shift)  # Knuth's two-sum.
         scale = np.ldexp(1.0, -self.exponent)
         digits = sum(fixed.from_floats((part * scale).T, length) for part in (rounded, error))
-        return fixed.times(np.asarray(digits), fixed.from_floats(self.stretch[:, None], 2))
+        X = raised = fixed.times(np.asarray(digits), fixed.from_floats(self.stretch[:, None], 2))
+        for _ in range(self.power - 1):
+            raised = fixed.times(raised, X)
+        return np.concatenate([X, raised], axis=1) if self.power else X
 
 
 class MonomialTable:

@@ -22,6 +22,7 @@ class _VariableGroup:
 
     axes: slice
     own: Array  # Which of the group's own monomials each member of the space has.
+    monomials: MonomialTable
     products: MonomialTable
     place: Array  # Where the product of each two of those stands among the products.
 
@@ -33,7 +34,8 @@ class _VariableGroup:
             return None
         pairs = (distinct[:, None] + distinct).reshape(count**2, width)
         sums, place = np.unique(pairs, axis=0, return_inverse=True) if width != 1 else _line(pairs)
-        return cls(axes, own.ravel(), MonomialTable(sums), place.reshape(count, count))
+        tables = MonomialTable(distinct), MonomialTable(sums)
+        return cls(axes, own.ravel(), *tables, place.reshape(count, count))
 
 
 def _line(powers: Array) -> tuple[Array, Array]:
@@ -72,7 +74,7 @@ class NormalEquations:
                 fixed.from_floats(weights[rows], length),
                 fixed.from_floats(sides[:, rows], length),
             )
-            for rows in point_chunks(len(points), length)
+            for rows in fixed.exact_chunks(len(points), length)
         )
         if self._groups is not None:
             return _from_moments(*self._groups, chunks)
@@ -89,11 +91,30 @@ class NormalEquations:
         G = np.block([[real[:, :N], -imag[:, :N]], [imag[:, :N], real[:, :N]]])
         return G, np.vstack([real[:, N:], imag[:, N:]])
 
+    def evaluate(self, C: Array, X: Array) -> Array:
+        """The (L, k, m) values at coordinates (L, d, m) of k rows of coefficients (L, k, N)."""
+        length, count, _ = C.shape
+        ones = fixed.from_floats(np.ones(X.shape[2]), length)
+        if self._groups is None:
+            return _combined(C, MonomialTable(self._indices)(X, ones))
+        # The sums over the second group are products of matrices, and leave few terms.
+        left, right = self._groups
+        A, B = (group.monomials(X[:, group.axes], ones) for group in self._groups)
+        table = np.zeros((length, count, A.shape[1], B.shape[1]))
+        table[:, :, left.own, right.own] = C
+        sums = _combined(table.reshape(length, -1, B.shape[1]), B)
+        terms = fixed.times(sums.reshape(length, count, *A.shape[1:]), A[:, None])
+        return fixed.carried(terms.sum(axis=2))
 
-def point_chunks(count: int, length: int) -> Iterator[slice]:
-    """Slices of the points, short enough for sums over them to be exact."""
-    step = fixed.EXACT_TERMS // length
-    return (slice(start, start + step) for start in range(0, count, step))
+
+def _combined(C: Array, table: Array) -> Array:
+    """The products of (L, k, n) coefficients with the (L, n, m) values of monomials."""
+    rows = table.transpose(0, 2, 1)
+    total = sum(
+        fixed.inner(C[..., some], np.ascontiguousarray(rows[..., some]))
+        for some in fixed.exact_chunks(C.shape[2], len(C))
+    )
+    return fixed.carried(np.asarray(total))
 
 
 def _from_moments(

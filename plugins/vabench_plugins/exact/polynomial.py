@@ -13,12 +13,13 @@ from vabench import Unsupported
 from vabench.toolkit import Array
 from vabench_plugins.exact import fixed_point as fixed
 from vabench_plugins.exact.cholesky import cholesky, solve
-from vabench_plugins.exact.monomials import Centring, MonomialTable
-from vabench_plugins.exact.normal_equations import NormalEquations, point_chunks
+from vabench_plugins.exact.monomials import Centring
+from vabench_plugins.exact.normal_equations import NormalEquations
 
 MOST_UNKNOWNS = 2000
 MOST_WORK = 4e11  # Products of two digits: about half a minute.
 _MOST_DIGITS = 200
+_FEWEST_SPLIT = 24
 _EXTRA_DIGITS = 3  # Of the second precision over the first.
 # The two solutions must agree to this many bits. The second is then right to some 30 more.
 _AGREEMENT = 40
@@ -48,15 +49,17 @@ def exact_values(
     exponent = math.frexp(np.abs(values).max())[1]
     values = _times_power_of_two(values, -exponent)
     weights = _times_power_of_two(weights, -math.frexp(weights.max())[1])
-    centring, equations = (
-        Centring.around(np.vstack([points, at])),
-        NormalEquations(indices, is_complex),
-    )
-    length, cause = _first_length(indices, weights), f"N = {N:,} with {len(points):,} points is"
+    # On a line, xⁱ is taken as a product of powers of x and of xᵏ. Far fewer of those are needed.
+    k = math.isqrt(2 * N) if indices.shape[1] == 1 and N >= _FEWEST_SPLIT and not is_complex else 0
+    centring = Centring.around(np.vstack([points, at]), k)
+    powers = np.hstack(np.divmod(indices, k)[::-1]) if k else indices
+    equations = NormalEquations(powers, is_complex)
+    length = _first_length(points, indices, weights)
+    cause = f"N = {N:,} with {len(points):,} points is"
     while length <= _MOST_DIGITS and _work(equations, len(points), unknowns, length) <= MOST_WORK:
         found = _two_solutions(*equations(centring, points, values, weights, length), length)
         if found is not None:
-            both = _evaluated(found, length, centring, indices, at)
+            both = _evaluated(found, length, centring, equations, at, N)
             width = len(both) // 2
             if np.abs(both[width:]).max() <= 2.0**-_AGREEMENT * max(1, np.abs(both[:width]).max()):
                 return _times_power_of_two(
@@ -72,11 +75,16 @@ def _times_power_of_two(array: Array, exponent: int) -> Array:
     return fixed.to_floats(array[None], exponent)
 
 
-def _first_length(indices: Array, weights: Array) -> int:
+def _first_length(points: Array, indices: Array, weights: Array) -> int:
     """A guess at the digits needed: most of them go to κ(G), which is exponential in the degree."""
-    growth = 3.5 * indices.max() + 2.5 * indices.shape[1] * indices.min(axis=1).max()
+    dim, degree = indices.shape[1], indices.max()
+    if dim > 1:
+        growth = 3 * degree + 2.2 * dim * indices.min(axis=1).max()
+    else:  # On a whole interval κ(G) grows by (1 + √2)² a degree, and with a gap it grows faster.
+        x = np.sort(points[:, 0].real)
+        growth = (2.7 if np.diff(x).max(initial=0) < 0.1 * np.ptp(x) else 3.5) * degree
     spread = -2 * np.log2(np.sort(weights)[-min(len(weights), 2 * len(indices))])
-    bits = (growth if indices.shape[1] > 1 else 3.5 * indices.max()) + spread + _AGREEMENT
+    bits = growth + spread + _AGREEMENT
     return math.ceil(bits / fixed.DIGIT_BITS) + 1 + _EXTRA_DIGITS
 
 
@@ -104,23 +112,20 @@ def _two_solutions(G: Array, b: Array, length: int) -> Array | None:
     return np.hstack([(first + correction)[:, :-1], correction[:, :-1]])
 
 
-def _evaluated(columns: Array, length: int, centring: Centring, indices: Array, at: Array) -> Array:
+def _evaluated(
+    columns: Array, length: int, centring: Centring, equations: NormalEquations, at: Array, N: int
+) -> Array:
     """A row of values for each column of coefficients."""
     bits = fixed.DIGIT_BITS * (length - 1)
     exponent = max(0, int(np.abs(columns).max()).bit_length() - bits)
     # The terms cancel down from 2^exponent, and 80 bits are kept beyond that.
     kept = (exponent + 80) // fixed.DIGIT_BITS + 3
     scaled = (columns.T << fixed.DIGIT_BITS * (kept - 1)) >> (bits + exponent)
-    C, monomials = fixed.from_integers(scaled, kept), MonomialTable(indices)
-    if len(columns) > len(indices):
-        C = C[..., : len(indices)] + 1j * C[..., len(indices) :]
-    pieces = []
-    for rows in point_chunks(len(at), 4 * kept):
-        X = centring.coordinates(at[rows], kept)
-        table = monomials(X, fixed.from_floats(np.ones(X.shape[2]), kept)).transpose(0, 2, 1)
-        total = sum(
-            fixed.inner(C[..., some], np.ascontiguousarray(table[..., some]))
-            for some in point_chunks(len(indices), kept)
-        )
-        pieces.append(fixed.to_floats(fixed.carried(np.asarray(total)), exponent))
+    C = fixed.from_integers(scaled, kept)
+    if len(columns) > N:
+        C = C[..., :N] + 1j * C[..., N:]
+    pieces = [
+        fixed.to_floats(equations.evaluate(C, centring.coordinates(at[rows], kept)), exponent)
+        for rows in fixed.exact_chunks(len(at), 4 * kept)
+    ]
     return np.hstack(pieces)

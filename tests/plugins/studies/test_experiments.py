@@ -70,7 +70,7 @@ def test_full_size_says_what_it_needs(command):
 @pytest.mark.slow
 def test_the_docs_hold_the_verdicts_of_a_fresh_run(command):
     assert command("reproduce", "--repeats", 1)[0] == 0
-    documented = (ROOT / "docs" / "reproduce.md").read_text()
+    documented = (ROOT / "docs" / "explanation" / "reproduce.md").read_text()
     lines = [line.replace("\\|", "|") for line in documented.splitlines()]
     for claim in verdicts():
         (line,) = (line for line in lines if line.startswith(f"| {claim['claim']} |"))
