@@ -58,14 +58,47 @@ class Matrix(Plugin):
         -------
         numpy.ndarray
             M×N with M ≥ N, real or complex. It is factored as it is, without scaling.
+
+        Examples
+        --------
+        >>> laeuchli = vabench.create("matrix", "laeuchli(rows=3, columns=2)")
+        >>> laeuchli.build(1, np.random.default_rng(0)).tolist()
+        [[1.0, 1.0], [0.1, 0.0], [0.0, 0.1]]
         """
 
     def levels(self) -> Sequence[int]:
-        """The levels that a run takes unless ``--levels`` names others."""
+        """The levels that a run takes unless ``--levels`` names others.
+
+        Returns
+        -------
+        sequence of int
+            By default 1 to 16.
+
+        Examples
+        --------
+        >>> vabench.create("matrix", "glued").levels()
+        range(1, 9)
+        """
         return (1,) if self.fixed else range(1, 17)
 
     def size(self, level: int) -> tuple[int, int] | None:
-        """M and N at this level, if they are known without building the matrix."""
+        """The size of a matrix, from which a run plans its memory.
+
+        Parameters
+        ----------
+        level : int
+            Which matrix of the family.
+
+        Returns
+        -------
+        tuple of int, or None
+            M and N, or by default None: they are not known without building the matrix.
+
+        Examples
+        --------
+        >>> vabench.create("matrix", "glued").size(3)
+        (500, 60)
+        """
         return None
 
 

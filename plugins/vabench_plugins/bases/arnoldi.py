@@ -66,9 +66,35 @@ def arnoldi(
 ) -> tuple[Basis, Array]:
     """The basis that is orthogonal on the weighted points, and Q (Algorithms 1 and 3).
 
-    In exact arithmetic ``Q == weights[:, None] * basis(points)``. Q is computed and returned in
-    ``precision``; the basis is replayed in double.
+    Parameters
+    ----------
+    points : numpy.ndarray
+        The (M, d) samples.
+    indices : numpy.ndarray
+        The (N, d) exponents of the space.
+    weights : numpy.ndarray, optional
+        A factor for each row.
+    orthogonalization : Orthogonalizer or str
+        One that can take a column at a time.
+    precision : {"double", "single"}
+        That in which Q is computed and returned. The basis is evaluated in double.
+    rng : numpy.random.Generator, optional
+        For an orthogonalizer that draws random numbers.
 
+    Returns
+    -------
+    basis : Basis
+        It evaluates the N polynomials at any points.
+    Q : numpy.ndarray
+        M×N with QᴴQ = M·I. In exact arithmetic it is ``weights[:, None] * basis(points)``.
+
+    References
+    ----------
+    W. Zhu and Y. Nakatsukasa, "Convergence and near-optimal sampling for multivariate function
+    approximations in irregular domains via Vandermonde with Arnoldi", arXiv:2301.12241.
+
+    Examples
+    --------
     >>> points, indices = np.linspace(0, 1, 50)[:, None], np.arange(10)[:, None]
     >>> basis, Q = arnoldi(points, indices)
     >>> np.allclose(Q.T @ Q, 50 * np.eye(10)) and np.allclose(basis(points), Q)

@@ -48,7 +48,31 @@ def unit_columns(A: Array) -> tuple[Array, Array]:
 def qr_of_monomials(
     points: Array, indices: Array, weights: Array | None = None
 ) -> tuple[Basis, Array]:
-    """The basis and Q, by Householder QR of the weighted Vandermonde matrix."""
+    """The basis and Q, by Householder QR of the weighted Vandermonde matrix.
+
+    Parameters
+    ----------
+    points : numpy.ndarray
+        The (M, d) samples.
+    indices : numpy.ndarray
+        The (N, d) exponents of the space.
+    weights : numpy.ndarray, optional
+        A factor for each row.
+
+    Returns
+    -------
+    basis : Basis
+        The monomials times R⁻¹.
+    Q : numpy.ndarray
+        M×N with QᴴQ = M·I. In exact arithmetic it is ``weights[:, None] * basis(points)``.
+
+    Examples
+    --------
+    >>> points, indices = np.linspace(0, 1, 50)[:, None], np.arange(4)[:, None]
+    >>> basis, Q = qr_of_monomials(points, indices)
+    >>> np.allclose(basis(points), Q)
+    True
+    """
     monomials, order = Monomials(indices), heavy_order(weights)
     rows = slice(None) if order is None else order
     A = monomials(points[rows])

@@ -80,7 +80,7 @@ def _cases(rows: Rows, name: str, reach: str = "any") -> Rows:
     for status in rows.status[~rows.status.isin(SETTLED)][:1]:
         raise NoEvidence(f"a case of {name} ended as {status}")
     rows = rows.assign(
-        u=rows.precision.map(_UNIT_ROUNDOFF),
+        u=rows.precision.map(_UNIT_ROUNDOFF).astype(float),
         loss=rows.orthogonality_loss.where(rows.status == "ok", np.inf),
     )
     rows = rows[rows.input_cond <= _RANGES[reach](rows) / _MARGIN]
