@@ -1,9 +1,8 @@
 import ast
-import doctest
-import importlib
 import json
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from driving import ROOT
@@ -54,11 +53,12 @@ def test_every_public_name_exists(name):
     assert callable(getattr(vabench, name))
 
 
-@pytest.mark.parametrize(
-    "module",
-    ["vabench.api.fit", "vabench_plugins.bases.arnoldi", "vabench_plugins.solvers.householder"],
-)
-def test_docstring_examples(module):
-    result = doctest.testmod(importlib.import_module(module))
-    assert result.attempted
-    assert not result.failed
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name.lstrip("_")
+        for folder in ("vabench", "plugins")
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []

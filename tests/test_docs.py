@@ -1,50 +1,41 @@
 import re
+import runpy
 
 import pytest
 from driving import ROOT, follow_page
 
-import vabench
-from vabench import toolkit
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+MANUAL = [ROOT / "README.md", *(p for p in DOCS.rglob("*.md") if p.parent.name != "reference")]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("plugins.md", ["chebyshev-box conforms", "edge-weighted conforms", "* chebyshev-box"]),
-        ("your-problem.md", ["Recommended: ", "at degree 3", "round trip: True"]),
-        ("methods.md", ["GMRES bound: 4.8e-06", "does better than 4.8e-06"]),
-        ("orthogonalizers.md", ["my-cholesky conforms", "the fastest that is orthogonal"]),
-        ("running.md", ["cases. The largest needs"]),
+        ("how-to/run.md", ["Most accurate overall", "cases. The largest needs"]),
+        ("how-to/results.md", ["va-weight against the best of the others", "scorecard.tex"]),
+        ("how-to/domain.md", ["Most accurate: ", "points for a space of size 45"]),
+        ("how-to/plugin.md", ["edge-weighted conforms", "Spread of the errors", "1 reproduced"]),
     ],
 )
 def test_the_examples_run(name, expected):
-    printed = follow_page(ROOT / "docs" / name)
+    printed = follow_page(DOCS / name)
     for text in expected:
         assert text in printed
 
 
-def test_the_readme_example_runs():
-    assert "True" in follow_page(ROOT / "README.md")
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*MANUAL, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text()
 
 
-@pytest.mark.parametrize(
-    "kind", ["method", "orthogonalizer", "domain", "sampler", "function", "space", "metric"]
-)
-def test_every_built_in_is_documented(kind):
-    text = "".join(page.read_text() for page in PAGES)
-    assert [name for name in vabench.names(kind) if not re.search(f"`{name}[`(]", text)] == []
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in MANUAL) <= 17_000
 
 
-def test_every_name_of_the_toolkit_is_documented():
-    text = (ROOT / "docs" / "toolkit.md").read_text()
-    assert [name for name in toolkit.__all__ if not re.search(f"`{name}[`(]", text)] == []
+def test_the_reference_is_that_of_today_s_code():
+    pages = runpy.run_path(str(ROOT / "tools" / "write_reference.py"))["pages"]()
+    del pages["commands.md"]  # Its layout is click's, and changes with that.
+    for name, text in pages.items():
+        assert (DOCS / "reference" / name).read_text(encoding="utf-8") == text, "run `make docs`"

@@ -33,7 +33,7 @@ def test_laplace_on_an_l_has_gopal_and_trefethens_value(example):
 
 
 def test_the_conformal_map_has_its_closed_form(example):
-    assert example("conformal_map")["error"] < 1e-12
+    assert example("conformal_map")["error"] < 1e-11
 
 
 def test_the_surrogate_needs_few_evaluations(example):

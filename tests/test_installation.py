@@ -44,8 +44,10 @@ def test_plugin_packages_beside_the_built_wheel(clean_bin):
     assert "'own-method'" in Path("own-method/.asv/html/index.json").read_text()
 
 
-def test_the_guide_from_an_empty_folder_after_an_install_from_git(clean_bin):
+def test_the_tutorial_from_an_empty_folder_after_an_install_from_git(clean_bin):
     source = scratch_repository(Path("source").resolve())
     shell(f"pip install -q 'git+file://{source}'", clean_bin)
-    printed = follow_page(ROOT / "docs" / "plugins.md", clean_bin, marks=("run", "install"))
+    printed = follow_page(ROOT / "docs" / "tutorial.md", clean_bin, marks=("run", "install"))
     assert "my-method conforms" in printed
+    assert "my-method against the best of the others: it ties on problem 1." in printed
+    assert "Truncate more" in printed

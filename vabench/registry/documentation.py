@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,8 @@ def document(item: Any) -> Page:
     text = inspect.cleandoc(item.__doc__ or "")
     if text.startswith(f"{item.__name__}("):  # What @dataclass writes in place of a docstring.
         text = ""
+    text = re.sub(r"(?ms)^Examples\n-+\n.*?(?=^\w+\n-+\n|\Z)", "", text).strip()
+    text = re.sub(r"(?m)^(\w+)\n-{3,}\n", r"\1: ", text)  # A heading in NumPy's style.
     annotations, shown, options = option_types(item), [], []
     for field in option_fields(item):
         default = option_default(field)

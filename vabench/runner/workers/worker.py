@@ -144,6 +144,5 @@ def _cause(code: int | None) -> str:
     if code >= 0:  # Windows reports a crash as a large code, which is known in hexadecimal.
         return f"exited with code {code if code < 2**16 else hex(code)}"
     name = {number.value: number.name for number in signal.Signals}.get(-code, f"signal {-code}")
-    return f"was killed by {name}" + ", perhaps because the machine ran out of memory" * (
-        name == "SIGKILL"
-    )
+    guess = ", perhaps because the machine ran out of memory" if name == "SIGKILL" else ""
+    return f"was killed by {name}{guess}"
