@@ -53,14 +53,14 @@ class Request:
 
 def _check_data_flags(study: Any, keywords: Mapping[str, Any]) -> None:
     if keywords.get("data") is None:
-        stray = [*defaults(DataSource), *defaults(Dialect)]
+        misplaced = [*defaults(DataSource), *defaults(Dialect)]
         fault = "describes a data file. Give the file with --data"
     else:
-        stray = list(_FIXED_BY_DATA)
+        misplaced = list(_FIXED_BY_DATA)
         fault = "does not go with --data, which gives the points and the values. Leave it out"
         if study is not None:
             raise InputError(f"A study {fault}.")
-    for name in stray:
+    for name in misplaced:
         value = keywords.get(name)
         if not (value is None or value is False or (isinstance(value, tuple) and not value)):
             raise InputError(f"{spelled(name)} {fault}.")

@@ -27,9 +27,9 @@ from vabench.runner.capacity import available_cores
 from vabench.runner.case.memory import default_budget, estimate, most_workers
 from vabench.runner.cluster import client as cluster
 from vabench.runner.execution import Execution, unstarted_row
-from vabench.runner.ledger import Progress
 from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions
+from vabench.runner.row_writer import Progress
 from vabench.runner.signals import held, interruptible
 from vabench.study.axes import parse_memory
 from vabench.study.cases import Plan

@@ -31,9 +31,9 @@ def _around(domain: Domain, margin: float, count: int) -> Array:
 def _require_members(domain: Domain, points: Array, what: str) -> None:
     lower, upper = domain.bounds()
     members = geometry.inside(domain, points) & ((points >= lower) & (points <= upper)).all(axis=1)
-    for stray in points[~members][:1]:
+    for misplaced in points[~members][:1]:
         raise Violation(
-            f"{what} gives {stray.tolist()}, which is outside {domain.name} or its box."
+            f"{what} gives {misplaced.tolist()}, which is outside {domain.name} or its box."
         )
 
 
@@ -55,9 +55,9 @@ def _box(domain: Domain) -> None:
         [nearby, *(_around(domain, margin, 10 * _COUNT) for margin in (0.02, 0.3, 3))]
     )
     outside = points[((points < lower) | (points > upper)).any(axis=1)]
-    for stray in outside[geometry.inside(domain, outside)][:1]:
+    for misplaced in outside[geometry.inside(domain, outside)][:1]:
         raise Violation(
-            f"contains() accepts {stray.tolist()}, which is outside box(). Enlarge the box, or "
+            f"contains() accepts {misplaced.tolist()}, which is outside box(). Enlarge the box, or "
             "make contains() test the bounds too."
         )
 

@@ -24,13 +24,15 @@ def problem_plots(problem: ProblemResults, quantities: Sequence[Quantity]) -> li
     """The plots that matter most, and the others: one for each quantity, and two of tradeoffs."""
     scale = problem.rounding / ROUNDING_LEVEL
     label = "Cross-validated RMS error" if problem.on_data else "Largest error"
-    errors = Axis(label, least=1e-17 * scale, most=_LARGEST_ERROR * scale)
+    errors = Axis(
+        label, least=1e-17 * scale, most=scale * (1 if problem.on_data else _LARGEST_ERROR)
+    )
     rounding = [Zone("rounding level", 0, problem.rounding)]
     best = problem.curves.groupby("degree").best_error.median().dropna()
     guides = [Guide("least possible", list(best.index), list(best))] if len(best) else []
     by_degree = _curves(problem, "degree", "error")
     main = [Plot("error", _DEGREE, errors, by_degree, [] if problem.on_data else guides, rounding)]
-    others = []
+    others: list[Plot] = []
     for quantity in quantities:
         shown = quantity.name not in (problem.error_column, "best_error")
         if shown and quantity.name in problem.rows and problem.numbers(quantity.name).notna().any():

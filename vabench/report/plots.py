@@ -98,7 +98,8 @@ class Scale:
         held = np.clip(np.array(values, float), axis.least, axis.most)
         held = held[np.isfinite(held) & ((held > 0) | (not axis.log))]
         self._log = axis.log
-        self._least, self._most = (held.min(), held.max()) if len(held) else (1.0, 1.0)
+        self._least = float(held.min()) if len(held) else 1.0
+        self._most = float(held.max()) if len(held) else 1.0
         low, high = self([self._least, self._most])
         if axis.log and high - low < 2:
             # At least one decade, or a condition number of 1 + ε would seem to vary wildly.
@@ -139,7 +140,8 @@ def power_of_ten(exponent: int) -> str:
 def draw_plot(axes: Axes, plot: Plot, looks: Looks) -> dict[str, DrawnCurve]:
     """Draw the plot, without a legend or the name of its y axis."""
     points = [point for curve in plot.curves.values() for point in curve]
-    heights = [y for point in points for y in (point.y, *point.band)]
+    # A band may reach down to 0, and must not squash the curves.
+    heights = [y for p in points for y in (p.y, *p.band) if not (plot.y.log and y < p.y / 10)]
     across = Scale(plot.x, [point.x for point in points])
     up = Scale(plot.y, heights + [min(guide.y) for guide in plot.guides])
     axes.set(xlim=across.limits, ylim=up.limits, xlabel=plain(plot.x.label, 60))

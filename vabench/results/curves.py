@@ -102,7 +102,9 @@ def problems_of(frame: pd.DataFrame) -> list[ProblemResults]:
     groups = dict(list(frame.groupby(PROBLEM, sort=False)))
     titles = _distinct_titles([rows.iloc[0] for rows in groups.values()])
     return [
-        ProblemResults(*key, title=title, rows=rows, curves=curves[key])
+        ProblemResults(
+            **dict(zip(PROBLEM, key, strict=True)), title=title, rows=rows, curves=curves[key]
+        )
         for (key, rows), title in zip(groups.items(), titles, strict=True)
     ]
 
@@ -118,6 +120,7 @@ def short_title(row: Any) -> str:
     if isinstance(row.title, str):
         return row.title
     names = [_FORMULA.sub(r"\2", name) for name in (row.function, row.domain)]
+    names[1] = re.sub(r"^data\((.+?): .*", r"\1", names[1])
     most = _LONGEST_NAME
     return " on ".join(name if len(name) <= most else name[: most - 1] + "…" for name in names)
 

@@ -87,7 +87,7 @@ def quantities_of(metric: Any) -> list[Quantity]:
 
 def _description(plugin: Any) -> str:
     paragraphs = document(plugin if isinstance(plugin, type) else type(plugin)).paragraphs
-    return paragraphs[0] if paragraphs else ""
+    return paragraphs[0].replace("`", "") if paragraphs else ""
 
 
 def _installed(frame: pd.DataFrame) -> dict[str, Any]:

@@ -30,7 +30,10 @@ _MOST_FAILURES = 6
 
 
 def method_card(rankings: list[Ranking]) -> Scorecard:
-    """The methods, first by how often their error is near the least, and then by their time."""
+    """The methods, first by how often their error is near the least, and then by their time.
+
+    On one problem they stand in the order of their errors.
+    """
     methods = list(dict.fromkeys(name for each in rankings for name in each.problem.methods))
     barred = {k: v for each in rankings for k, v in each.problem.broken_rules.items()}
     near = Counter(m for each in rankings for m, it in each.standings.items() if it.near)
@@ -39,6 +42,11 @@ def method_card(rankings: list[Ranking]) -> Scorecard:
     times = _relative_costs(rankings, TIME, group).reindex(methods)
     methods.sort(key=lambda m: (m in barred, -near[m], times.fillna(np.inf)[m]))
     count = len(rankings)
+    if count == 1:
+        methods = list(rankings[0].standings)
+    short = [] if rankings[0].problem.on_data else _in_short(rankings, times[group], barred)
+    if methods[0] in group:
+        times /= times[methods[0]]
     lines = [
         ScoreLine(
             method,
@@ -56,8 +64,7 @@ def method_card(rankings: list[Ranking]) -> Scorecard:
     else:
         group = [method for method in methods if method in group]
         sentences = _overall(rankings, group, most, len(methods) - len(barred), times)
-        sentences = _in_short(lines, group) + sentences + _by_quantities(rankings)
-        sentences += _failures(lines)
+        sentences += _by_quantities(rankings) + _failures(lines)
     return Scorecard(
         "method",
         _caption(rankings),
@@ -69,6 +76,7 @@ def method_card(rankings: list[Ranking]) -> Scorecard:
         lines,
         _key(rankings),
         [it for each in rankings for it in advice(each.problem)]
+        + short
         + sentences
         + barred_sentences(barred),
     )
@@ -119,16 +127,25 @@ def _relative_costs(rankings: list[Ranking], cost: Quantity, group: list[str]) -
     return means / means[group or table.columns].min()
 
 
-def _in_short(lines: list[ScoreLine], group: list[str]) -> list[Sentence]:
-    """Which to use, unless all tie; and which to avoid, if they fail more often than those."""
-    rivals = [line for line in lines if not line.broken_rule]
-    best = [it.name for it in rivals if it.name in group and it.totals[1].value <= TIME.tie]
-    if not 0 < len(best) < len(rivals):
+def _in_short(rankings: list[Ranking], times: pd.Series, barred: dict[str, str]) -> list[Sentence]:
+    """Which to use, unless all tie; and which to avoid, if they fail more often than those.
+
+    ``times`` are those of the most accurate. Of the fastest, those that are best most often win.
+    """
+    stars = Counter(method for each in rankings for method in each.most_accurate)
+    fastest = list(times[times <= TIME.tie].sort_values().index)
+    best = [name for name in fastest if stars[name] == max(stars[each] for each in fastest)]
+    failures: Counter[str] = Counter()
+    for each in rankings:
+        failures.update(
+            {m: int(_cell(it).fails) for m, it in each.standings.items() if m not in barred}
+        )
+    if not 0 < len(best) < len(failures):
         return []
-    failures = {line.name: sum(cell.fails for cell in line.cells) for line in rivals}
     most = max(failures.values())
     worst = [name for name, count in failures.items() if count == most > failures[best[0]]]
-    text = f"on problems like these, use {listed(best, last='or')}."
+    like = "these" if rankings[1:] else "this one"
+    text = f"on problems like {like}, use {listed(best, last='or')}."
     return [Sentence("In short", f"{text} Avoid {listed(worst)}." if worst else text)]
 
 

@@ -38,6 +38,7 @@ def problem_sentences(ranking: Ranking) -> list[Sentence]:
         for leaders in ranking.by.values():
             if leaders.trials.quantity.headline and leaders.methods:
                 found.append(_sentence(leaders, "", show_number))
+    if found and not ranking.problem.on_data:  # On data, the recommendation weighs the costs.
         # A disturbed rival might have been the fastest.
         disturbed = any(each.disturbed for each in standings.values())
         unsure = ", but some times were disturbed" if disturbed else ""

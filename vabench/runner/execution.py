@@ -16,13 +16,13 @@ from vabench.files import modules as file_modules
 from vabench.results.store import Layer, Measurement, NewRow, Placement, Store
 from vabench.runner.case import memory
 from vabench.runner.cluster import client as cluster
-from vabench.runner.ledger import Ledger, Progress
 from vabench.runner.messages import Job, Outcome, Settings, Setup
 from vabench.runner.pickling import pickled
 from vabench.runner.reuse.caveats import caveats_of
 from vabench.runner.reuse.environment import NUMERICAL, describe_environment, differences
 from vabench.runner.reuse.files import digest_of
 from vabench.runner.reuse.fingerprints import Fingerprints
+from vabench.runner.row_writer import Progress, RowWriter
 from vabench.runner.workers.backlog import in_order
 from vabench.runner.workers.pool import Results, run_locally
 from vabench.runner.workers.shipping import packed
@@ -81,20 +81,20 @@ class Execution:
         if progress:
             slots = self._plan.slots
             progress.begin(notes, len(slots), sum(slot.case in self._reused for slot in slots))
-        ledger, budget, runnable = Ledger(store, progress), self._setup.settings.memory, []
+        writer, budget, runnable = RowWriter(store, progress), self._setup.settings.memory, []
         for case in [case for case in self._keys if case not in self._reused]:
             if row := unstarted_row(self._plan, case, self._needs[case], budget):
-                ledger.add(self._entry(case, Outcome(row)))
+                writer.add(self._entry(case, Outcome(row)))
             else:
                 runnable.append(case)
         with closing(self._results(runnable)) as results:
             try:
                 for ended in results:
                     for job, outcome in ended:
-                        ledger.add(self._entry(job.case, outcome))
-                    ledger.commit()
+                        writer.add(self._entry(job.case, outcome))
+                    writer.commit()
             finally:
-                ledger.commit(last=True)
+                writer.commit(last=True)
 
     def _reusable(self, store: Store) -> dict[Case, tuple[int, dict[str, str]]]:
         found, history = {}, store.history(self._keys.values())

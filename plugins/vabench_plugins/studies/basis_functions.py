@@ -11,9 +11,8 @@ import vabench
 from vabench.toolkit import Array, Claim, Columns, Experiment, Finding, Illustration
 from vabench_plugins.bases import Legendre
 from vabench_plugins.studies import evidence as ev
-from vabench_plugins.studies.evidence import Rows
+from vabench_plugins.studies.evidence import UNLESS_ALL_AGREE, Rows, under_every
 from vabench_plugins.studies.illustrations import plain_fit
-from vabench_plugins.studies.readings import UNLESS_ALL_AGREE, under_every
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

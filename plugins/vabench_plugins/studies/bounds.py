@@ -9,8 +9,7 @@ from vabench import Sweep
 from vabench.toolkit import Claim, Experiment, Finding, Illustration
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
-from vabench_plugins.studies.evidence import Rows
-from vabench_plugins.studies.readings import on_our_choice
+from vabench_plugins.studies.evidence import Rows, on_our_choice
 from vabench_plugins.studies.smooth import RECTANGLE
 
 # The norms do not depend on the function, so they are measured with this one alone.

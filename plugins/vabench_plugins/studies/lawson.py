@@ -4,8 +4,7 @@ from vabench import Sweep
 from vabench.toolkit import Claim, Experiment, Finding, Illustration
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
-from vabench_plugins.studies.evidence import Rows
-from vabench_plugins.studies.readings import L_SHAPE, on_our_choice
+from vabench_plugins.studies.evidence import L_SHAPE, Rows, on_our_choice
 
 
 def _lawson(trials: int) -> list[Sweep]:

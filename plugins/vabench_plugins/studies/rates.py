@@ -7,8 +7,7 @@ import numpy as np
 from vabench import Sweep
 from vabench.toolkit import Claim, Experiment, Finding
 from vabench_plugins.studies import evidence as ev
-from vabench_plugins.studies.evidence import Rows
-from vabench_plugins.studies.readings import UNLESS_ALL_AGREE, under_every
+from vabench_plugins.studies.evidence import UNLESS_ALL_AGREE, Rows, under_every
 
 _FINITE = {"f₀": "odd-power(k=0)", "f₁": "odd-power", "f₂": "odd-power(k=2)"}
 _STATED = {(1, "f₁"): -1.5, (1, "f₂"): -3.5, (2, "f₁"): -1.0, (2, "f₂"): -3.0}

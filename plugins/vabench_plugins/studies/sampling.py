@@ -9,8 +9,7 @@ from vabench import ProblemMetric, Reference, Sweep
 from vabench.toolkit import Claim, Columns, Experiment, Finding, Illustration, NoEvidence
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
-from vabench_plugins.studies.evidence import Rows
-from vabench_plugins.studies.readings import on_our_choice
+from vabench_plugins.studies.evidence import Rows, on_our_choice
 
 _RULES = ["2*N", "N*log(N)", ev.SQUARE, ev.SQUARE_LOG]
 _USUAL = {"equispaced": ev.SQUARE, "random": ev.SQUARE_LOG}

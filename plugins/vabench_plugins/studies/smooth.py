@@ -12,11 +12,11 @@ from vabench import Sweep
 from vabench.toolkit import Claim, Experiment, Finding, Illustration
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
-from vabench_plugins.studies.evidence import Rows
-from vabench_plugins.studies.readings import (
+from vabench_plugins.studies.evidence import (
     ELLIPSES,
     SOLVERS,
     UNLESS_ALL_AGREE,
+    Rows,
     on_our_choice,
     under_every,
 )

@@ -12,8 +12,7 @@ from vabench.toolkit import Claim, Columns, Experiment, Finding, Illustration
 from vabench_plugins.solvers import least_squares
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
-from vabench_plugins.studies.evidence import Rows
-from vabench_plugins.studies.readings import L_SHAPE, on_our_choice, under_every
+from vabench_plugins.studies.evidence import L_SHAPE, Rows, on_our_choice, under_every
 
 # The theorem's 4N/δ²·log(2N/α), for these δ and α.
 _DELTA, _ALPHA = 0.5, 0.1

@@ -112,7 +112,7 @@ def test_3_the_baseline_is_as_accurate_as_lapacks_householder_qr():
 
 def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     """With a clock that moves only when told to, so that no real time is judged."""
-    from vabench.runner.case.measure import Bench
+    from vabench.runner.case.measure import Measurer
     from vabench.study.cases import Case, FunctionSetting
 
     now, waited, durations = [0.0], [0.0], []
@@ -157,7 +157,7 @@ def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
         (1, [-0.3, 0], 0.3, 1, True),
     ]:
         durations[:] = given
-        row = Bench(lambda kind, _: parts[kind], repeats).measure(case)
+        row = Measurer(lambda kind, _: parts[kind], repeats).measure(case)
         assert (row["fit_seconds"], len(durations)) == (pytest.approx(least), unused)
         assert row["disturbed"] == disturbed
 

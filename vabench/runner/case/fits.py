@@ -21,7 +21,7 @@ _ENOUGH_TO_EVALUATE = 0.02  # Seconds. No ranking rests on this time.
 _SLIGHT_MB = 1
 
 
-class FitBench:
+class FitMeasurer:
     """Measures fits. ``part`` gives the plugin of a kind and a label."""
 
     def __init__(self, part: Callable[[str, str], Any], repeats: int | None) -> None:

@@ -17,7 +17,7 @@ from vabench.runner.case.timing import Stopwatch
 from vabench.study.cases import MatrixSetting
 
 
-class MatrixBench:
+class MatrixMeasurer:
     """Measures factorizations. ``part`` gives the plugin of a kind and a label."""
 
     def __init__(self, part: Callable[[str, str], Any], repeats: int | None) -> None:

@@ -7,19 +7,19 @@ from typing import Any
 from vabench.base.errors import Breakdown, InputError, Unsupported, describe
 from vabench.conformance.applying import apply_rules
 from vabench.results.measured import Row
-from vabench.runner.case.fits import FitBench
-from vabench.runner.case.matrices import MatrixBench
+from vabench.runner.case.fits import FitMeasurer
+from vabench.runner.case.matrices import MatrixMeasurer
 from vabench.study.cases import Case, CheckSetting, MatrixSetting, PolynomialSetting
 
 _MESSAGE_LENGTH = 1000
 
 
-class Bench:
+class Measurer:
     """Measures cases. ``part`` gives the plugin of a kind and a label."""
 
     def __init__(self, part: Callable[[str, str], Any], repeats: int | None) -> None:
         self._part = part
-        self._fits, self._matrices = FitBench(part, repeats), MatrixBench(part, repeats)
+        self._fits, self._matrices = FitMeasurer(part, repeats), MatrixMeasurer(part, repeats)
 
     def measure(self, case: Case) -> Row:
         """The case's row. Whatever a plugin raises becomes its status."""

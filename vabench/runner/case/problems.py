@@ -114,9 +114,11 @@ class ProblemMaker:
         points = data.points[~held]
         _require_spread(points, space)
         w = data.weights
-        weights = (None, None) if w is None else (w[~held], w[held])
+        weights, held_weights = (None, None) if w is None else (w[~held], w[held])
         values, others, truth = data.values[~held], data.points[held], data.values[held]
-        master = Reference(space, points, values, others, truth, *weights, on_data=True)
+        master = Reference(
+            space, points, values, others, truth, weights, held_weights, on_data=True
+        )
         return Prepared(s, master, bounding_box(data.points))
 
 

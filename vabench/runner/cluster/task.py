@@ -48,7 +48,7 @@ def run_job(token: str, setup: Setup, parcel: Callable[[], Job]) -> Outcome | No
             if getattr(host.state.tasks.get(key), "state", "cancelled") == "cancelled":
                 worker.close()
                 return None
-            worker.bell.wait()
+            worker.wakeup.wait()
         if worker.alive:
             _rest(worker, token)
         return ended[0][1]

@@ -69,9 +69,9 @@ class Fingerprints:
         """A digest of the source and the state of the case's plugins, and of their input files."""
         return self._of(case).digest[:16]
 
-    def key(self, case: Case, objection: str | None) -> str:
-        """``objection`` is why planning skips the case, which may rest on anything at all."""
-        return digest_of(self._common, case, objection, self.source(case))
+    def key(self, case: Case, skip_reason: str | None) -> str:
+        """``skip_reason`` is why planning skips the case, which may rest on anything at all."""
+        return digest_of(self._common, case, skip_reason, self.source(case))
 
     def lane(self, case: Case) -> str:
         """Names the user's code in a case; "" if it has only built-ins.

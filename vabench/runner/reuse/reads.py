@@ -4,16 +4,18 @@ A worker runs the user's code of one lane only (see ``Fingerprints.lane``). So a
 any route and in any thread, counts for every later row of that lane, and no one need ask who read.
 """
 
+import functools
 import os
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from importlib.util import source_from_cache
+from pathlib import Path
 from typing import Any
 
 from vabench.base.installed import is_installed
 from vabench.runner.reuse.files import existence_of, file_digest, stamp_of
-from vabench.runner.reuse.questions import watch_questions
 from vabench.runner.reuse.sources import module_places
 
 #: Besides paths, the reads hold names that start like these.
@@ -182,3 +184,38 @@ def _has_users_source(bytecode: str) -> bool:
         return not is_installed(source_from_cache(bytecode))
     except ValueError:
         return False
+
+
+# On the way from the user's call to a function that is watched.
+_GO_BETWEENS = ("os", "collections.abc", "_collections_abc")
+
+Listener = Callable[[Any, dict[str, Any]], None]
+
+
+def watch_questions(on_variable: Listener, on_existence: Listener) -> None:
+    """From now on, report each variable or path that is asked about, and the asker's globals.
+
+    Such questions open no file, and so raise no audit event.
+    """
+    _watch(type(os.environ), "__getitem__", 1, on_variable)
+    for name in "exists", "isfile", "isdir":
+        _watch(os.path, name, 0, on_existence)
+    for name in "exists", "is_file", "is_dir":
+        _watch(Path, name, 0, on_existence)
+
+
+def _watch(owner: Any, name: str, position: int, listener: Listener) -> None:
+    function = getattr(owner, name)
+
+    @functools.wraps(function)
+    def watched(*arguments: Any, **keywords: Any) -> Any:
+        asker = sys._getframe().f_back
+        while asker and asker.f_globals.get("__name__") in _GO_BETWEENS:
+            asker = asker.f_back
+        if asker and len(arguments) > position:
+            listener(arguments[position], asker.f_globals)
+        return function(*arguments, **keywords)
+
+    # So that it can still be pickled, by name.
+    watched.__module__ = getattr(owner, "__module__", owner.__name__)
+    setattr(owner, name, watched)

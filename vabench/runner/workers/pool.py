@@ -5,7 +5,7 @@ from collections.abc import Generator
 from vabench.runner.messages import Job, Outcome, Setup
 from vabench.runner.signals import held
 from vabench.runner.workers.backlog import Backlog
-from vabench.runner.workers.process import Bell
+from vabench.runner.workers.process import Wakeup
 from vabench.runner.workers.worker import Worker
 
 #: The jobs that have ended since the last time, several times a second, even if there are none.
@@ -34,7 +34,7 @@ class _Pool:
     """A seat for each job that may run at once. A worker takes it when there is work."""
 
     def __init__(self, setup: Setup, jobs: list[Job]) -> None:
-        self._setup, self._bell = setup, Bell()
+        self._setup, self._wakeup = setup, Wakeup()
         self._seats = min(setup.settings.jobs, len(jobs))
         self._backlog = Backlog(jobs, self._seats)
         self._workers: dict[int, Worker] = {}
@@ -49,11 +49,11 @@ class _Pool:
                 if seat in self._workers and not self._workers[seat].suits(job):
                     self._workers.pop(seat).close()
                 if seat not in self._workers:
-                    self._workers[seat] = Worker(self._setup, self._bell)
+                    self._workers[seat] = Worker(self._setup, self._wakeup)
                 self._workers[seat].submit(job)
 
     def collect(self) -> list[tuple[Job, Outcome]]:
-        self._bell.wait()
+        self._wakeup.wait()
         ended = []
         for seat, worker in list(self._workers.items()):
             ended += worker.poll()

@@ -23,30 +23,30 @@ from vabench.runner.workers.streams import GREETING
 from vabench.runner.workers.variables import worker_variables
 
 POLL_SECONDS = 0.05
-_spares: dict[int, "Process"] = {}  # By their number of threads.
+_spares: dict[int, "WorkerProcess"] = {}  # By their number of threads.
 
 
-class Bell:
+class Wakeup:
     """Wakes whoever waits for any of several processes."""
 
     def __init__(self) -> None:
-        self._rings: SimpleQueue[None] = SimpleQueue()
+        self._calls: SimpleQueue[None] = SimpleQueue()
 
-    def ring(self) -> None:
-        if self._rings.empty():
-            self._rings.put(None)
+    def wake(self) -> None:
+        if self._calls.empty():
+            self._calls.put(None)
 
     def wait(self) -> None:
         with suppress(Empty):
-            self._rings.get(timeout=POLL_SECONDS)
+            self._calls.get(timeout=POLL_SECONDS)
 
 
-class Process:
+class WorkerProcess:
     """Messages arrive in ``inbox``. Threads move them, since Windows cannot wait on a pipe."""
 
     def __init__(self, threads: int) -> None:
         self.inbox: deque[Any] = deque()
-        self.bell = Bell()
+        self.wakeup = Wakeup()
         self.worker: psutil.Process | None = None  # Known once it has spoken.
         self.scratch = os.path.join(tempfile.gettempdir(), f"vabench-worker-{os.urandom(8).hex()}")
         self.printed = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115  Closed by close().
@@ -66,7 +66,7 @@ class Process:
         threading.Thread(target=self._write, args=[self._guard.stdin], daemon=True).start()
 
     @classmethod
-    def obtain(cls, threads: int) -> "Process":
+    def obtain(cls, threads: int) -> "WorkerProcess":
         """The one that was given a head start, or a new one."""
         return _spares.pop(threads, None) or cls(threads)
 
@@ -117,8 +117,8 @@ class Process:
             if any(line.endswith(GREETING) for line in pipe):
                 while True:
                     self.inbox.append(pickle.load(pipe))
-                    self.bell.ring()
-        self.bell.ring()
+                    self.wakeup.wake()
+        self.wakeup.wake()
 
 
 @contextmanager
@@ -127,7 +127,7 @@ def head_start(threads: int = 1) -> Iterator[None]:
     if "scipy.linalg" in sys.modules or _spares:
         yield
         return
-    _spares[threads] = Process(threads)
+    _spares[threads] = WorkerProcess(threads)
     try:
         yield
     finally:

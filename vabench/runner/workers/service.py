@@ -20,7 +20,7 @@ import psutil
 import scipy.linalg
 from threadpoolctl import ThreadpoolController
 
-from vabench.runner.case.measure import Bench
+from vabench.runner.case.measure import Measurer
 from vabench.runner.case.memory import outgrew
 from vabench.runner.case.peak_memory import watching_peak
 from vabench.runner.messages import Job, Outcome, Ready, Setup
@@ -54,7 +54,7 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     sys.path += [folder for folder in setup.search_path if folder not in sys.path]
     sys.dont_write_bytecode = True
     part = _part_loader(setup, root)
-    bench = Bench(part, settings.repeats)
+    measurer = Measurer(part, settings.repeats)
     log, telling = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
     idle = answer(Ready(os.getpid(), environment))
     job: Job
@@ -68,11 +68,11 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
             np.errstate(all="ignore"),
             warnings.catch_warnings(),
         ):
-            row = bench.measure(job.case)
+            row = measurer.measure(job.case)
         if peak.bytes - idle > settings.memory:  # The runner polls, and can miss a short spike.
             row = outgrew(peak.bytes - idle, settings.memory)
         wanted = job.preview and row["status"] == "ok"
-        preview = bench.preview(job.case) if wanted else None
+        preview = measurer.preview(job.case) if wanted else None
         row["output"] = take_printed(printed) or None
         idle = answer(Outcome(row, reads=log.reads() if job.lane else {}, preview=preview))
 

@@ -3,6 +3,7 @@
 import signal
 import time
 from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +13,7 @@ import psutil
 
 from vabench.runner.case.memory import outgrew
 from vabench.runner.messages import Job, Outcome, Ready, Setup
-from vabench.runner.workers.footprint import footprint, resident
-from vabench.runner.workers.process import POLL_SECONDS, Bell, Process
+from vabench.runner.workers.process import POLL_SECONDS, Wakeup, WorkerProcess
 from vabench.runner.workers.streams import EXIT_MARK, STACK_FILE, take_printed, trim_printed
 
 _START_SECONDS = 300  # Imports from a cold network disk can take minutes.
@@ -25,10 +25,10 @@ _LEAK_BYTES = 2**29  # A worker that holds this much more than at its start is r
 class Worker:
     """Runs its ``jobs`` in order. Those that are left when it dies were not at fault."""
 
-    def __init__(self, setup: Setup, bell: Bell | None = None) -> None:
+    def __init__(self, setup: Setup, wakeup: Wakeup | None = None) -> None:
         self._settings = setup.settings
-        self._process = Process.obtain(setup.settings.threads)
-        self.bell = self._process.bell = bell or self._process.bell
+        self._process = WorkerProcess.obtain(setup.settings.threads)
+        self.wakeup = self._process.wakeup = wakeup or self._process.wakeup
         self.jobs: deque[Job] = deque()
         self.alive = True
         self.last_seconds = float("inf")  # How long its last job took.
@@ -146,3 +146,21 @@ def _cause(code: int | None) -> str:
     name = {number.value: number.name for number in signal.Signals}.get(-code, f"signal {-code}")
     guess = ", perhaps because the machine ran out of memory" if name == "SIGKILL" else ""
     return f"was killed by {name}{guess}"
+
+
+def resident(process: psutil.Process) -> int:
+    """Its resident bytes; 0 once it has ended."""
+    with suppress(psutil.Error):
+        return int(process.memory_info().rss)
+    return 0
+
+
+def footprint(worker: psutil.Process, children: Sequence[psutil.Process]) -> int:
+    """Resident bytes, with a page that several of them share counted once. This is slow."""
+    shares, private = 0, 0
+    for member in [worker, *children]:
+        with suppress(psutil.Error):
+            info = member.memory_full_info()
+            shares += getattr(info, "pss", 0)  # Only Linux divides a page among its users.
+            private += info.uss * (member is not worker)
+    return max(shares, resident(worker) + private)

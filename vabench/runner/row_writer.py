@@ -22,7 +22,7 @@ class Progress(Protocol):
         """A case has ended. It fills ``count`` rows, which is none for a problem's metrics."""
 
 
-class Ledger:
+class RowWriter:
     """The rows on their way to the store."""
 
     def __init__(self, store: Store, progress: Progress | None) -> None:

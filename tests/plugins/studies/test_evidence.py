@@ -7,7 +7,7 @@ from vabench.api.reproduce import choose_experiments
 from vabench.results.claims import judge
 from vabench.toolkit import Claim, Finding
 from vabench_plugins.studies import sampling, smooth
-from vabench_plugins.studies.readings import ELLIPSES, on_our_choice, under_every
+from vabench_plugins.studies.evidence import ELLIPSES, on_our_choice, under_every
 
 
 @pytest.mark.parametrize(
