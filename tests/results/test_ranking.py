@@ -145,7 +145,7 @@ def test_an_earlier_release_s_errors_at_the_samples_count_as_they_did():
 def test_disturbed_times_are_marked_and_said(capsys):
     frame = stored("out", [{"disturbed": True}, {"method": "b", "fit_seconds": 0.5}])
     print_answer(frame)
-    print_closing(frame, "out", report=False, detail=False)
+    print_closing(frame, "out", detail=False)
     printed = one_line(capsys.readouterr().out)
     assert "~1.00 s" in printed
     assert "b. The best figure is 500 ms, but some times were disturbed." in printed

@@ -132,6 +132,33 @@ def test_problems_without_a_title_get_short_and_distinct_ones():
     ]
 
 
+def test_any_mix_of_endings_has_an_answer_that_can_be_shown(command):
+    rng = np.random.default_rng(0)
+    endings = ["ok", "ok", "ok", "skipped", "breakdown", "timeout"]
+    for trial in range(12):
+        rows = [
+            {"method": f"m{method}", "domain": f"d{problem}", "degree": degree, "status": status}
+            | {"max_error": rng.choice([0, 1e-9, 1, np.inf]) if status == "ok" else None}
+            | {"check": rng.choice(["passed", "failed"]) if method == 0 else None}
+            | {"check_rule": "span"}
+            | {"message": None if status == "ok" else "why", "evaluations": method}
+            for problem, method, degree in np.ndindex(1 + trial % 2, 1 + trial % 3, 2)
+            for status in [str(rng.choice(endings[3 * (trial > 9) :]))]
+        ]
+        stored(f"out{trial}", rows)
+        code, printed = command("show", f"out{trial}", "--detail", "--focus", "m0")
+        assert (code, "nan" in printed) == (0, False)
+        assert command("export", f"out{trial}", "--table", "scorecard", "--format", "latex")[0] == 0
+        assert command("report", f"out{trial}", "--most-problems", int(trial > 9))[0] == 0
+
+
+def test_an_infinite_error_is_a_failure():
+    card = vabench.scorecard(
+        stored("out", rows_of({"a": ([1, 1], 1, 9), "b": ([np.inf, 1], 1, 9)}))
+    )
+    assert card.attrs["sentences"][-1] == "Fails: b on problem 1."
+
+
 def test_other_input_is_refused():
     with pytest.raises(vabench.InputError, match="takes the rows"):
         vabench.scorecard("out")

@@ -43,4 +43,4 @@ def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
         frame = reproduce(*experiments, full=full, **flags, _progress=progress, _info=info)
     print_claims(frame.attrs["claims"], detail=True)
     say_path("Claims", Path(flags["out"]) / "claims.csv")
-    return print_closing(frame, flags["out"], not flags["no_report"], detail=True)
+    return print_closing(frame, flags["out"], detail=True)

@@ -37,4 +37,4 @@ def command(detail: bool, **flags: Any) -> ExitCode:
         return ExitCode.OK
     print_answer(frame, detail)
     print_claims(frame.attrs.get("claims", []), detail)
-    return print_closing(frame, flags["out"], not flags["no_report"], detail)
+    return print_closing(frame, flags["out"], detail)

@@ -14,8 +14,6 @@ def command(folder: str, detail: bool, focus: str | None, run: int | None) -> No
 
     DIR is the --out folder of that run, by default vabench-results.
     """
-    from pathlib import Path
-
     from vabench.cli.answer import print_answer
     from vabench.cli.summary import print_claims, print_closing
     from vabench.cli.terminal import say
@@ -26,4 +24,4 @@ def command(folder: str, detail: bool, focus: str | None, run: int | None) -> No
         say(note)
     print_answer(frame, detail, focus)
     print_claims(frame.attrs.get("claims", []), detail)
-    print_closing(frame, folder, (Path(folder) / "report.html").is_file() and run is None, detail)
+    print_closing(frame, folder, detail, latest=run is None)

@@ -43,8 +43,8 @@ def print_claims(claims: list[dict[str, str]], detail: bool) -> None:
         say(sentence, "bold")
 
 
-def print_closing(frame: pd.DataFrame, out: str, report: bool, detail: bool) -> ExitCode:
-    """What did not end well, the counts, and where the results are."""
+def print_closing(frame: pd.DataFrame, out: str, detail: bool, latest: bool = True) -> ExitCode:
+    """What did not end well, the counts, and the files, which are those of the latest run."""
     bad = unsettled(frame)
     say()
     _print_messages(bad, _MOST_MESSAGES, "red")
@@ -60,9 +60,9 @@ def print_closing(frame: pd.DataFrame, out: str, report: bool, detail: bool) -> 
     say(f"{len(frame):,} cases: {ended}. {frame.reused.sum():,} reused from earlier runs.")
     for caveat in caveats(frame):
         say(caveat, "yellow")
-    say_path("Rows", Path(out) / "results.csv")
-    if report:
-        say_path("Report", Path(out) / "report.html")
+    for title, name in ("Rows", "results.csv"), ("Report", "report.html"):
+        if latest and (Path(out) / name).is_file():
+            say_path(title, Path(out) / name)
     if not detail:
         say_path("More", f"vabench show {shlex.quote(str(out))} --detail")
     for review in frame.attrs.get("reviews", {}).values():

@@ -107,7 +107,8 @@ def rank(problem: ProblemResults, quantities: Sequence[Quantity] = ()) -> Rankin
     leaders, own_best = accuracy.leaders(barred), _own_best(problem, points)
     errors = accuracy.figures.clip(lower=problem.rounding)
     ratios = errors / errors[order[0]] if order else errors
-    statuses = rows[~ok].drop_duplicates("method").set_index("method").status
+    # A method that ended ok and yet has no figure has an error that is not finite.
+    statuses = rows.status.where(~ok).groupby(rows.method).first().fillna("inf")
     disturbed = set(rows.method[ok & rows.disturbed.eq(True)])
     bad = problem.rows[problem.rows.status != "ok"]
     counts = bad.groupby(["method", "status"]).size().to_dict() if len(bad) else {}

@@ -159,7 +159,8 @@ def _overall(
     if len(group) == 1:
         text = f"{group[0]}, which is {where}. No other method does as well."
         return [Sentence("Most accurate overall", text)]
-    who = f"all {rivals} methods tie. They" if len(group) == rivals else listed(group)
+    everyone = "both methods" if rivals == 2 else f"all {rivals} methods"
+    who = f"{everyone} tie. They" if len(group) == rivals else listed(group)
     text = f"{who} are {where}."
     stars = Counter(m for each in rankings for m in each.most_accurate if m in group)
     top = [method for method in group if stars[method] == max(stars.values(), default=0)]

@@ -65,7 +65,7 @@ def _tie(best: list[str], rivals: list[str], figure: str) -> str:
     """The leaders by name, unless most methods tie."""
     worse = [method for method in rivals if method not in best]
     if len(best) > 1 and not worse:
-        return f"all {len(best)} methods tie. {figure}."
+        return f"{'both' if len(best) == 2 else f'all {len(best)}'} methods tie. {figure}."
     if len(best) > max(4, len(worse)):
         return f"{len(best)} methods tie. {figure}. Worse: {listed(worse)}."
     return f"{listed(best, len(best))}{' tie' if len(best) > 1 else ''}. {figure}."
