@@ -1,74 +1,220 @@
-"""Drive asv: register the machine, run the commits that have no results, publish."""
+"""Drive asv: register the machine, measure the commits that have no results, publish, judge."""
 
+import hashlib
 import json
 import os
 import platform
 import re
-import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
+from asv.benchmarks import Benchmarks
+from asv.config import Config
+from asv.environment import get_environments
+from asv.machine import Machine, MachineCollection
+from asv.results import get_existing_hashes, iter_results_for_machine
+from asv.util import UserError, load_json
+
 from vabench.base.errors import InputError
+from vabench.history import suite
+from vabench.history.asv_process import Progress, failures_in, run_asv
+from vabench.history.changes import find_changes, worst_first
+from vabench.history.page import PAGE, write_page
+from vabench.history.repository import Repository
+from vabench.history.series import read_series
+from vabench.history.verdict import Verdict
 
 _CONFIGS = ("asv.conf.json", "asv.conf.jsonc")
-_DEFAULT_COMMITS = 3
+_PLUGIN = ".vabench.history.asv_plugin"
 
 
-def update_dashboard(
-    commits: str | None = None, bench: str | None = None, machine: str | None = None
-) -> tuple[Path, bool]:
-    """The dashboard's folder, and whether every benchmark ran."""
-    from asv.config import Config
-    from asv.util import UserError
+@dataclass(frozen=True)
+class Update:
+    """What an update found. ``failures`` is asv's account of what could not be built or run."""
 
-    file = _find_config()
-    root, machine = file.parent, machine or platform.node()
-    try:
-        config = Config.load(str(file))
-    except UserError as error:
-        raise InputError(f"asv cannot read {file}: {error}") from None
-    hashes = _commits(root, commits)
-    _register(machine)
+    verdict: Verdict
+    folder: Path
+    log: Path
+    failures: str
 
-    def asv(*arguments: str) -> int:
-        return subprocess.run([sys.executable, "-m", "asv", *arguments], cwd=root).returncode
 
-    with tempfile.TemporaryDirectory() as folder:
-        listing, widened = Path(folder, "commits"), Path(folder, _CONFIGS[0])
-        listing.write_text("\n".join(hashes))
+def update_history(
+    commits: str | None = None,
+    bench: str | None = None,
+    machine: str | None = None,
+    *,
+    with_parent: bool = False,
+    progress: Progress = lambda share, doing: None,
+) -> Update:
+    """Measure what has no results, and publish the dashboard and the page.
+
+    The verdict covers a range, or all that is stored up to one commit. ``with_parent`` also
+    measures the commit before ``commits``, so that the first of them has one to be compared with.
+    """
+    project = _Project(_find_config(), machine or platform.node())
+    chosen = project.repository.chosen(commits)
+    parent = project.repository.history(chosen[-1], 2)[1:] if with_parent and commits else []
+    failures = project.measure(chosen + parent, bench, progress)
+    branches = project.publish(chosen)
+    verdict = project.judge(chosen[0], set(chosen) if ".." in (commits or "") else None)
+    folder = Path(project.config.html_dir)
+    branch = next(name for name in branches if chosen[0] in project.repository.history(name))
+    write_page(verdict, folder, branch)
+    return Update(verdict, folder, project.log, failures)
+
+
+class _Project:
+    """A folder with asv's configuration, whose paths are made absolute, as seen by one machine."""
+
+    def __init__(self, file: Path, machine: str) -> None:
+        self._file, self._root, self._machine = file, file.parent, machine
+        try:
+            self.config = Config.load(str(file))
+        except UserError as error:
+            raise InputError(f"asv cannot read {file}: {error}") from None
+        local = (self._root / self.config.repo).is_dir()  # Else it is an address.
+        for name in "repo", "benchmark_dir", "env_dir", "results_dir", "html_dir":
+            if local or name != "repo":
+                setattr(self.config, name, str((self._root / getattr(self.config, name)).resolve()))
+        self.repository = Repository(Path(self.config.repo) if local else self._root)
+        if local:
+            self.repository.require_own()
+        self.log = self._root / ".asv" / "history.log"
+        self._stamp = self._root / ".asv" / "discovered"
+
+    def measure(self, hashes: list[str], bench: str | None, progress: Progress) -> str:
+        """Run asv, unless there is nothing new to measure. Return its account of any failures."""
+        try:
+            re.compile(bench or "")
+        except re.error as error:
+            raise InputError(
+                f"--bench needs a regular expression. In {bench!r}: {error}."
+            ) from None
+        _register(self._machine)
+        self.log.parent.mkdir(exist_ok=True)
+        if self._is_complete(hashes, bench):
+            return ""
+        self.log.write_text("")
         # By benchmark and not by commit, so that an interrupted commit is completed. One that
         # failed is tried again, and fails the command again.
-        flags = ["--skip-existing-successful", "--show-stderr", f"--machine={machine}"]
-        # Forking saves the imports of some 400 processes. Only on Linux is it safe.
+        flags = ["--skip-existing-successful", "--show-stderr", f"--machine={self._machine}"]
+        if bench:
+            flags.append(f"--bench={bench}")
+        # Forking saves the imports of hundreds of processes. Only on Linux is it safe.
         if sys.platform != "linux" or not hasattr(os, "setpgid"):
             flags.append("--launch-method=spawn")
-        failed = asv("run", *flags, *[f"--bench={bench}"] * bool(bench), f"HASHFILE:{listing}")
-        widened.write_text(json.dumps(_for_publishing(config, root, hashes)))
-        if asv("publish", f"--config={widened}"):
-            raise InputError("asv could not publish the results, for the reason above.")
-    return root / config.html_dir, not failed
+        definitions = self._definitions()
+        with tempfile.TemporaryDirectory() as folder:
+            listing = Path(folder, "commits")
+            listing.write_text("\n".join(hashes))  # asv lists the benchmarks at the first.
+            arguments = ["run", *flags, f"HASHFILE:{listing}"]
+            code, output = run_asv(arguments, self._root, self.log, progress)
+        if bench and "No benchmarks selected" in output:
+            names = ", ".join(name.partition(".")[2] for name in Benchmarks.load(self.config))
+            raise InputError(f"--bench {bench!r} matches no benchmark. They are: {names}.")
+        if code not in (0, 2):  # 2 says that some builds or benchmarks failed.
+            raise self._failure("measure the commits", output)
+        self._stamp.write_text(definitions)
+        return failures_in(output) if code else ""
+
+    def publish(self, hashes: list[str]) -> list[str]:
+        """Write asv's dashboard, and return its branches."""
+        branches = self._branches_for(hashes)
+        plugins = list(dict.fromkeys([*self.config.plugins, _PLUGIN]))
+        settings = dict(vars(self.config), version=Config.api_version)
+        # Beside the real one, since asv looks for a project's own plugins from there.
+        with tempfile.NamedTemporaryFile("w", dir=self._root, suffix=".json", delete=False) as file:
+            json.dump(settings | {"branches": branches, "plugins": plugins}, file)
+        try:
+            arguments = ["publish", f"--config={file.name}"]
+            code, output = run_asv(arguments, self._root, self.log, lambda share, doing: None)
+        finally:
+            os.unlink(file.name)
+        if code:
+            raise self._failure("publish the results", output)
+        return branches
+
+    def judge(self, newest: str, within: set[str] | None) -> Verdict:
+        subjects = self.repository.subjects(newest)
+        series = read_series(self._results(), Benchmarks.load(self.config), list(subjects))
+        steps = find_changes(series)
+        changes = worst_first(steps)
+        asked = [change for change in changes if within is None or change.after.commit in within]
+        older = sum(change.stands for change in changes) - sum(change.stands for change in asked)
+        return Verdict(self._machine, subjects, series, steps, asked, older)
+
+    def _results(self) -> list[Any]:
+        return list(iter_results_for_machine(self.config.results_dir, self._machine))
+
+    def _definitions(self) -> str:
+        """A digest of the files that decide which benchmarks there are."""
+        files = [self._file, Path(suite.__file__), *Path(self.config.benchmark_dir).rglob("*.py")]
+        return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()
+
+    def _is_complete(self, hashes: list[str], bench: str | None) -> bool:
+        """Whether asv would skip everything. To find that out, it would install the project."""
+        if not self._stamp.exists() or self._stamp.read_text() != self._definitions():
+            return False
+        try:
+            benchmarks = Benchmarks.load(self.config, bench)
+            environments = [each.name for each in get_environments(self.config, None)]
+        except UserError:
+            return False
+        done = {
+            (result.commit_hash, result.env_name, name)
+            for result in self._results()
+            for name in result.get_result_keys(benchmarks)
+            if None not in result.get_result_value(name, benchmarks[name]["params"])
+        }
+        wanted = {(h, each, name) for h in hashes for each in environments for name in benchmarks}
+        return bool(wanted) and wanted <= done
+
+    def _branches_for(self, hashes: list[str]) -> list[str]:
+        """The configured branches that exist, and others for the measured commits that they lack.
+
+        asv draws only the commits of the branches that it is given.
+        """
+        history = self.repository.history
+        branches = [name or "HEAD" for name in self.config.branches if history(name or "HEAD", 1)]
+        undrawn = {*hashes, *get_existing_hashes(self.config.results_dir)}
+        undrawn = undrawn.difference(*map(history, branches))
+        for name in [*self.repository.branches(), *(each[:12] for each in hashes)]:
+            if drawn := undrawn and undrawn.intersection(history(name)):
+                branches.append(name)
+                undrawn -= drawn
+        return branches
+
+    def _failure(self, task: str, output: str) -> InputError:
+        return InputError(
+            f"asv could not {task}:\n\n{failures_in(output)}\n\nAll of its output is in {self.log}"
+        )
 
 
 def dashboard_server(folder: Path, port: int) -> ThreadingHTTPServer:
-    """A server on loopback alone. ``asv preview`` listens on every interface."""
-    handler = partial(SimpleHTTPRequestHandler, directory=str(folder))
+    """A server on loopback alone, which opens on the page. ``asv preview`` listens everywhere."""
     try:
-        return ThreadingHTTPServer(("127.0.0.1", port), handler)
+        return ThreadingHTTPServer(("127.0.0.1", port), partial(_Files, directory=str(folder)))
     except OSError as error:
         raise InputError(
             f"Cannot serve on port {port}: {error.strerror}. Give another --port."
         ) from None
 
 
+class _Files(SimpleHTTPRequestHandler):
+    def translate_path(self, path: str) -> str:
+        return super().translate_path(f"/{PAGE}" if path == "/" else path)
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """A line for each request would push the verdict off the screen."""
+
+
 def _register(machine: str) -> None:
     """Describe this machine under its own name. Left alone, asv would take any other host's."""
-    from asv.machine import Machine, MachineCollection
-    from asv.util import UserError, load_json
-
     if not re.fullmatch(r"\w[\w.-]*", machine):  # It names a folder.
         raise InputError(f"{machine!r} cannot name a machine. Give --machine a plain word.")
     path = Path(MachineCollection.get_machine_file_path())
@@ -77,28 +223,6 @@ def _register(machine: str) -> None:
             MachineCollection.save(machine, Machine.get_defaults() | {"machine": machine})
     except (UserError, OSError) as error:
         raise InputError(f"Cannot register this machine in {path}: {error}. Mend it.") from None
-
-
-def _for_publishing(config: Any, root: Path, hashes: list[str]) -> dict[str, Any]:
-    """The configuration, usable from any folder, with a branch for each measured commit.
-
-    asv draws only the commits of the branches that it is given.
-    """
-    from asv.results import get_existing_hashes
-
-    settings = dict(vars(config), version=config.api_version)
-    for name in "repo", "benchmark_dir", "env_dir", "results_dir", "html_dir":
-        if (root / settings[name]).exists() or name != "repo":  # Else it is an address.
-            settings[name] = str(root / settings[name])
-    branches = [name or "HEAD" for name in config.branches if _history(root, name or "HEAD")]
-    undrawn = {*hashes, *get_existing_hashes(settings["results_dir"])}
-    undrawn = undrawn.difference(*(_history(root, name) for name in branches))
-    local = _git(root, "branch", "--sort=-committerdate", "--format=%(refname:short)")
-    for name in [*_git(root, "branch", "--show-current"), *local, *(each[:12] for each in hashes)]:
-        if drawn := undrawn and undrawn.intersection(_history(root, name)):
-            branches.append(name)
-            undrawn -= drawn
-    return settings | {"branches": branches}
 
 
 def _find_config() -> Path:
@@ -110,33 +234,3 @@ def _find_config() -> Path:
         "There is no asv.conf.json here or above. Run this in a clone of vabench, or in a git "
         "repository of a package made by `vabench new method NAME`."
     )
-
-
-def _commits(root: Path, commits: str | None) -> list[str]:
-    """The hashes, newest first: asv takes the list of benchmarks from the first."""
-    latest = _history(root, "HEAD", f"--max-count={_DEFAULT_COMMITS}")
-    if not latest:
-        raise InputError(
-            f"{root} has no commits, and asv measures commits. Run there: "
-            "git init && git add . && git commit -m 'First version'"
-        )
-    if commits is None:
-        return latest
-    single = [] if ".." in commits else ["--max-count=1"]
-    found = _history(root, commits, *single)
-    if not found:
-        raise InputError(f"{commits!r} names no commit. Give one, or a range such as HEAD~5..HEAD.")
-    return found
-
-
-def _history(root: Path, commits: str, *flags: str) -> list[str]:
-    return _git(root, "rev-list", "--first-parent", *flags, "--end-of-options", commits, "--")
-
-
-def _git(root: Path, *arguments: str) -> list[str]:
-    """The lines that git prints; none if it fails."""
-    try:
-        done = subprocess.run(["git", *arguments], cwd=root, capture_output=True, text=True)
-    except FileNotFoundError:
-        raise InputError("asv needs git, which is not installed.") from None
-    return done.stdout.splitlines()

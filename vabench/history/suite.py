@@ -9,6 +9,7 @@ import math
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,7 +18,8 @@ import numpy as np
 
 import vabench
 
-# asv drops a benchmark's history when its version changes. Raise it when a number's meaning does.
+# asv hides a benchmark's stored results when its version changes. So no number changes its meaning:
+# a new meaning gets a new benchmark, as track_error_with_samples did beside track_error.
 VERSION = "2"
 
 # The degrees stop short of rounding level, so that a loss of accuracy shows.
@@ -26,14 +28,19 @@ PROBLEMS: dict[str, dict[str, Any]] = {
     "2D ellipse": {"domains": "ellipse", "functions": "sin-quadratic", "degrees": 18},
     "3D halfspace": {"domains": "halfspace(dim=3)", "functions": "sin-norm", "degrees": 8},
 }
+VALUE_SCALES = {"1D two-intervals": 4.0}  # The largest |f|, where it is not 1.
 SAMPLES = 8_000  # With more, the whole suite would not fit into three minutes for a commit.
 MATRIX_SHAPE = (8_000, 100)
 CONDS = ["1e2", "1e6", "1e12"]  # All are accurate; uκ² is still small; only the stable ones hold.
+# Test matrices, each at a level that gives κ from 1e5 to 1e7, so that every algorithm answers.
+LEVELS = {"glued": 4, "laeuchli": 5, "krylov": 7, "piled": 5}
+OFF_SAMPLES = "error_off_samples"
 
 # asv needs finite, positive numbers, and takes any ratio for a change. So each quantity is held
 # between a floor above its rounding noise and a ceiling past which it means nothing.
 _RANGES = {
     "max_error": (1e-12, 1e6),
+    OFF_SAMPLES: (1e-12, 1e6),
     "forward_error": (1e-12, 1e6),
     "cond": (1.0, 1e15),
     "orthogonality_loss": (1e-12, 1e6),
@@ -76,6 +83,13 @@ def known(kind: str) -> list[str]:
     return met
 
 
+def _chosen(kind: str, names: Sequence[str] | None) -> list[str]:
+    if names is None:
+        return known(kind)
+    vabench.names("method")  # Loads the plugins once, before asv forks for each measurement.
+    return list(names)
+
+
 def _can_build(kind: str, name: str) -> bool:
     try:
         vabench.create(kind, name)
@@ -90,7 +104,7 @@ def _built(kind: str, name: str) -> Any:
     return vabench.create(kind, name)
 
 
-def _described(name: str, **more: str) -> Callable[[_Benchmark], _Benchmark]:
+def _described(name: str, **more: Any) -> Callable[[_Benchmark], _Benchmark]:
     def describe(function: _Benchmark) -> _Benchmark:
         vars(function).update(more, pretty_name=name)
         return function
@@ -98,8 +112,18 @@ def _described(name: str, **more: str) -> Callable[[_Benchmark], _Benchmark]:
     return describe
 
 
+def _clock() -> float:
+    """Seconds on the wall clock, less those spent waiting for a busy processor, if Linux tells."""
+    try:
+        waited = int(Path("/proc/thread-self/schedstat").read_bytes().split()[1]) / 1e9
+    except (OSError, IndexError, ValueError):
+        waited = 0.0
+    return time.perf_counter() - waited
+
+
 class _Timed:
     version = VERSION
+    timer = staticmethod(_clock)
     timeout = 300
     rounds = 1
     repeat = (3, 7, 0.3)
@@ -154,7 +178,12 @@ class _Quality:
     def setup_cache(self) -> Rows:
         methods = [method for method in self.params[0] if _can_build("method", method)]
         metrics = [name for name in ["forward-error"] if _can_build("metric", name)]
-        flags: dict[str, Any] = {"methods": methods, "metrics": metrics, "samples": SAMPLES}
+        flags: dict[str, Any] = {
+            "methods": methods,
+            "metrics": [*metrics, "history-fit-errors"],
+            "plugin": [Path(__file__).with_name("fit_errors.py")],
+            "samples": SAMPLES,
+        }
         rows: Rows = {}
         for problem, axes in PROBLEMS.items():
             with tempfile.TemporaryDirectory() as out:
@@ -170,11 +199,20 @@ class _Quality:
     def _track(self, row: dict[str, Any], column: str) -> float:
         return math.nan if row["status"] == "skipped" else tracked(row, column)
 
-    @_described("Largest error", unit="error")
-    def track_error(self, rows: Rows, method: str, problem: str) -> float:
+    def _track_error(self, row: dict[str, Any], column: str) -> float:
         # A method that gives up a problem must not pass for unchanged, as a NaN would.
+        return BREAKDOWN if row["status"] == "skipped" else tracked(row, column)
+
+    @_described("Largest error", unit="error")
+    def track_error_with_samples(self, rows: Rows, method: str, problem: str) -> float:
         row = rows[method, problem]
-        return BREAKDOWN if row["status"] == "skipped" else tracked(row, "max_error")
+        if row["status"] == "ok":  # In older releases max_error leaves out the samples.
+            row = row | {"max_error": max(row["max_error"], row["error_at_samples"])}
+        return self._track_error(row, "max_error")
+
+    @_described("Largest error away from the samples", unit="error")
+    def track_error(self, rows: Rows, method: str, problem: str) -> float:
+        return self._track_error(rows[method, problem], OFF_SAMPLES)
 
     @_described("Distance from the exact polynomial", unit="error")
     def track_forward_error(self, rows: Rows, method: str, problem: str) -> float:
@@ -217,13 +255,16 @@ class _OrthogonalizerQuality:
     param_names = ("orthogonalizer", "cond")
     version = VERSION
 
-    def setup(self, name: str, cond: str) -> None:
+    def setup(self, name: str, matrix: str) -> None:
         self.orthogonalizer = _built("orthogonalizer", name)
 
     @_described("Loss of orthogonality of a QR factorization", unit="2-norm")
     def track_loss(self, name: str, cond: str) -> float:
+        return self._loss(_graded(float(cond)))
+
+    def _loss(self, matrix: Any) -> float:
         try:
-            Q, _ = self.orthogonalizer.qr(_graded(float(cond)), np.random.default_rng(0))
+            Q, _ = self.orthogonalizer.qr(matrix, np.random.default_rng(0))
         except (np.linalg.LinAlgError, vabench.Breakdown):
             return BREAKDOWN
         defect = np.eye(Q.shape[1]) - Q.conj().T @ Q
@@ -234,18 +275,67 @@ class _OrthogonalizerQuality:
 
 
 def orthogonalizer_benchmarks(orthogonalizers: Sequence[str] | None = None) -> tuple[type, type]:
-    """The classes ``OrthogonalizerCost`` and ``OrthogonalizerQuality``, for these or for all."""
-    names = known("orthogonalizer") if orthogonalizers is None else list(orthogonalizers)
+    """Make the asv benchmarks of some orthogonalizers.
+
+    Parameters
+    ----------
+    orthogonalizers : sequence of str, optional
+        Their names, with any options. By default, all that need no option.
+
+    Returns
+    -------
+    OrthogonalizerCost, OrthogonalizerQuality : type
+        Classes to put in a module of benchmarks. The first tracks the time to factor, and the
+        second the loss of orthogonality, at three condition numbers and on four test matrices.
+
+    Examples
+    --------
+    >>> from vabench.history.suite import orthogonalizer_benchmarks
+    >>> OrthogonalizerCost, OrthogonalizerQuality = orthogonalizer_benchmarks(["mgs", "cgs2"])
+    >>> OrthogonalizerCost.params
+    [['mgs', 'cgs2']]
+    """
+    names = _chosen("orthogonalizer", orthogonalizers)
+
+    @_described(
+        "Loss of orthogonality on a test matrix",
+        unit="2-norm",
+        params=[names, list(LEVELS)],
+        param_names=("orthogonalizer", "matrix"),
+    )
+    def track_matrix_loss(self: _OrthogonalizerQuality, name: str, family: str) -> float:
+        if not _can_build("matrix", family):
+            return math.nan
+        matrix = vabench.create("matrix", family).build(LEVELS[family], np.random.default_rng(0))
+        return self._loss(np.asfortranarray(matrix))
+
+    quality = {"params": [names, CONDS], "track_matrix_loss": track_matrix_loss}
     return (
         type("OrthogonalizerCost", (_OrthogonalizerCost,), {"params": [names]}),
-        type("OrthogonalizerQuality", (_OrthogonalizerQuality,), {"params": [names, CONDS]}),
+        type("OrthogonalizerQuality", (_OrthogonalizerQuality,), quality),
     )
 
 
 def method_benchmarks(methods: Sequence[str] | None = None) -> tuple[type, type]:
-    """The classes ``Cost`` and ``Quality``, for these methods or for all.
+    """Make the asv benchmarks of some methods, on three problems.
 
-    In a module of asv benchmarks: ``Cost, Quality = method_benchmarks(["mine", "va"])``.
+    Parameters
+    ----------
+    methods : sequence of str, optional
+        Their names, with any options. By default, all that need no option.
+
+    Returns
+    -------
+    Cost, Quality : type
+        Classes to put in a module of benchmarks. The first tracks time and memory, and the second
+        errors and conditioning.
+
+    Examples
+    --------
+    >>> from vabench.history.suite import method_benchmarks
+    >>> Cost, Quality = method_benchmarks(["va", "va-block"])
+    >>> Quality.params[0]
+    ['va', 'va-block']
     """
-    shared = {"params": [known("method") if methods is None else list(methods), list(PROBLEMS)]}
+    shared = {"params": [_chosen("method", methods), list(PROBLEMS)]}
     return type("Cost", (_Cost,), shared), type("Quality", (_Quality,), shared)

@@ -52,6 +52,7 @@ def create_package(kind: str, name: str) -> Path:
     if kind in _WITH_HISTORY:
         files |= {
             "asv.conf.json": "asv.conf.json",
+            ".github/workflows/history.yml": "history.yml",
             "benchmarks/__init__.py": "benchmarks_init.py",
             f"benchmarks/{kind}s.py": "benchmarks.py",
         }
@@ -73,6 +74,7 @@ def create_package(kind: str, name: str) -> Path:
         "module": module,
         "package": module.replace("_", "-"),
         "cls": "".join(word.capitalize() for word in re.split("[_-]", name)) + kind.capitalize(),
+        "source": json.dumps(_vabench_source(), ensure_ascii=False),
         "install": json.dumps(f"in-dir={{env_dir}} python -m pip install {source} {{wheel_file}}"),
     }
     folder = Path(name)

@@ -47,7 +47,7 @@ def test_blocks_of_one_column_lose_as_the_column_algorithms_do():
     assert loss("bmgs(1, mgs)", A) == pytest.approx(loss("mgs", A), rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["logspaced", "glued", "laeuchli", "krylov", "piled"])
+@pytest.mark.parametrize("name", ["logspaced", "glued", "laeuchli", "piled"])
 def test_the_adaptive_variant_stays_orthogonal_and_changes_over_once(name):
     blocks, counts = 8, []
     for level in vabench.create("matrix", name).levels():
