@@ -2,10 +2,10 @@
 
 import vabench
 from vabench_plugins.bases.arnoldi import ArnoldiBasis, arnoldi
-from vabench_plugins.bases.block import block_arnoldi
-from vabench_plugins.bases.block_basis import BlockBasis
-from vabench_plugins.bases.lower import lower_arnoldi
-from vabench_plugins.bases.lower_basis import LowerBasis
+from vabench_plugins.bases.block.full.basis import FullBasis
+from vabench_plugins.bases.block.short.basis import BlockBasis
+from vabench_plugins.bases.block.solve import block_arnoldi
+from vabench_plugins.bases.lower import LowerBasis, lower_arnoldi
 from vabench_plugins.bases.newton import Newton
 from vabench_plugins.bases.products import Chebyshev, Legendre, Monomials
 from vabench_plugins.bases.qr import QRBasis, qr_of_monomials
@@ -23,4 +23,5 @@ __all__ = [
 
 @vabench.hookimpl
 def vabench_bases() -> list[type[vabench.Basis]]:
-    return [Monomials, Legendre, Chebyshev, Newton, QRBasis, ArnoldiBasis, BlockBasis, LowerBasis]
+    products: list[type[vabench.Basis]] = [Monomials, Legendre, Chebyshev, Newton]
+    return [*products, QRBasis, ArnoldiBasis, BlockBasis, FullBasis, LowerBasis]

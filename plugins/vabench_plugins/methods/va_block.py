@@ -4,20 +4,21 @@ from dataclasses import dataclass
 
 from vabench import Fit, Method, Problem, Shape
 from vabench.toolkit import CHUNK_ENTRIES
-from vabench_plugins.bases.block import (
-    HELD_ENTRIES,
-    KEPT_ENTRIES,
-    LEAST_SUBSET,
-    block_least_squares,
-)
+from vabench_plugins.bases.block.solve import KEPT_ENTRIES, block_least_squares, limb_bytes
 
 
 @dataclass(frozen=True)
 class VABlock(Method):
-    """Vandermonde with Arnoldi by whole degrees: the fastest and most stable V+A.
+    """Vandermonde with Arnoldi by whole degrees: fast, and right on any points.
 
-    The column `recurrence` says what it used: `short`, or where that is unsafe `extended`,
-    `full` or `columns`.
+    It makes all the basis polynomials of one degree at once, much as Liu and Narayan do. The column
+    `recurrence` says `short` where the fast recurrence was safe, and `full` elsewhere, as at far
+    points and on thin domains. The column `bits` gives the precision, where 53 is that of a double.
+
+    References
+    ----------
+    Z. Liu and A. Narayan, "A Stieltjes algorithm for generating multivariate orthogonal
+    polynomials", arXiv:2202.04843.
     """
 
     name = "va-block"
@@ -27,15 +28,12 @@ class VABlock(Method):
     def fit(self, problem: Problem) -> Fit:
         w = problem.weights
         found = block_least_squares(problem.points, problem.space.indices, problem.values(), w)
-        info = {"recurrence": found.recurrence}
+        info = {"recurrence": found.recurrence, "bits": found.bits}
         return Fit(found.basis, found.coefficients, weights=w, matrix=found.Q, info=info)
 
     def memory(self, shape: Shape) -> int:
         M, N, d = shape.samples, shape.basis_size, shape.dim
-        vectors = shape.itemsize * M * (3 * d + 10)
-        if shape.itemsize > 8:  # Complex points need all of Q.
-            return 2 * shape.matrix_bytes + vectors
-        # Which recurrence will serve is not known beforehand. The careful ones hold Q, and as much
-        # again, for all the points or for at most twice a subset.
-        held = max(HELD_ENTRIES, 4 * KEPT_ENTRIES, 4 * LEAST_SUBSET * N**2)
-        return 8 * (min(2 * M * N, held) + 12 * N**2 + 2 * CHUNK_ENTRIES) + vectors
+        small = 12 * N**2 + 2 * CHUNK_ENTRIES + M * (3 * d + 10)
+        # Complex points need all of Q. Which recurrence will serve is not known beforehand.
+        kept = M * N if shape.itemsize > 8 else min(M * N, KEPT_ENTRIES)
+        return shape.itemsize * (kept + small) + limb_bytes(shape)

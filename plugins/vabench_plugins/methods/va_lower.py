@@ -4,18 +4,17 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from vabench import Fit, Problem
-from vabench_plugins.methods.holding import (
-    BasisChoice,
-    OneMatrixMethod,
-    orthogonalize,
-    weighted_values,
-)
-from vabench_plugins.solvers import least_squares
+from vabench_plugins.bases.lower import lower_least_squares
+from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod
 
 
 @dataclass(frozen=True)
 class VALower(OneMatrixMethod):
-    """Vandermonde with Arnoldi for any space, such as a hyperbolic cross."""
+    """Vandermonde with Arnoldi for any space, such as a hyperbolic cross.
+
+    It is the full recurrence of `va-block`. The column `bits` gives the precision that the points
+    needed, where 53 is that of a double.
+    """
 
     name = "va-lower"
     supports_complex = True
@@ -23,5 +22,7 @@ class VALower(OneMatrixMethod):
     basis: ClassVar[BasisChoice] = "lower"
 
     def fit(self, problem: Problem) -> Fit:
-        (basis, Q), w = orthogonalize(problem, self.basis), problem.weights
-        return Fit(basis, least_squares(Q, weighted_values(problem, w)), weights=w, matrix=Q)
+        w = problem.weights
+        found = lower_least_squares(problem.points, problem.space.indices, problem.values(), w)
+        info = {"bits": found.bits}
+        return Fit(found.basis, found.coefficients, weights=w, matrix=found.Q, info=info)

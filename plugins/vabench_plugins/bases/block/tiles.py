@@ -1,8 +1,8 @@
 """How the block kernels lay out their work, so that BLAS runs near its peak on small blocks.
 
-They hold each polynomial's values in a row, so that a block is a contiguous slab. Products are cut
-into tiles that OpenBLAS multiplies in place. It would first copy larger ones, which takes as long
-as the arithmetic.
+They hold each polynomial's values in a row, so that a block is contiguous. Products are cut into
+tiles that OpenBLAS multiplies in place. It would first copy larger ones, which takes as long as the
+arithmetic.
 """
 
 from collections.abc import Iterator
@@ -11,24 +11,23 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import DTypeLike
 
-from vabench.toolkit import Array, row_chunks
+from vabench.toolkit import Array
 
 _CACHE_LINE = 8  # In doubles.
-# The points in a tile. This and the number of tiles in a slab are kept to an odd number of cache
+# The points in a tile. This and the number of tiles in a buffer are kept to an odd number of cache
 # lines, so that the rows do not all compete for the same cache sets.
 TILE = 33 * _CACHE_LINE
 # The largest tiles: in multiplications, and for inner products also in entries of the result.
 _TILE_WORK = 10**6
 _TILE_PRODUCTS = 1200
-_CANDIDATE_ENTRIES = 2**17
 
 
 def chunk_length(entries: int, height: int) -> int:
-    """How many points, in whole tiles, make a slab of about that many entries."""
+    """How many points, in whole tiles, make a buffer of about that many entries."""
     return TILE * (entries // height // TILE | 1)
 
 
-def slab(height: int, length: int, dtype: DTypeLike = float) -> Array:
+def aligned_empty(height: int, length: int, dtype: DTypeLike = float) -> Array:
     """An empty (height, length) array that starts on a cache line."""
     raw = np.empty(height * length + _CACHE_LINE, dtype)
     start = -raw.ctypes.data // raw.itemsize % _CACHE_LINE
@@ -60,28 +59,22 @@ def write_candidates(block: Array, Z: Array, out: Array) -> None:
     np.multiply(Z[:, None], block, out=out.reshape(len(Z), *block.shape))
 
 
-def candidate_chunks(block: Array, Z: Array) -> Iterator[tuple[slice, Array]]:
-    """The same for each chunk of the points."""
-    for rows in row_chunks(Z.shape[1], len(Z) * len(block), _CANDIDATE_ENTRIES):
-        yield rows, (Z[:, None, rows] * block[:, rows]).reshape(len(Z) * len(block), -1)
+class InnerProducts:
+    """Sums ``A @ B.T`` over the successive contents of a buffer A, of whole tiles.
 
-
-class Moments:
-    """Sums ``A @ B.T`` over the successive contents of a slab A, of whole tiles.
-
-    A holds multiples of B, then B, of ``width`` rows, then ``riders`` rows. Each multiple gives a
+    A holds multiples of B, then B, of ``width`` rows, then ``extra`` rows. Each multiple gives a
     symmetric matrix, so little more than the upper half is computed.
     """
 
-    def __init__(self, A: Array, riders: int, width: int) -> None:
+    def __init__(self, A: Array, extra: int, width: int) -> None:
         self._shape, rows = (len(A), width), tiles(A)
-        B = rows[:, -riders - width : -riders].swapaxes(1, 2)
+        B = rows[:, -extra - width : -extra].swapaxes(1, 2)
         self._tops: list[int] = []
         if len(A) * width <= _TILE_PRODUCTS:
             self._pairs = [(rows, B)]
         else:
-            self._pairs = [(rows[:, -riders:], B)]
-            multiples, top = rows[:, :-riders].reshape(len(rows), -1, width, TILE), 0
+            self._pairs = [(rows[:, -extra:], B)]
+            multiples, top = rows[:, :-extra].reshape(len(rows), -1, width, TILE), 0
             while top < width:
                 height = _strip_height(width - top)
                 self._tops.append(top)
@@ -90,7 +83,7 @@ class Moments:
         self._sums: list[Array] = []
 
     def add(self) -> None:
-        """Add what the slab holds now."""
+        """Add what the buffer holds now."""
         products = [left @ right for left, right in self._pairs]
         for product, earlier in zip(products, self._sums, strict=False):
             product += earlier

@@ -1,70 +1,73 @@
-"""The short block recurrence: each degree is made orthogonal to the two before it.
+"""The short recurrence of ``plain``, rearranged so that each degree takes one pass over the points.
 
-One pass over the points serves each degree. On a chunk that fits the cache, it forms the new block
-B by one matrix product, and adds to the moments ⟨B, B⟩ and ⟨z·B, B⟩, for each multiplier z. No more
-is needed from all the points. The candidates z·B, once projected, span exactly the next block, and
-a few hundred guide rows show which combinations of them do. B is thus only well conditioned, and
-the factor F that makes P = F·B orthonormal goes into the next step's matrix.
+On a chunk that fits the cache, a pass forms the new block B by one matrix product, and adds to the
+inner products ⟨B, B⟩ and ⟨z·B, B⟩, for each multiplier z. Those give the projection of step 2. The
+directions of step 3 come from a few hundred representative points. B is thus only well conditioned,
+and the factor F that makes P = F·B orthonormal goes into the next step's matrix.
 
-Two kinds of passenger rows ride along. The residuals lose their part along each block as it
-appears, which solves the least-squares problem without keeping Q. The probe is a random sum of all
-earlier blocks, so its inner products with a new block estimate how much orthogonality is lost.
+Two kinds of further rows are carried through each pass. The residuals lose their part along each
+block as it appears, which solves the least-squares problem without keeping Q. The probe is a random
+sum of all earlier blocks, so its inner products with a new block show any loss of orthogonality.
 """
 
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
 
 from vabench.toolkit import EPS, Array
-from vabench_plugins.bases.block_directions import Unsafe, cholesky, directions
-from vabench_plugins.bases.block_layout import Layout
-from vabench_plugins.bases.block_pass import Pass, Scratch
-from vabench_plugins.bases.block_rows import representatives
-from vabench_plugins.bases.block_threads import sharing
+from vabench_plugins.bases.block.rows import representatives
+from vabench_plugins.bases.block.short.layout import BlockLayout
+from vabench_plugins.bases.block.short.passes import BlockPass, Scratch
+from vabench_plugins.bases.block.solution import Unsafe
+from vabench_plugins.bases.block.threads import sharing
 
 # A Gram matrix squares the cancellation. Below this share of its size, too few digits are left.
 _LEAST_PIVOT = 1e-6
-_GUIDES = 8  # Guide rows for each polynomial of the widest block.
-_LEAST_GUIDES = 200
+_POINTS_FOR_EACH = 8  # Representative points for each polynomial of the widest block.
+_LEAST_POINTS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Recurrence:
-    """The transforms, each target's coefficients, each polynomial's loss, and each RMS residual."""
+class ShortRecurrence:
+    """The transforms, each target's coefficients, each polynomial's loss, and each RMS residual.
+
+    At each point, the size of the ``probe`` is a random guess at that of the weighted basis.
+    """
 
     transforms: list[Array]
     coefficients: Array
     losses: Array
     residuals: Array
+    probe: Array
 
 
 def short_recurrence(
-    Z: Array, first: Array, layout: Layout, targets: Array, limit: float, Q: Array | None
-) -> Recurrence:
+    Z: Array, first: Array, layout: BlockLayout, targets: Array, limit: float, Q: Array | None
+) -> ShortRecurrence:
     """Run the recurrence from the block ``first``; raise ``Unsafe`` if a loss passes ``limit``.
 
-    Z holds the multipliers (c, M). Each row of ``targets`` (r, M) is fitted. Q (N, M) is filled if
+    Z holds the multipliers (c, M). Each row of ``targets`` (k, M) is fitted. Q (N, M) is filled if
     it is given.
     """
     widths, M = layout.widths, Z.shape[1]
     if max(widths) == 1:
         return _three_terms(Z[0], first[0], len(widths), targets.copy(), limit, Q)
-    riders = np.vstack([targets, np.zeros(M)])
-    count, rng = len(riders), np.random.default_rng(0)
+    carried = np.vstack([targets, np.zeros(M)])
+    count, rng = len(carried), np.random.default_rng(0)
     blocks = _storage(widths, M, Q)
     blocks[0][:] = first
-    guide = _Guide(Z, first[0], max(widths))
+    directions = _Directions(Z, first[0], max(widths))
     transforms, factors, coefficients, losses = [], [], [], []
     step = T = None
     scratch = Scratch()
     with sharing(M) as share:
         for k, multipliers in enumerate([*layout.counts, 0]):
             width, earlier = widths[k], blocks[max(k - 2, 0) : k]
-            G = share(Pass(Z, multipliers, riders, earlier, blocks[k], step, scratch)) / M
+            G = share(BlockPass(Z, multipliers, carried, earlier, blocks[k], step, scratch)) / M
             own = G[-count - width : -count]
-            root, F = cholesky(own)
+            root, F = _cholesky(own)
             G = G @ F.T
             parts = G[-count:]
             factors.append(F)
@@ -77,17 +80,19 @@ def short_recurrence(
                 transforms.append(F @ T)
             if multipliers:
                 A = F @ G[: -count - width].reshape(-1, width, width)
-                T = guide.next_transform(blocks[k], root, F, A, widths[k + 1])
-                passengers = -parts
-                passengers[-1] = rng.standard_normal(width)
-                step = _step_matrix(T, passengers, factors[-2:])
+                T = directions.next_transform(blocks[k], root, F, A, widths[k + 1])
+                updates = -parts
+                updates[-1] = rng.standard_normal(width)
+                step = _step_matrix(T, updates, factors[-2:])
     if Q is not None:
         for B, F in zip(blocks, factors, strict=True):  # Each B becomes P, in its place.
             blas.dtrmm(1.0, F, B.T, side=1, lower=1, trans_a=1, overwrite_b=1)
     # The last block's part is still in the residuals.
-    squares = np.einsum("ij,ij->i", riders[:-1], riders[:-1]) / M - np.square(parts[:-1]).sum(1)
-    residuals = np.sqrt(np.maximum(squares, 0))
-    return Recurrence(transforms, np.hstack(coefficients), np.concatenate(losses), residuals)
+    squares = np.einsum("ij,ij->i", carried[:-1], carried[:-1]) / M - np.square(parts[:-1]).sum(1)
+    residuals, probe = np.sqrt(np.maximum(squares, 0)), carried[-1]
+    return ShortRecurrence(
+        transforms, np.hstack(coefficients), np.concatenate(losses), residuals, probe
+    )
 
 
 def _storage(widths: list[int], M: int, Q: Array | None) -> list[Array]:
@@ -100,25 +105,25 @@ def _storage(widths: list[int], M: int, Q: Array | None) -> list[Array]:
     ]
 
 
-def _step_matrix(T: Array, passengers: Array, factors: list[Array]) -> Array:
-    """What makes the next B and riders from the riders, the last two B and the candidates."""
+def _step_matrix(T: Array, updates: Array, factors: list[Array]) -> Array:
+    """What makes the next B and carried rows from those rows, the last two B and the candidates."""
     *earlier, F = factors
-    count, behind, width = len(passengers), sum(map(len, earlier)), len(F)
+    count, behind, width = len(updates), sum(map(len, earlier)), len(F)
     step = np.zeros((len(T) + count, count + T.shape[1]))
-    block, riders = step[:-count, count:], step[-count:]
-    riders.flat[:: step.shape[1] + 1] = 1
-    riders[:, count + behind : count + behind + width] = passengers @ F
+    block, carried = step[:-count, count:], step[-count:]
+    carried.flat[:: step.shape[1] + 1] = 1
+    carried[:, count + behind : count + behind + width] = updates @ F
     if earlier:
         block[:, :behind] = T[:, :behind] @ earlier[0]
     block[:, behind:] = (T[:, behind:].reshape(-1, width) @ F).reshape(len(T), -1)
     return step
 
 
-class _Guide:
-    """Follows the recurrence on a few rows, to choose each next block."""
+class _Directions:
+    """Follows the recurrence on a few representative points, to choose each next block."""
 
     def __init__(self, Z: Array, weights: Array, widest: int) -> None:
-        self._rows, shares = representatives(Z, weights, max(_LEAST_GUIDES, _GUIDES * widest))
+        self._rows, shares = representatives(Z, weights, max(_LEAST_POINTS, _POINTS_FOR_EACH * widest))
         self._scale, self._Z = np.sqrt(shares / Z.shape[1]), Z[:, self._rows]
         self._behind = np.empty((0, len(self._rows)))
         self._spread = np.empty((len(Z), 0, 1))
@@ -139,14 +144,38 @@ class _Guide:
         C -= parts @ np.concatenate([self._behind, P])
         remainder = C @ C.T
         size = (remainder.diagonal() + np.square(parts).sum(axis=1)).max()
-        W, L = directions(remainder, wanted, _LEAST_PIVOT * size)
+        W, L = _dominant(remainder, wanted, _LEAST_PIVOT * size)
         self._behind, self._spread = P, L.reshape(count, width, wanted)
         return np.concatenate([-W @ parts, W], axis=1)
 
 
+def _cholesky(G: Array) -> tuple[Array, Array]:
+    """The lower triangular factor of G, and its inverse."""
+    root, failed = lapack.dpotrf(G, lower=True)
+    if failed:
+        raise Unsafe
+    return root, lapack.dtrtri(root, lower=True)[0]
+
+
+def _dominant(G: Array, wanted: int, least: float) -> tuple[Array, Array]:
+    """W, which makes ``wanted`` orthonormal rows of candidates with the Gram matrix G, and L.
+
+    The candidates are L times those rows, by Cholesky with pivoting. There are more of them, so W
+    is not unique. L's pseudoinverse spreads over them all, and amplifies their rounding errors
+    least. A pivot below ``least`` is ``Unsafe``.
+    """
+    packed, order, rank, _ = lapack.dpstrf(G, tol=least, lower=True)
+    if rank < wanted or not packed[0, 0] ** 2 > least:
+        raise Unsafe
+    L = np.empty((len(G), wanted))
+    L[order - 1] = packed[:, :wanted] * (np.arange(len(G))[:, None] >= np.arange(wanted))
+    inverse = _cholesky(L.T @ L)[1]
+    return inverse.T @ (inverse @ L.T), L
+
+
 def _three_terms(
     x: Array, first: Array, N: int, residuals: Array, limit: float, Q: Array | None
-) -> Recurrence:
+) -> ShortRecurrence:
     """The same for blocks of one polynomial, where vector operations beat matrix products."""
     M = len(x)
     store = np.empty((3, M)) if Q is None else Q
@@ -177,6 +206,6 @@ def _three_terms(
         beta = np.sqrt(square)
         blas.dscal(1 / beta, v)
         transforms.append(np.array([terms]) / beta)
-    return Recurrence(
-        transforms, coefficients, losses, np.linalg.norm(residuals, axis=1) / np.sqrt(M)
+    return ShortRecurrence(
+        transforms, coefficients, losses, np.linalg.norm(residuals, axis=1) / np.sqrt(M), probe
     )

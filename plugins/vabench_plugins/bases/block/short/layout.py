@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from vabench.toolkit import Array, row_chunks
-from vabench_plugins.bases.block_basis import BlockBasis, monomials
+from vabench_plugins.bases.block.short.basis import BlockBasis, monomials
 from vabench_plugins.bases.normalization import Normalization, degenerate
 from vabench_plugins.solvers.householder import triangular_factor
 
@@ -21,20 +21,26 @@ _MULTILINEAR_AXES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class BlockLayout:
     """The width of each block, and how many of the multipliers make the next one from it.
 
     ``powers`` holds the multipliers' exponents on the ``axes``. A first block wider than 1 is a
     basis in all the other axes.
     """
 
+    indices: Array
     widths: list[int]
     counts: list[int]
     axes: Array
     powers: Array
 
+    @property
+    def held_rows(self) -> int:
+        """The vectors in memory without Q: two blocks, the first one twice, and the multipliers."""
+        return 2 * max(self.widths[:-1]) + 2 * self.widths[0] + len(self.powers)
 
-def block_layout(indices: Array) -> Layout | None:
+
+def block_layout(indices: Array) -> BlockLayout | None:
     """The layout that spans exactly these indices, if there is one."""
     axes = np.flatnonzero(indices.max(axis=0))
     if not len(axes):
@@ -55,10 +61,10 @@ def block_layout(indices: Array) -> Layout | None:
     steps = np.where(powers, caps, degree).min(axis=1)
     counts = [int(np.count_nonzero(steps > k)) for k in range(steps.max())]
     order = np.lexsort((powers.sum(axis=1), -steps))  # So that those in use always come first.
-    return Layout(np.bincount(levels).tolist(), counts, axes, powers[order])
+    return BlockLayout(indices, np.bincount(levels).tolist(), counts, axes, powers[order])
 
 
-def starting_basis(points: Array, layout: Layout, start: Normalization) -> BlockBasis:
+def starting_basis(points: Array, layout: BlockLayout, start: Normalization) -> BlockBasis:
     """The basis before any step, without its seed.
 
     The multipliers are made orthonormal. That makes the candidates of a thin, slanted domain

@@ -9,7 +9,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from vabench_plugins.bases.block_slabs import TILE
+from vabench_plugins.bases.block.tiles import TILE
 
 _LEAST_SHARE = 24_000  # On fewer points, handing a share to a thread costs more than it saves.
 _MOST_SHARES = 16

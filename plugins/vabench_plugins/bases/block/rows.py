@@ -1,8 +1,10 @@
-"""A few rows that stand for all."""
+"""A few rows that stand for all, and the rows that lie far from the others."""
 
 import numpy as np
 
 from vabench.toolkit import Array
+
+_MEDIAN_ROWS = 2000  # So many rows give a median that is near enough.
 
 
 def representatives(coordinates: Array, weights: Array, count: int) -> tuple[Array, Array]:
@@ -24,3 +26,21 @@ def representatives(coordinates: Array, weights: Array, count: int) -> tuple[Arr
     special = np.union1d(special, heavy)
     rows = np.union1d(special, drawn)
     return rows, np.where(np.isin(rows, special), 1.0, len(live) / count)
+
+
+def middle(points: Array) -> Array:
+    """The median of each coordinate, which a few far points do not move."""
+    if np.iscomplexobj(points):
+        return np.asarray(middle(points.real) + 1j * middle(points.imag))
+    some = points[:: max(1, len(points) // _MEDIAN_ROWS) | 1]
+    return np.asarray(np.sort(some, axis=0)[len(some) // 2])
+
+
+def remoteness(points: Array) -> Array:
+    """Each point's distance from the middle, over the usual one, along the axis where it is most."""
+    found = np.zeros(len(points))
+    for x in points.T:
+        distances = np.abs(x - middle(x))
+        if usual := middle(distances) or distances.mean():
+            np.maximum(found, distances / usual, out=found)
+    return found

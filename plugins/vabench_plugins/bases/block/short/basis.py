@@ -1,18 +1,21 @@
-"""The basis of a block recurrence, and how it is replayed."""
+"""The basis of the short recurrence, and how it is replayed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
 from vabench import Basis
 from vabench.toolkit import Array, Recorder
-from vabench_plugins.bases import block_pairs
-from vabench_plugins.bases.block_slabs import (
+from vabench_plugins.bases.block.chunked import ChunkedBasis
+from vabench_plugins.bases.block.full.basis import FullBasis
+from vabench_plugins.bases.block.full.replay import FEWEST_BITS
+from vabench_plugins.bases.block.full.steps import Candidates, RecurrenceStep, unmultiplied
+from vabench_plugins.bases.block.tiles import (
     chunk_length,
     multiply,
-    slab,
+    aligned_empty,
     unbuffered,
     write_candidates,
 )
@@ -26,14 +29,14 @@ def monomials(X: Array, powers: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class BlockBasis(Basis):
+class BlockBasis(ChunkedBasis):
     """Blocks of polynomials, each a matrix times some earlier ones and the last one's multiples.
 
     The first block is ``seed``, or else the constant. Each transform makes the next block from the
     polynomials just before it (as many as its shape says), followed by the last block times each
     multiplier. These are the coordinates ``(points - centre) @ mapping``; or, given ``powers``,
     that step's ``factors`` times those monomials of the coordinates. Later factors are leading rows
-    of the first. ``mixing`` multiplies the result, and ``extended`` asks for more digits.
+    of the first. ``extended`` marks a basis that an earlier release built in 29 digits.
     """
 
     name = "block-arnoldi"
@@ -51,19 +54,6 @@ class BlockBasis(Basis):
     @property
     def size(self) -> int:
         return self.first_width + sum(map(len, self.transforms))
-
-    def __call__(self, points: Array) -> Array:
-        U = np.empty((self.size, len(points)), dtype=np.result_type(points, float))
-        for rows, chunk in self.chunks(points):
-            U[:, rows] = chunk if self.mixing is None else self.mixing @ chunk
-        return U.T
-
-    def combine(self, points: Array, coefficients: Array) -> Array:
-        unmixed = coefficients if self.mixing is None else self.mixing.T @ coefficients
-        values = np.empty((len(points), *unmixed.shape[1:]), np.result_type(points, unmixed))
-        for rows, chunk in self.chunks(points):
-            values[rows] = chunk.T @ unmixed
-        return values
 
     def record(self, recorder: Recorder) -> Array:
         def times(handles: Array, slopes: Array) -> Array:
@@ -92,25 +82,12 @@ class BlockBasis(Basis):
         X = self._coordinates(points)
         return X if self.powers is None else self.factors[0] @ monomials(X, self.powers)
 
-    def paired_multipliers(self, points: Array) -> Array:
-        """The same as pairs, (2, c, K). Rounding the coordinates only moves a point by an ulp."""
-        X = self._coordinates(points)
-        assert self.powers is not None
-        one = block_pairs.pair(np.ones(len(points)))
-        products = [
-            reduce(block_pairs.times, map(block_pairs.pair, X[picked]), one)
-            for picked in self.powers > 0
-        ]
-        return block_pairs.Multiplier(self.factors[0])(np.stack(products, axis=1))
-
     def chunks(self, points: Array, weights: Array | None = None) -> Iterator[tuple[slice, Array]]:
-        """The (N, m) values on each chunk of the points, weighted but not mixed.
-
-        They are in a buffer that the next chunk reuses.
-        """
+        if self.extended:
+            yield from self._in_limbs.chunks(self._coordinates(points).T, weights)
+            return
         size, widths = self.size, [self.first_width, *map(len, self.transforms)]
         counts = [len(factor) for factor in self.factors] or [self.mapping.shape[1]] * len(widths)
-        replay = self._extended_steps if self.extended and np.isrealobj(points) else self._steps
         U = np.empty((0, 0))
         length = chunk_length(_REPLAY_ENTRIES, size)
         for start in range(0, len(points), length):
@@ -118,12 +95,12 @@ class BlockBasis(Basis):
             chunk = points[rows]
             if U.shape[1] != len(chunk):
                 height = size + (counts[0] + 1) * max(widths)
-                U = slab(height, len(chunk), np.result_type(points, float))
+                U = aligned_empty(height, len(chunk), np.result_type(points, float))
             U[: widths[0]] = self.constant if self.seed is None else self.seed(chunk).T
             if weights is not None:
                 U[: widths[0]] *= weights[rows]
             with unbuffered():
-                replay(chunk, counts, U)
+                self._steps(chunk, counts, U)
             yield rows, U[:size]
 
     def _coordinates(self, points: Array) -> Array:
@@ -140,9 +117,22 @@ class BlockBasis(Basis):
             U[end : end + width] = U[-width:]
             end += width
 
-    def _extended_steps(self, points: Array, counts: list[int], U: Array) -> None:
-        Z, end = self.paired_multipliers(points), self.first_width
-        tails = [np.zeros_like(U[:end])]
-        for T, count in zip(self.transforms, counts, strict=False):
-            end += len(T)
-            tails = [tails[-1], block_pairs.next_block(T, Z[:, :count], U[:end], tails)]
+    @cached_property
+    def _in_limbs(self) -> FullBasis:
+        """The same polynomials, of the coordinates. The rows past the last block are scratch."""
+        assert self.powers is not None
+        steps = [RecurrenceStep(unmultiplied(0, 1), np.array([[self.constant]]), 0)]
+        for T, factor in zip(self.transforms, self.factors, strict=True):
+            start, end = steps[-1].start, steps[-1].stop
+            identity = np.eye(end - start)
+            for powers in self.powers:
+                place = steps[-1].stop
+                steps.append(RecurrenceStep(unmultiplied(start, end), identity, place))
+                for axis in np.flatnonzero(powers):
+                    rows = np.arange(place, steps[-1].stop)
+                    times_axis = Candidates(rows, np.full(len(rows), axis))
+                    steps.append(RecurrenceStep(times_axis, identity, place))
+            for matrix in np.kron(factor, identity), T:
+                steps.append(RecurrenceStep(unmultiplied(end, steps[-1].stop), matrix, end))
+        dim = self.mapping.shape[1]
+        return FullBasis.of_steps(np.zeros(dim), np.ones(dim), steps, FEWEST_BITS)

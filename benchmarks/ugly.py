@@ -1,0 +1,58 @@
+"""Seeded fitting problems on points that are hard for Arnoldi's recurrence."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+import vabench
+
+Generator = np.random.Generator
+_TOP_DEGREES = {"total": (40, 13, 7, 5), "max": (40, 8, 3, 2)}
+
+
+def _heavy_tails(rng: Generator, shape: tuple[int, int]) -> np.ndarray:
+    if rng.random() < 0.5:
+        return rng.lognormal(0, rng.uniform(0.3, 2.5), shape)
+    return rng.standard_t(rng.choice([1, 2, 4, 30]), shape)
+
+
+def _clusters(rng: Generator, shape: tuple[int, int]) -> np.ndarray:
+    count = rng.integers(2, 6)
+    centres, widths = rng.random((count, shape[1])), 10 ** rng.uniform(-5, -1, (count, 1))
+    cluster = rng.integers(count, size=shape[0])
+    return centres[cluster] + widths[cluster] * rng.normal(size=shape)
+
+
+def _far_rows(rng: Generator, shape: tuple[int, int]) -> np.ndarray:
+    points = rng.random(shape)
+    for row in rng.integers(shape[0], size=rng.integers(1, 5)):
+        points[row] += 10 ** rng.uniform(0, rng.choice([1, 3, 9])) * rng.normal(size=shape[1])
+    return points
+
+
+def _near_a_curve(rng: Generator, shape: tuple[int, int]) -> np.ndarray:
+    t = rng.uniform(0, 2 * np.pi, shape[0])
+    curves = [np.cos(t), np.sin(t), t, t**2] if rng.random() < 0.6 else [t, 2 * t, -t, t / 3]
+    return np.array(curves[: shape[1]]).T + 10 ** rng.uniform(-7, -1) * rng.normal(size=shape)
+
+
+_KINDS: list[Callable[[Generator, tuple[int, int]], np.ndarray]] = [
+    _heavy_tails,
+    _clusters,
+    _far_rows,
+    _near_a_curve,
+]
+
+
+def ugly_problem(seed: int) -> tuple[vabench.Problem, str]:
+    """A problem in 1 to 4 variables, with smooth, kinked or noisy values; and its space's name."""
+    rng = np.random.default_rng(seed)
+    dim, space = 1 + seed // 4 % 4, str(rng.choice(["total", "total", "max"]))
+    degree = int(rng.integers(1, _TOP_DEGREES[space][dim - 1] + 1))
+    indices = vabench.create("space", space).indices(dim, degree)
+    count = int(len(indices) * rng.uniform(1.5, 4)) + int(rng.integers(10, 200))
+    points = _KINDS[seed % 4](rng, (count, dim))
+    t = np.arctan(points.sum(axis=1))
+    values = [np.sin(t), np.abs(t - 0.7), np.sin(t) + 0.1 * rng.normal(size=count)][seed % 3]
+    weights = 10 ** rng.uniform(-3, 3, count) if seed % 5 == 0 else None
+    return vabench.Problem(points, values, vabench.IndexSet(indices, degree), weights=weights), space

@@ -1,0 +1,194 @@
+"""The transforms of the full recurrence, which are chosen in doubles.
+
+Any transform gives polynomials, so it need not be exact. It only has to keep the weighted values V
+(N, M) well conditioned, and where one does not, another follows. G = V·Vᴴ/M is their Gram matrix.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from vabench import Breakdown
+from vabench.toolkit import EPS, Array, row_chunks
+from vabench_plugins.bases.block.full.limbs import shortened
+from vabench_plugins.bases.block.full.plan import BlockPlan, KeyGroup, one_group
+from vabench_plugins.bases.block.full.samples import LimbSampleValues, SampleValues
+from vabench_plugins.bases.block.full.steps import (
+    Candidates,
+    RecurrenceStep,
+    as_slice,
+    unmultiplied,
+)
+from vabench_plugins.bases.normalization import degenerate
+from vabench_plugins.solvers.householder import absorb, triangular_factor
+
+GRAM_CONDITION = 1e3  # Up to this κ(G), orthonormalizing in doubles costs less than two digits.
+_CHUNK_ENTRIES = 2**17
+# A Gram matrix squares the cancellation. Below this share of its size, QR finds the directions.
+_LEAST_SQUARE = 1e-9
+_NEARLY_ORTHONORMAL = 1e-2  # The largest overlap in a block that needs no further transform.
+_MOST_TRANSFORMS = 40  # For one block. Each removes 8 to 16 digits of cancellation.
+
+
+@dataclass(frozen=True, eq=False)
+class _Projection:
+    """A group's candidates C are H·V[below] + a rest, whose Gram matrix is ``rest``.
+
+    ``overlap`` is the largest RMS of the part H·V[below], and ``size`` that of C.
+    """
+
+    H: Array
+    rest: Array
+    overlap: float
+    size: float
+
+
+class Orthogonalization:
+    """Adds blocks to ``samples``. A cancellation to less than ``tolerance`` is a ``Breakdown``."""
+
+    def __init__(self, samples: SampleValues, tolerance: float) -> None:
+        self._samples, self._V, self._tolerance = samples, samples.V, tolerance
+        N = len(samples.V)
+        self._G = np.eye(N, dtype=samples.V.dtype)
+        # The inverse Cholesky factor of the leading rows of G, and their number.
+        self._F, self._factored = np.eye(N, dtype=samples.V.dtype), 1
+
+    def add(self, plan: BlockPlan) -> None:
+        """Make a block, and transform it again until it is nearly orthonormal."""
+        projections = self._projections(plan)
+        for _ in range(_MOST_TRANSFORMS):
+            self._advance(plan, projections)
+            plan = plan.again()
+            self._measure(plan.start, plan.stop)
+            projections = [self._own_projection(plan, group) for group in plan.groups]
+            if all(map(_is_nearly_orthonormal, projections)):
+                return
+        raise degenerate(plan.start, len(self._V))
+
+    def finish(self) -> Array:
+        """The lower triangular matrix that makes all of V orthonormal.
+
+        Groups of different keys are not orthogonal to each other. If that leaves V ill-conditioned,
+        all of it is first transformed as one block.
+        """
+        N = len(self._G)
+        if np.abs(self._G - np.eye(N)).sum(axis=1).max() > 1 / 2:  # Otherwise κ(G) ≤ 3.
+            least, greatest = np.linalg.eigvalsh(self._G)[[0, -1]]
+            if not greatest <= GRAM_CONDITION * least:
+                try:
+                    self.add(one_group(0, N, unmultiplied(0, N)))
+                except Breakdown:
+                    raise Breakdown(
+                        "the basis is dependent to rounding: the points are degenerate, or the "
+                        "domain is too thin for this space. Lower the degree, or use total degree"
+                    ) from None
+                self._factored = 0
+        return self._inverse_factor(np.arange(N))
+
+    def _chunks(self, candidates: Candidates) -> Iterator[tuple[Array, Array]]:
+        """V and the candidates, on each chunk of the points."""
+        for rows in row_chunks(self._V.shape[1], len(candidates), _CHUNK_ENTRIES):
+            V = self._V[:, rows]
+            yield V, candidates.values(self._samples.points.part(rows), V)
+
+    def _projections(self, plan: BlockPlan) -> list[_Projection]:
+        M, reach = self._V.shape[1], plan.reach
+        places = [as_slice(group.candidates) for group in plan.groups]
+        overlaps, grams = np.zeros(()), [np.zeros(())] * len(places)
+        for V, C in self._chunks(plan.candidates):
+            overlaps = overlaps + (C.conj() @ V[:reach].T).conj()
+            parts = (C[rows] for rows in places)
+            grams = [gram + A @ A.conj().T for gram, A in zip(grams, parts, strict=True)]
+        return [
+            self._projection(group, overlaps[rows] / M, gram / M)
+            for group, rows, gram in zip(plan.groups, places, grams, strict=True)
+        ]
+
+    def _measure(self, start: int, stop: int) -> None:
+        """Fill in those rows and columns of G."""
+        V = self._V
+        products = sum(
+            (V[start:stop, rows].conj() @ V[:stop, rows].T).conj()
+            for rows in row_chunks(V.shape[1], stop - start)
+        )
+        self._G[start:stop, :stop] = products / V.shape[1]
+        self._G[:start, start:stop] = self._G[start:stop, :start].conj().T
+
+    def _own_projection(self, plan: BlockPlan, group: KeyGroup) -> _Projection:
+        rows = slice(plan.start + group.members.start, plan.start + group.members.stop)
+        return self._projection(group, self._G[rows], self._G[rows, rows])
+
+    def _projection(self, group: KeyGroup, overlaps: Array, gram: Array) -> _Projection:
+        F = self._inverse_factor(group.below)
+        P = (overlaps[:, group.below].conj() @ F.T).conj()
+        overlap, size = np.linalg.norm(P, axis=1).max(), np.sqrt(gram.diagonal().real.max())
+        return _Projection(P @ F, gram - P @ P.conj().T, overlap, size)
+
+    def _inverse_factor(self, below: Array) -> Array:
+        """F with F·G·Fᴴ = I on those polynomials. For the leading ones it is kept, and extended."""
+        count, done = len(below), self._factored
+        if count and below[-1] != count - 1:
+            return _inverse_cholesky(self._G[np.ix_(below, below)])
+        if done < count:
+            F, new = self._F[:done, :done], slice(done, count)
+            P = (self._G[new, :done].conj() @ F.T).conj()
+            self._F[new, new] = own = _inverse_cholesky(self._G[new, new] - P @ P.conj().T)
+            self._F[new, :done], self._factored = -own @ P @ F, count
+        return self._F[:count, :count]
+
+    def _advance(self, plan: BlockPlan, projections: list[_Projection]) -> None:
+        reach = plan.reach
+        T = np.zeros((plan.stop - plan.start, reach + len(plan.candidates)), self._V.dtype)
+        for group, projection in zip(plan.groups, projections, strict=True):
+            W = self._directions(plan, group, projection)
+            T[group.members, group.below] = -W @ projection.H
+            T[group.members, reach + group.candidates] = W
+        if isinstance(self._samples, LimbSampleValues):
+            T = shortened(T)
+        self._samples.advance(RecurrenceStep(plan.candidates, T, plan.start))
+
+    def _directions(self, plan: BlockPlan, group: KeyGroup, projection: _Projection) -> Array:
+        """W, whose rows are the dominant combinations of the rest, each of length 1.
+
+        If all the candidates are wanted W is triangular, which keeps lower degrees apart from higher.
+        """
+        wanted, count = group.members.stop - group.members.start, len(group.candidates)
+        squares, vectors = np.linalg.eigh(projection.rest)
+        if squares[-wanted] > _LEAST_SQUARE * projection.size**2:
+            if wanted == count:
+                return _inverse_cholesky(projection.rest)
+            return np.asarray((vectors[:, -wanted:] / np.sqrt(squares[-wanted:])).conj().T)
+        R = self._factor_of_rest(plan, group, projection.H)
+        # Directions below rounding are left to the next transform.
+        R = absorb(R, EPS * projection.size * np.eye(count, dtype=R.dtype))
+        _, sigma, directions = np.linalg.svd(R)
+        rank = np.count_nonzero(sigma > self._tolerance * projection.size)
+        if rank < wanted:
+            raise degenerate(plan.start + group.members.start + int(rank), len(self._V))
+        if wanted == count:
+            return np.asarray(linalg.solve_triangular(R, np.eye(count)).T)
+        return np.asarray(directions[:wanted].conj() / sigma[:wanted, None])
+
+    def _factor_of_rest(self, plan: BlockPlan, group: KeyGroup, H: Array) -> Array:
+        """R of the QR factorization of the rest, with a row for each point."""
+        places, below = group.candidates, as_slice(group.below)
+        own = Candidates(plan.candidates.parents[places], plan.candidates.axes[places])
+        R = triangular_factor((C - H @ V[below]).T for V, C in self._chunks(own))
+        return np.asarray(R / np.sqrt(self._V.shape[1]))
+
+
+def _is_nearly_orthonormal(block: _Projection) -> bool:
+    deviation = np.abs(block.rest - np.eye(len(block.rest))).max()
+    return bool(max(deviation, block.overlap) <= _NEARLY_ORTHONORMAL)
+
+
+def _inverse_cholesky(G: Array) -> Array:
+    """The inverse of the lower Cholesky factor of G, which is shifted just enough to have one."""
+    factor, invert = linalg.get_lapack_funcs(("potrf", "trtri"), (G,))
+    for shift in 0, *(EPS * 16.0 ** np.arange(16)):
+        root, failed = factor(G + shift * np.eye(len(G)) if shift else G, lower=True)
+        if not failed:
+            return np.asarray(invert(root, lower=True)[0])
+    raise Breakdown("the basis overflows at some of the points. Lower the degree")

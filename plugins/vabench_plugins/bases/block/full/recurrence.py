@@ -1,0 +1,158 @@
+"""A fit by the full recurrence, with the values at all its samples held in memory."""
+
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from vabench import AccuracyWarning, Breakdown
+from vabench.toolkit import Array, row_chunks
+from vabench_plugins.bases.block.full.basis import FullBasis
+from vabench_plugins.bases.block.full.orthogonalization import Orthogonalization
+from vabench_plugins.bases.block.full.plan import block_plans
+from vabench_plugins.bases.block.full.replay import MOST_BITS
+from vabench_plugins.bases.block.full.samples import MOST_LIMBS, LimbSampleValues, SampleValues
+from vabench_plugins.bases.block.full.steps import scaled_points
+from vabench_plugins.bases.block.rows import middle, remoteness
+from vabench_plugins.bases.block.solution import BlockSolution, Unsafe, power_of_two, projected
+from vabench_plugins.bases.normalization import normalize
+
+_FAR = 100  # A point this many times as remote as the usual one can pass for degeneracy.
+# A correction this far below the lightest row's values leaves an error far below their rounding.
+_NEGLIGIBLE_CORRECTION = 1e-10
+_ROUNDING = 1e-13  # Of the residual, whose rounding to doubles no correction can undo.
+_MOST_CORRECTIONS = 25  # Each gains some 15 digits, and weights span at most 300.
+
+
+@dataclass(frozen=True, eq=False)
+class _Built:
+    """The recurrence on the samples ``order``, whose weights it has multiplied by ``constant``.
+
+    ``mixing`` makes their values orthonormal. These are the leading columns of ``V`` (N, M).
+    """
+
+    basis: FullBasis
+    samples: SampleValues
+    mixing: Array
+    order: Array
+    V: Array
+
+
+def fit_in_doubles(points: Array, indices: Array, weights: Array, values: Array) -> BlockSolution:
+    """The fit of each row of ``values`` (k, M); or ``Unsafe``, if doubles do not suffice."""
+    tolerance = normalize(points, indices, weights).tolerance
+    try:
+        with np.errstate(over="raise", invalid="raise"):
+            built = _build(points, indices, weights, tolerance, in_limbs=False)
+    except (Breakdown, FloatingPointError):
+        raise Unsafe from None
+    if not built.samples.confirmed():
+        raise Unsafe
+    Q = _orthonormal_values(built)
+    return BlockSolution(built.basis, projected(values * weights, Q), Q, "full", built.basis.bits)
+
+
+def fit_in_limbs(points: Array, indices: Array, weights: Array, values: Array) -> BlockSolution:
+    """The same in as many bits as the points need, or with a warning if those cannot be had."""
+    tolerance = normalize(points, indices, weights).tolerance
+    # In one variable, any N different points determine the polynomial.
+    tolerance = tolerance if np.count_nonzero(indices.max(axis=0)) > 1 else 0
+    try:
+        built = _build(points, indices, weights, tolerance, in_limbs=True)
+    except Breakdown:
+        if not (tolerance and _ordinary_points_suffice(points, indices, weights)):
+            raise
+        built = _build(points, indices, weights, 0, in_limbs=True)
+    if not built.samples.confirmed():
+        warnings.warn(
+            f"The fit may be far off: {built.basis.bits:,} bits do not suffice at these points, "
+            f"and the limits are {MOST_BITS:,} bits and {MOST_LIMBS / 2**27:g} GB. Lower the "
+            "degree, or leave out the most remote points, or fit in coordinates that spread the "
+            "points evenly, such as their logarithms.",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    coefficients = _coefficients(built, values[:, built.order])
+    Q = _orthonormal_values(built)
+    return BlockSolution(built.basis, coefficients, Q, "full", built.basis.bits)
+
+
+def _build(
+    points: Array, indices: Array, weights: Array, tolerance: float, in_limbs: bool
+) -> _Built:
+    used = np.flatnonzero(weights)
+    order = used[np.argsort(-remoteness(points[used]), kind="stable")]
+    centre = middle(points[order])
+    scale = power_of_two(np.abs(points[order] - centre).max(axis=0))
+    scaled = scaled_points(points[order], centre, scale)
+    constant = np.sqrt(len(order)) / linalg.norm(weights)
+    V, plans = np.zeros((len(indices), len(points)), scaled.X.dtype), block_plans(indices)
+    parts = scaled, constant * weights[order], V[:, : len(order)]
+    widest = max((len(plan.candidates) for plan in plans), default=1)
+    if in_limbs:
+        samples: SampleValues = LimbSampleValues(*parts, widest, len(plans))
+    else:
+        samples = SampleValues(*parts, widest)
+    orthogonalization = Orthogonalization(samples, tolerance)
+    for plan in plans:
+        orthogonalization.add(plan)
+    mixing = orthogonalization.finish() * np.sqrt(len(points) / len(order))
+    basis = FullBasis.of_steps(centre, scale, samples.steps, samples.bits, constant * mixing)
+    return _Built(basis, samples, mixing, order, V)
+
+
+def _ordinary_points_suffice(points: Array, indices: Array, weights: Array) -> bool:
+    """Whether the points determine the polynomial without their weights and the far ones.
+
+    If so, those alone caused a cancellation that looked like degeneracy, and limbs can resolve it.
+    """
+    points, weights = points[weights != 0], weights[weights != 0]
+    near = points[remoteness(points) <= _FAR]
+    if len(near) < len(points) or np.ptp(weights):
+        with suppress(Breakdown):
+            ones = np.ones(len(near))
+            _build(near, indices, ones, normalize(near, indices, ones).tolerance, in_limbs=True)
+            return True
+    return False
+
+
+def _coefficients(built: _Built, values: Array) -> Array:
+    """Least squares, corrected by residuals and inner products that are computed in limbs.
+
+    In doubles those would add errors as large as the rounding of the values themselves. Between
+    remote samples, and at light ones, the polynomial depends strongly on such errors.
+    """
+    samples, mixing = built.samples, built.mixing
+    assert isinstance(samples, LimbSampleValues)
+    V, w, M = samples.V, samples.weights, built.V.shape[1]
+    total = np.zeros((len(values), len(V)), V.dtype)
+    if not len(values):
+        return total
+    sizes = power_of_two(np.abs(values).max(axis=1, keepdims=True))
+    residuals = (values / sizes).astype(V.dtype)
+    in_limbs = samples.in_limbs(residuals)
+    products, enough = ((w * residuals).conj() @ V.T).conj(), 0.0
+    for _ in range(_MOST_CORRECTIONS):
+        correction = products @ mixing.conj().T / M
+        total += (unmixed := correction @ mixing)
+        if np.abs(correction).max() <= enough:
+            break
+        residuals = samples.subtract(in_limbs, unmixed)
+        products = samples.inner_products(w * (w * residuals))
+        enough = max(_NEGLIGIBLE_CORRECTION * np.abs(w).min(), _ROUNDING * np.abs(w * residuals).max())
+    mixed = linalg.solve_triangular(built.basis.mixing, total.T, trans="T", lower=True)
+    return np.asarray(mixed.T * sizes)
+
+
+def _orthonormal_values(built: _Built) -> Array:
+    """Q (M, N) with the samples in their own order. It takes the place of V."""
+    V = built.V
+    for rows in row_chunks(V.shape[1], len(V)):
+        V[:, rows] = built.mixing @ V[:, rows]
+    places = np.full(V.shape[1], V.shape[1] - 1)  # A sample of weight zero takes a column of zeros.
+    places[built.order] = np.arange(len(built.order))
+    for row in V:
+        row[:] = row[places]
+    return V.T

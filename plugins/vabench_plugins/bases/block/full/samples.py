@@ -1,0 +1,141 @@
+"""The values of a growing recurrence at its samples: in doubles, or in enough limbs."""
+
+import numpy as np
+
+from vabench import Breakdown
+from vabench.toolkit import Array
+from vabench_plugins.bases.block.full import limbs
+from vabench_plugins.bases.block.full.limbs import LIMB_BITS
+from vabench_plugins.bases.block.full.replay import (
+    ACCEPTED_BITS,
+    DOUBLE_BITS,
+    FEWEST_BITS,
+    MOST_BITS,
+    LimbReplay,
+    replay_twice,
+    whole_limbs,
+)
+from vabench_plugins.bases.block.full.steps import RecurrenceStep, ScaledPoints
+
+MOST_LIMBS = 2**28  # 2 GB; or, if that is more, the usual number for each value.
+USUAL_LIMBS = 8
+_CACHED_ENTRIES = 2**15  # Of one limb of the candidates on a chunk of points.
+_SHORTEST_CHUNK = 256
+# In a large problem the most remote points get a chunk of their own, since they need most bits.
+_LARGE_PROBLEM, _REMOTE_POINTS = 2**19, 64
+_SPARE_GROWTH = 1.1  # Too few bits cost a second replay, and too many only their share.
+_CHECKED_IN_DOUBLES, _CHECKED_IN_LIMBS = 200, 16  # The points at which values are confirmed.
+
+
+class SampleValues:
+    """V (N, M), the weighted values in doubles, and the steps that have filled it so far.
+
+    The most remote points come first. ``widest`` is the most candidates of any step.
+    """
+
+    bits = DOUBLE_BITS
+
+    def __init__(self, points: ScaledPoints, weights: Array, V: Array, widest: int) -> None:
+        self.points, self.weights, self.V = points, weights, V
+        self.steps: list[RecurrenceStep] = []
+        M, length = len(weights), max(_SHORTEST_CHUNK, _CACHED_ENTRIES // widest)
+        first = _REMOTE_POINTS if V.size > _LARGE_PROBLEM else 0
+        edges = np.linspace(first, M, max(1, round(M / length)) + 1).astype(int).tolist()
+        self.chunks = [slice(a, b) for a, b in zip([0, *edges], edges, strict=False) if a < b]
+        V[0] = weights
+
+    def advance(self, step: RecurrenceStep) -> None:
+        """Take a step at every sample."""
+        self.steps.append(step)
+        for rows in self.chunks:
+            new = step.values(self.points.part(rows), self.V[:, rows])
+            self.V[step.start : step.stop, rows] = new
+
+    def confirmed(self) -> bool:
+        """Whether two replays agree at the remote points, and at those where V is largest."""
+        sizes = sum(np.abs(row) ** 2 for row in self.V)
+        largest = np.argsort(sizes)[-_CHECKED_IN_DOUBLES:]
+        rows = np.union1d(largest, np.arange(len(largest)))
+        return bool(replay_twice(self.steps, self.points.part(rows), self.V[:, rows]).all())
+
+
+class LimbSampleValues(SampleValues):
+    """The same, rounded from limbs. Each chunk of the points gets more bits when it needs them.
+
+    ``blocks`` is the number of blocks that the recurrence will make.
+    """
+
+    def __init__(
+        self, points: ScaledPoints, weights: Array, V: Array, widest: int, blocks: int
+    ) -> None:
+        super().__init__(points, weights, V, widest)
+        self._blocks = blocks
+        self._replays = [self._replayed(rows, FEWEST_BITS) for rows in self.chunks]
+
+    @property
+    def bits(self) -> int:  # type: ignore[override]
+        """The most bits that any point needs, or has if that is less."""
+        return max(whole_limbs(min(r.bits, r.needed_bits.max())) for r in self._replays)
+
+    def advance(self, step: RecurrenceStep) -> None:
+        self.steps.append(step)
+        for k, rows in enumerate(self.chunks):
+            self._replays[k].advance(step)
+            while (bits := self._wanted_bits(self._replays[k])) > self._replays[k].bits:
+                self._replays[k] = self._replayed(rows, bits)
+            if self._replays[k].overflowed.any():
+                raise Breakdown("the basis overflows at some of the points. Lower the degree")
+
+    def confirmed(self) -> bool:
+        """Whether two more limbs change nothing, at the points that have the least to spare."""
+        spare = np.concatenate([replay.bits - replay.needed_bits for replay in self._replays])
+        rows = np.argsort(spare)[:_CHECKED_IN_LIMBS]
+        bits, V = max(replay.bits for replay in self._replays) + 2 * LIMB_BITS, self.V[:, rows]
+        finer = np.empty(V.shape, V.dtype)
+        replay = LimbReplay(self.points.part(rows), finer, bits, self.weights[rows])
+        for step in self.steps:
+            replay.advance(step)
+        sizes = np.abs(finer).max(axis=0)
+        return bool((np.abs(finer - V) <= 2.0**-ACCEPTED_BITS * sizes).all())
+
+    def in_limbs(self, values: Array) -> list[Array]:
+        """The (k, M) values on each chunk, in its limbs."""
+        pairs = zip(self.chunks, self._replays, strict=True)
+        return [limbs.to_limbs(values[:, rows], replay.bits) for rows, replay in pairs]
+
+    def subtract(self, residuals: list[Array], coefficients: Array) -> Array:
+        """Take those polynomials from the residuals, in limbs, and return the rest in doubles."""
+        factor, rounded = limbs.matrix_factor(-coefficients), []
+        for k, replay in enumerate(self._replays):
+            residuals[k] = limbs.product([(factor, replay.limbs, np.matmul)], residuals[k])
+            rounded.append(limbs.to_doubles(residuals[k], replay.bits))
+        return np.hstack(rounded)
+
+    def inner_products(self, rows: Array) -> Array:
+        """The (k, N) sums over the points of each of the (k, M) rows times each conjugate value."""
+        terms = [
+            (rows[:, chunk].conj(), replay.limbs.swapaxes(1, 2), replay.bits)
+            for chunk, replay in zip(self.chunks, self._replays, strict=True)
+        ]
+        return limbs.exact_sum(terms).conj()
+
+    def _replayed(self, rows: slice, bits: int) -> LimbReplay:
+        replay = LimbReplay(self.points.part(rows), self.V[:, rows], bits, self.weights[rows])
+        for step in self.steps:
+            replay.advance(step)
+        return replay
+
+    def _wanted_bits(self, replay: LimbReplay) -> int:
+        """Its own bits if they suffice so far; else what the last block is likely to need."""
+        needed = replay.needed_bits.max()
+        if needed <= replay.bits:
+            return replay.bits
+        growth = [0, *(errors.max() for errors in replay.growth.history[1:])]
+        done = len(growth) - 1
+        rate = (growth[done] - growth[done // 2]) / (done - done // 2)
+        likely = needed + _SPARE_GROWTH * rate * (self._blocks - done)
+        if done < self._blocks / 4:  # The first blocks say little about the last.
+            likely = min(likely, 2 * needed)
+        room = max(MOST_LIMBS, USUAL_LIMBS * self.V.size) - sum(r.limbs.size for r in self._replays)
+        affordable = replay.bits + LIMB_BITS * (room // replay.limbs[0].size)
+        return whole_limbs(np.nanmin([likely, affordable, MOST_BITS]))

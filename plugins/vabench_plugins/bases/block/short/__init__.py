@@ -1,0 +1,1 @@
+"""The short recurrence: fast, in doubles, and orthogonal to two earlier degrees only."""

@@ -1,0 +1,154 @@
+"""The choice of a recurrence, and of how much to hold in memory."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from vabench import Basis, Breakdown, Shape
+from vabench.toolkit import Array
+from vabench_plugins.bases.block.full.recurrence import fit_in_doubles, fit_in_limbs
+from vabench_plugins.bases.block.full.samples import USUAL_LIMBS
+from vabench_plugins.bases.block.short.fit import fit_by_short
+from vabench_plugins.bases.block.short.layout import block_layout
+from vabench_plugins.bases.block.solution import BlockSolution, Unsafe, power_of_two, weighted
+from vabench_plugins.bases.block.subset import from_subset
+from vabench_plugins.bases.ordering import recurrence_order
+
+KEPT_ENTRIES = 2**23  # A Q of up to 64 MB is kept, which spares the metrics a replay.
+# Past 640 MB for two blocks, the short recurrence runs on a subset of the points.
+HELD_ENTRIES = 5 * 2**24
+LEAST_SUBSET = 10  # Points in a subset, for each polynomial.
+_SUBSET_ENTRIES = 2**20  # A subset with fewer values than this would save no time.
+# A subset's residuals are in doubles, which resolve weights that differ by up to this factor.
+_WEIGHT_RANGE = 1e14
+
+Solver = Callable[[Array, Array, Array, Array, bool], BlockSolution]
+
+
+def block_arnoldi(
+    points: Array, indices: Array, weights: Array | None = None
+) -> tuple[Basis, Array]:
+    """An orthogonal basis by whole degrees: faster than ``arnoldi``, and right on any points.
+
+    Parameters
+    ----------
+    points : (M, d) array
+        The sample points, real or complex.
+    indices : (N, d) array
+        The powers of the monomials that span the space, of total or maximum degree.
+    weights : (M,) array, optional
+        What each row is multiplied by.
+
+    Returns
+    -------
+    basis : vabench.Basis
+        The N polynomials, which can be evaluated anywhere.
+    Q : (M, N) array
+        Their weighted values at the points, with QᴴQ = M·I.
+
+    References
+    ----------
+    Z. Liu and A. Narayan, "A Stieltjes algorithm for generating multivariate orthogonal
+    polynomials", arXiv 2202.04843.
+
+    Examples
+    --------
+    >>> points = np.r_[np.linspace(0, 1, 99), 10][:, None]
+    >>> basis, Q = block_arnoldi(points, np.arange(20)[:, None])
+    >>> np.allclose(Q.T @ Q, 100 * np.eye(20)) and np.allclose(basis(points), Q)
+    True
+    """
+    return basis_alone(by_blocks, points, indices, weights)
+
+
+def block_least_squares(
+    points: Array, indices: Array, values: Array, weights: Array
+) -> BlockSolution:
+    """The fit of ``va-block``. For large M, Q is not held."""
+    keep = len(points) * len(indices) <= KEPT_ENTRIES
+    return least_squares_by(by_blocks, points, indices, values, weights, keep)
+
+
+def limb_bytes(shape: Shape) -> int:
+    """The memory that the usual number of limbs takes, for all the points or for a subset."""
+    N = shape.basis_size
+    most = max(HELD_ENTRIES, 4 * LEAST_SUBSET * N**2)
+    return shape.itemsize * min(USUAL_LIMBS * shape.samples * N, most)
+
+
+def basis_alone(
+    solver: Solver, points: Array, indices: Array, weights: Array | None
+) -> tuple[Basis, Array]:
+    """The solver's basis and Q."""
+    weights = np.ones(len(points)) if weights is None else weights
+    points = np.asarray(points, np.result_type(points, float))
+    solution = solver(points, indices, weights, np.empty((0, len(points))), True)
+    assert solution.Q is not None
+    return solution.basis, solution.Q
+
+
+def least_squares_by(
+    solver: Solver, points: Array, indices: Array, values: Array, weights: Array, keep: bool
+) -> BlockSolution:
+    """Minimize ‖weights·(values − p(points))‖₂, for (M,) values or each column of (M, k)."""
+    columns = np.array(values.reshape(len(points), -1), np.result_type(values, float), order="C")
+    split = np.iscomplexobj(columns) and not np.iscomplexobj(points)
+    if split:
+        columns = columns.view(float)
+    # Weighted values of size 1 can be squared.
+    scales = power_of_two(np.abs(columns * weights[:, None]).max(axis=0))
+    columns /= scales
+    solution = solver(points, indices, weights, columns.T, keep)
+    parts = np.multiply(solution.coefficients.T, scales, order="C")
+    coefficients = parts.view(complex) if split else parts
+    return replace(solution, coefficients=coefficients.reshape(-1, *values.shape[1:]))
+
+
+def by_blocks(
+    points: Array, indices: Array, weights: Array, values: Array, keep: bool
+) -> BlockSolution:
+    """The short recurrence where it is safe, else the full one, for each row of ``values``."""
+    layout = block_layout(indices)
+    if layout is None:
+        recurrence_order(indices)  # It refuses a space that has no whole degrees, such as a cross.
+    if layout is None or np.iscomplexobj(points):
+        return by_full(points, indices, weights, values, keep)
+    (M, N), most = (len(points), len(indices)), HELD_ENTRIES // layout.held_rows
+    count = None if keep or max(most, 2 * LEAST_SUBSET * N) >= M else max(most // 5, LEAST_SUBSET * N)
+    with suppress(Unsafe):
+        return fit_by_short(points, layout, weights, values, keep, count)
+    return _in_limbs(points, indices, weights, values, keep)
+
+
+def by_full(
+    points: Array, indices: Array, weights: Array, values: Array, keep: bool
+) -> BlockSolution:
+    """The full recurrence: in doubles where they suffice, else in limbs."""
+    with suppress(Unsafe):
+        return fit_in_doubles(points, indices, weights, values)
+    return _in_limbs(points, indices, weights, values, keep)
+
+
+def _in_limbs(
+    points: Array, indices: Array, weights: Array, values: Array, keep: bool
+) -> BlockSolution:
+    """Limbs are held for all the points if they are few, and otherwise for a subset."""
+
+    def build(some: Array, their_weights: Array) -> Basis:
+        return fit_in_limbs(some, indices, their_weights, np.empty((0, len(some)))).basis
+
+    M, N, sizes = len(points), len(indices), np.abs(weights[weights != 0])
+    count = max(_SUBSET_ENTRIES // N, LEAST_SUBSET * N)
+    is_large = M * N > KEPT_ENTRIES and 2 * count < M
+    if is_large and sizes.max() / _WEIGHT_RANGE <= np.median(sizes):
+        with suppress(Unsafe, Breakdown):  # The other points may yet determine the polynomial.
+            targets = weighted(values, weights)
+            basis, coefficients = from_subset(build, count, points, weights, targets)
+            Q = np.empty((N, M), points.dtype).T if keep else None
+            if Q is not None:
+                for rows, U in basis.chunks(points, weights):
+                    Q[rows] = (basis.mixing @ U).T
+            return BlockSolution(basis, coefficients, Q, "full", basis.bits)
+    return fit_in_limbs(points, indices, weights, values)
