@@ -55,4 +55,6 @@ def ugly_problem(seed: int) -> tuple[vabench.Problem, str]:
     t = np.arctan(points.sum(axis=1))
     values = [np.sin(t), np.abs(t - 0.7), np.sin(t) + 0.1 * rng.normal(size=count)][seed % 3]
     weights = 10 ** rng.uniform(-3, 3, count) if seed % 5 == 0 else None
-    return vabench.Problem(points, values, vabench.IndexSet(indices, degree), weights=weights), space
+    return vabench.Problem(
+        points, values, vabench.IndexSet(indices, degree), weights=weights
+    ), space

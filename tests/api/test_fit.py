@@ -30,7 +30,7 @@ def test_a_real_fit_can_be_evaluated_at_complex_points(method):
 
 
 def test_the_default_is_the_block_method():
-    assert vabench.fit(X, X, 3).info == {"recurrence": "short"}
+    assert vabench.fit(X, X, 3).info == {"recurrence": "short", "bits": 53}
 
 
 def test_weights_are_those_of_polyfit():

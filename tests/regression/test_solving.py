@@ -36,13 +36,12 @@ def isolated_points():
 
 
 @pytest.mark.parametrize("case", isolated_points())
-def test_the_default_falls_back_on_a_method_that_works(case):
+def test_the_default_is_right_at_isolated_points(case):
     x, f, degree = isolated_points()[case]
     fit = vabench.fit(x, f(x), degree)
     exact = exact_values(x[:, None], f(x), np.arange(degree + 1)[:, None], x[:, None])
-    residual = np.median(np.abs(exact - f(x)))
-    assert np.abs(fit(x) - exact).max() < 1e-9 + 1e-2 * residual
-    assert np.array_equal(vabench.fit(x, f(x), degree, fit.info["fallback"])(x), fit(x))
+    assert np.abs(fit(x) - exact).max() < 1e-13
+    assert "fallback" not in fit.info
 
 
 def test_noisy_data_with_a_far_point_gets_its_least_squares_polynomial():
@@ -51,7 +50,7 @@ def test_noisy_data_with_a_far_point_gets_its_least_squares_polynomial():
     np.testing.assert_allclose(vabench.fit(FAR, y, 30)(FAR), exact, atol=1e-12)
 
 
-@pytest.mark.parametrize("method", ["va", "va-block", "va-lawson", "va-weight"])
+@pytest.mark.parametrize("method", ["va", "va-lawson", "va-weight"])
 def test_a_named_method_is_kept_and_its_fault_is_stated(method):
     with pytest.warns(vabench.AccuracyWarning, match="Name no method") as caught:
         fit = vabench.fit(FAR, np.sin(FAR), 30, method)
@@ -116,10 +115,11 @@ def test_each_of_a_few_heavy_rows_is_looked_at():
     assert set(rows) <= set(landmark_rows(rng().random((400, 2)), weights)[0])
 
 
-def test_if_no_method_works_it_says_so():
-    points = np.r_[rng().random((600, 2)), [[1e3, 2e3], [-3e3, 1e3]]]
-    with pytest.warns(vabench.AccuracyWarning, match="No other method does better"):
-        vabench.fit(points, rng().normal(size=602), 16)
+def test_past_the_limit_on_bits_it_says_so():
+    x = np.r_[np.linspace(0, 1, 299), 1e12]
+    with pytest.warns(vabench.AccuracyWarning) as caught:
+        vabench.fit(x, rng().normal(size=300), 110)
+    assert "3,992 bits" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -43,7 +43,7 @@ def fit(
         that the method uses. Masked entries are left out.
     degree : a number; one for each axis; or ``"auto"``, to choose by cross-validation.
     method : a name such as ``"va-lawson(iterations=50)"``, or a plugin class or instance. If none
-        is named and the default fails its check, ``info["fallback"]`` names the one used.
+        is named and the default cannot span the space, ``info["fallback"]`` names the one used.
     space : the polynomials to choose from. With a degree for each axis, the default is ``"max"``.
     weights : one for each point, not negative. They multiply residuals: 1/σ, not 1/σ².
     seed : for the folds, and for methods that draw at random.

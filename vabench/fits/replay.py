@@ -14,6 +14,8 @@ _SHARE_OF_RANGE = 1e-10
 _SHARE_OF_RESIDUAL = 1e-3
 _STEP_ULPS = 64  # A move that changes every rounding error, and leaves no curvature to see.
 _LONGEST_STEP = 2.0**-26  # Of an axis. Coarser coordinates than this are not moved.
+_DOUBLE_BITS = 53
+_LIGHTEST = 1e-4  # Of the weights. In a lighter row of a matrix, the weight has taken the digits.
 _CURVED = 1e-6  # The share of a first difference that a true second difference may reach.
 
 
@@ -47,10 +49,8 @@ def replay_fault(
     with np.errstate(all="ignore"):
         spread = 2 * (share * np.abs(values - values[-typical:].mean(axis=0))).max(axis=0)
         floor = _SHARE_OF_RANGE * spread + ROUNDING_LEVEL * (share * np.abs(values)).max(axis=0)
-        before, here, after = _around(fit, points)
+        here, faults = _values_and_noise(fit, points)
         residuals = share * np.abs(values - here)
-        noise = np.abs((after - here) - (here - before)) / np.sqrt(6)
-        faults = np.maximum(noise - _CURVED * np.abs(after - before), 0)
         usual = _middle(residuals[-typical:])
         if fit.matrix is not None:
             kept, matrix = _solved_rows(fit, fit.matrix, rows)
@@ -81,6 +81,22 @@ def _is_truncated(fit: Fit) -> bool:
     return isinstance(rank, int | float) and rank < len(fit.coefficients)
 
 
+def _values_and_noise(fit: Fit, points: Array) -> tuple[Array, Array]:
+    """The (S, k) values, and their rounding noise.
+
+    A replay at a sample may repeat the fit's own rounding errors, and so look right. Its neighbours
+    cannot. A basis that carries more ``bits`` than a double has confirmed its own values, and may
+    be truly so steep that the neighbours overflow.
+    """
+    bits = (fit.info or {}).get("bits")
+    if isinstance(bits, int | float) and bits > _DOUBLE_BITS:
+        here = fit(points).reshape(len(points), -1)
+        return here, np.zeros(here.shape)
+    before, here, after = _around(fit, points)
+    noise = np.abs((after - here) - (here - before)) / np.sqrt(6)
+    return here, np.maximum(noise - _CURVED * np.abs(after - before), 0)
+
+
 def _around(fit: Fit, points: Array) -> Array:
     """The (3, S, k) values a tiny, exact step before the points, at them, and a step after."""
     ulp = np.spacing(np.abs(points).max(axis=0))
@@ -97,6 +113,5 @@ def _solved_rows(fit: Fit, matrix: Array, rows: Array) -> tuple[Array, Array]:
         kept, places = np.intersect1d(rows, fit.rows, return_indices=True)[1:]
     if fit.weights is None:
         return kept, matrix[places]
-    # Where a method all but drops a row, the weight has taken its digits.
-    heavy = np.abs(fit.weights[places]) > 1e-4 * np.abs(fit.weights[places]).max(initial=0)
+    heavy = np.abs(fit.weights[places]) > _LIGHTEST * np.abs(fit.weights[places]).max(initial=0)
     return kept[heavy], matrix[places[heavy]] / fit.weights[places[heavy], None]

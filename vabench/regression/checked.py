@@ -114,10 +114,10 @@ def _complaint(result: Fit, fault: Fault, named: bool) -> str:
         else "rounding errors grow that large in its basis"
     )
     cure = (
-        "Name no method, so that one that works is sought; or lower the degree."
+        "Name no method, since the default takes all the bits it needs; or lower the degree."
         if named
-        else "No other method does better. Lower the degree, or leave out isolated points, or fit "
-        "in coordinates that spread the points evenly, such as their logarithms."
+        else "Lower the degree, or leave out isolated points, or fit in coordinates that spread the "
+        "points evenly, such as their logarithms."
     )
     return (
         f"The fit by {result._origin.method} may be off by {fault.size:.1e} at its own samples, "

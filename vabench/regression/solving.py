@@ -1,6 +1,6 @@
-"""A fit that has been checked, by the named method or by the first that works."""
+"""A fit that has been checked, by the named method or by the default one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, InputError, Unsupported
 from vabench.base.seeds import stream
 from vabench.contracts.function import call_on_points, checked_values
-from vabench.contracts.method import Method, Shape, checked_fit, require_support
+from vabench.contracts.method import Method, checked_fit, require_support
 from vabench.contracts.plugin import label
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet
@@ -30,10 +30,6 @@ from vabench.regression.determinacy import (
     require_general_position,
     require_levels,
 )
-
-#: Legendre comes first because it stays tame between isolated points, where the exact
-#: least-squares polynomial, which Newton's basis finds, swings with the rounding in the data.
-_FALLBACKS = "legendre-box", "qr(basis=newton)"
 
 
 @dataclass(frozen=True)
@@ -70,20 +66,13 @@ class Solver:
         source = partial(values_at, data.values) if callable(data.values) else data.values
         rng = stream(self.seed, "fit")
         problem = Problem(data.points, source, space, weights=data.weights, rng=rng)
-        tried: list[tuple[Method, Fit, Fault, Array]] = []
-        errors: list[Exception] = []
-        for method in [first] if self.method else _candidates(first, problem, errors):
-            try:
-                tried.append((method, *_attempt(method, problem, callable(source))))
-            except (Breakdown, Unsupported) as error:
-                if isinstance(error, Breakdown) and method.name in ARNOLDI_METHODS:
-                    require_general_position(points, space)
-                errors.append(error)
-            if tried and not tried[-1][2].matters:
-                break
-        if not tried:
-            raise errors[0]
-        method, fit, fault, landmarks = min(tried, key=lambda t: (t[2].matters, t[2].size))
+        try:
+            method, fit = self._fit(first, problem)
+        except Breakdown:
+            if first.name in ARNOLDI_METHODS:
+                require_general_position(points, space)
+            raise
+        fault, landmarks = examine(fit, problem, callable(source))
         info = {**(fit.info or {})} | ({} if method is first else {"fallback": label(method)})
         origin = Origin(
             label(method),
@@ -95,6 +84,18 @@ class Solver:
             outputs=(np.arange(problem.outputs[0] if problem.outputs else 1),),
         )
         return replace(fit, info=info, names=data.names, _origin=origin), fault
+
+    def _fit(self, method: Method, problem: Problem) -> tuple[Method, Fit]:
+        """The fit and its method. A space that the default cannot span goes to one that can."""
+        require_support(method, problem)
+        try:
+            fit = method.fit(problem)
+        except Unsupported:
+            if self.method is not None:
+                raise
+            method = create("method", ARNOLDI_METHODS[1])
+            fit = method.fit(problem)
+        return method, checked_fit(fit, problem, method.name)
 
 
 def values_at(function: Callable[..., Any], points: Array) -> Array:
@@ -115,28 +116,6 @@ def _require_enough(usable: int, count: int, space: IndexSet) -> None:
             f"but there are {usable}{'' if usable == count else ' with a weight above 0'}. "
             'Lower the degree, make it "auto", or add points.'
         )
-
-
-def _candidates(first: Method, problem: Problem, errors: list[Exception]) -> Iterator[Method]:
-    """The default method, and then others while they are wanted and there is room for them."""
-    yield first
-    if errors and isinstance(errors[0], Unsupported):
-        yield create("method", ARNOLDI_METHODS[1])
-    import psutil
-
-    size, dim = problem.space.indices.shape
-    shape = Shape(len(problem.points), size, dim, problem.space.degree, problem.points.itemsize)
-    for name in _FALLBACKS:
-        method = create("method", name)
-        if method.memory(shape) <= psutil.virtual_memory().available:
-            yield method
-
-
-def _attempt(method: Method, problem: Problem, costly: bool) -> tuple[Fit, Fault, Array]:
-    """The method's fit, its fault, and the points where that was looked for."""
-    require_support(method, problem)
-    fit = checked_fit(method.fit(problem), problem, method.name)
-    return fit, *examine(fit, problem, costly)
 
 
 def examine(fit: Fit, problem: Problem, costly: bool = False) -> tuple[Fault, Array]:

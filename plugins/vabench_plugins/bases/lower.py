@@ -26,7 +26,7 @@ def lower_arnoldi(
     points : (M, d) array
         The sample points, real or complex.
     indices : (N, d) array
-        The powers of the monomials that span the space. With each row, all those below it are there.
+        The powers of the monomials that span the space. Lowering a power stays among them.
     weights : (M,) array, optional
         What each row is multiplied by.
 
@@ -64,7 +64,7 @@ def workspace(shape: Shape) -> int:
 
 @dataclass(frozen=True, eq=False)
 class LowerBasis(Basis):
-    """The basis of ``va-lower`` as earlier releases saved it: steps from ``constant``, times R⁻¹."""
+    """The basis of ``va-lower`` in older saved fits: steps from ``constant``, times R⁻¹."""
 
     name = "lower-arnoldi"
     centre: Array

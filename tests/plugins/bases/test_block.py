@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import vabench
-from vabench_plugins.bases import block
+from vabench_plugins.bases.block import solve
+from vabench_plugins.bases.block.short import fit as short
 
 # The check of vabench.fit rightly objects to the fits that these tests spoil on purpose.
 unchecked = pytest.mark.filterwarnings("ignore::vabench.AccuracyWarning")
@@ -77,12 +78,12 @@ def test_it_finds_the_least_squares_polynomial_that_va_drifts_from():
 @pytest.mark.parametrize(
     ("domain", "degree", "count", "recurrence"),
     [
-        ("interval", 79, 100, "columns"),
-        ("simplex", 20, 231, "extended"),
+        ("interval", 79, 100, "full"),
+        ("simplex", 20, 231, "full"),
         ("ellipse", 10, 2000, "short"),
     ],
 )
-def test_it_falls_back_by_itself_and_stays_orthogonal(domain, degree, count, recurrence):
+def test_it_chooses_its_recurrence_and_stays_orthogonal(domain, degree, count, recurrence):
     points = sample(domain, count)
     fit = vabench.fit(points, points[:, 0], degree)
     assert fit.info["recurrence"] == recurrence
@@ -107,13 +108,14 @@ def test_a_large_fit_never_holds_all_of_q(domain, space, degree):
 @unchecked
 @pytest.mark.parametrize("seed", range(10))
 def test_refinement_mends_a_loss_of_orthogonality(monkeypatch, seed):
-    monkeypatch.setattr(block, "KEPT_ENTRIES", 0)
+    monkeypatch.setattr(solve, "KEPT_ENTRIES", 0)
+    monkeypatch.setattr(short, "_TOLERANCE", np.inf)  # Else the full recurrence would take over.
     rng = np.random.default_rng(seed)
     points = np.nextafter(np.linspace(-1, 1, 100), rng.choice([-2, 2], 100))[:, None]
     exact = vabench.fit(points, rng.standard_normal(100), 67, "va")
     in_space = exact.matrix @ exact.coefficients
     refined = vabench.fit(points, in_space, 67, "va-block")
-    monkeypatch.setattr(block, "refined", lambda found, *_: found.coefficients)
+    monkeypatch.setattr(short, "refined", lambda found, *_: found.coefficients)
     rough = vabench.fit(points, in_space, 67, "va-block")
     assert refined.info["recurrence"] == "short"
     # The loss shows at the ends. In the middle, the rough fit's error is a matter of chance.

@@ -1,14 +1,13 @@
 """Each recurrence, holding all of Q, two blocks or nothing, against the exact polynomial."""
 
 import tracemalloc
-from fractions import Fraction
 
 import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
 import vabench
-from vabench_plugins.bases import block, block_pairs
+from vabench_plugins.bases.block import solve as block
 from vabench_plugins.exact import exact_values
 
 TRIANGLE = "region('x + y <= 0', [-1, -1], [1, 1])"
@@ -68,6 +67,7 @@ def test_the_replayed_basis_is_orthonormal_at_maximum_degree_30():
 def test_holding_less_gives_the_same_polynomial(monkeypatch, held, domain, space, degree, spread):
     monkeypatch.setattr(block, "KEPT_ENTRIES", 0)
     monkeypatch.setattr(block, "HELD_ENTRIES", held)
+    monkeypatch.setattr(block, "_SUBSET_ENTRIES", 0)
     points = sample(domain, 5000)
     weights = 10 ** np.random.default_rng(1).uniform(-spread, spread, 5000)
     found, indices = solve(points, space, degree, weights)
@@ -94,7 +94,7 @@ def test_the_threads_share_the_same_sums():
     np.testing.assert_allclose(*results, rtol=1e-12, atol=1e-13)
 
 
-@pytest.mark.parametrize(("domain", "recurrence"), [("ellipse", "short"), (THIN_L, "extended")])
+@pytest.mark.parametrize(("domain", "recurrence"), [("ellipse", "short"), (THIN_L, "full")])
 def test_the_memory_estimate_foresees_each_recurrence(domain, recurrence):
     points, method = sample(domain, 12_000), vabench.create("method", "va-block")
     space = vabench.IndexSet(vabench.create("space", "total").indices(2, 26), 26)
@@ -104,17 +104,7 @@ def test_the_memory_estimate_foresees_each_recurrence(domain, recurrence):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert fit.info["recurrence"] == recurrence
-    assert peak < method.memory(vabench.Shape(12_000, len(space.indices), 2, 26)) < 4 * peak
-
-
-def test_products_of_pairs_have_28_digits():
-    rng = np.random.default_rng(0)
-    T, head = rng.standard_normal((3, 90)), rng.standard_normal((90, 4))
-    U = np.stack([head, 1e-17 * head * rng.standard_normal(head.shape)])
-    exactly = np.vectorize(Fraction, otypes=[object])
-    values = exactly(U).sum(axis=0)
-    for found, truth in [
-        (block_pairs.Multiplier(T)(U), exactly(T) @ values),
-        (block_pairs.times(U, U), values * values),
-    ]:
-        assert np.abs(exactly(found).sum(axis=0) - truth).max() < 1e-28 * np.abs(truth).max()
+    estimate = method.memory(vabench.Shape(12_000, len(space.indices), 2, 26))
+    assert peak < estimate
+    # It must allow for limbs, since it cannot know whether they will be needed.
+    assert recurrence == "short" or estimate < 2 * peak

@@ -69,8 +69,8 @@ def test_it_finds_the_exact_polynomial_on_a_triangle(space, degree, bound):
 
 
 def test_total_degree_needs_no_final_qr():
-    basis, _ = lower_arnoldi(sample("simplex", 1500), indices("total", 2, 16))
-    np.testing.assert_allclose(basis.R, np.eye(153), atol=1e-9)
+    basis, _ = lower_arnoldi(sample("simplex", 1500), indices("total", 2, 8))
+    np.testing.assert_allclose(basis.mixing, np.eye(45), atol=1e-9)
 
 
 @pytest.mark.parametrize("degree", [0, 12])

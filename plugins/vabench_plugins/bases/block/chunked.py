@@ -27,8 +27,12 @@ class ChunkedBasis(Basis):
         """
 
     def __call__(self, points: Array) -> Array:
+        return self.weighted(points, None)
+
+    def weighted(self, points: Array, weights: Array | None) -> Array:
+        """The (K, N) values, each row times its weight."""
         U = np.empty((self.size, len(points)), self._dtype(points))
-        for rows, chunk in self.chunks(points):
+        for rows, chunk in self.chunks(points, weights):
             U[:, rows] = chunk if self.mixing is None else self.mixing @ chunk
         return U.T
 

@@ -37,7 +37,7 @@ def middle(points: Array) -> Array:
 
 
 def remoteness(points: Array) -> Array:
-    """Each point's distance from the middle, over the usual one, along the axis where it is most."""
+    """Each point's distance from the middle over the usual distance, on its worst axis."""
     found = np.zeros(len(points))
     for x in points.T:
         distances = np.abs(x - middle(x))

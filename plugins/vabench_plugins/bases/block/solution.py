@@ -29,7 +29,7 @@ def weighted(values: Array, weights: Array) -> Array:
 
 
 def projected(targets: Array, Q: Array) -> Array:
-    """The (k, N) coefficients of the (k, M) targets. A second round removes the first's rounding."""
+    """The (k, N) coefficients of the (k, M) targets. A second round removes rounding."""
     coefficients = (targets.conj() @ Q).conj() / len(Q)
     residuals = (targets.T - Q @ coefficients.T).T
     return np.asarray(coefficients + (residuals.conj() @ Q).conj() / len(Q))

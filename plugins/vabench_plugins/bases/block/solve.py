@@ -3,15 +3,19 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from vabench import Basis, Breakdown, Shape
 from vabench.toolkit import Array
+from vabench_plugins.bases.block.chunked import ChunkedBasis
 from vabench_plugins.bases.block.full.recurrence import fit_in_doubles, fit_in_limbs
 from vabench_plugins.bases.block.full.samples import USUAL_LIMBS
+from vabench_plugins.bases.block.remote import ShortSolver, with_remote_rows
+from vabench_plugins.bases.block.rows import middle
 from vabench_plugins.bases.block.short.fit import fit_by_short
-from vabench_plugins.bases.block.short.layout import block_layout
+from vabench_plugins.bases.block.short.layout import BlockLayout, block_layout
 from vabench_plugins.bases.block.solution import BlockSolution, Unsafe, power_of_two, weighted
 from vabench_plugins.bases.block.subset import from_subset
 from vabench_plugins.bases.ordering import recurrence_order
@@ -20,6 +24,7 @@ KEPT_ENTRIES = 2**23  # A Q of up to 64 MB is kept, which spares the metrics a r
 # Past 640 MB for two blocks, the short recurrence runs on a subset of the points.
 HELD_ENTRIES = 5 * 2**24
 LEAST_SUBSET = 10  # Points in a subset, for each polynomial.
+_SHORT_SUBSET_DIVISOR = 5  # The subset then takes a fifth of that.
 _SUBSET_ENTRIES = 2**20  # A subset with fewer values than this would save no time.
 # A subset's residuals are in doubles, which resolve weights that differ by up to this factor.
 _WEIGHT_RANGE = 1e14
@@ -115,11 +120,20 @@ def by_blocks(
         recurrence_order(indices)  # It refuses a space that has no whole degrees, such as a cross.
     if layout is None or np.iscomplexobj(points):
         return by_full(points, indices, weights, values, keep)
-    (M, N), most = (len(points), len(indices)), HELD_ENTRIES // layout.held_rows
-    count = None if keep or max(most, 2 * LEAST_SUBSET * N) >= M else max(most // 5, LEAST_SUBSET * N)
+    short = partial(_by_short, layout)
     with suppress(Unsafe):
-        return fit_by_short(points, layout, weights, values, keep, count)
-    return _in_limbs(points, indices, weights, values, keep)
+        return short(points, weights, values, keep)
+    return _in_limbs(points, indices, weights, values, keep, None if keep else short)
+
+
+def _by_short(
+    layout: BlockLayout, points: Array, weights: Array, values: Array, keep: bool
+) -> BlockSolution:
+    """Two blocks are held for all the points if there is room, and otherwise for a subset."""
+    most, least = HELD_ENTRIES // layout.held_rows, LEAST_SUBSET * len(layout.indices)
+    is_large = not keep and len(points) > max(most, 2 * least)
+    count = max(most // _SHORT_SUBSET_DIVISOR, least) if is_large else None
+    return fit_by_short(points, layout, weights, values, keep, count)
 
 
 def by_full(
@@ -132,23 +146,32 @@ def by_full(
 
 
 def _in_limbs(
-    points: Array, indices: Array, weights: Array, values: Array, keep: bool
+    points: Array,
+    indices: Array,
+    weights: Array,
+    values: Array,
+    keep: bool,
+    short: ShortSolver | None = None,
 ) -> BlockSolution:
     """Limbs are held for all the points if they are few, and otherwise for a subset."""
 
-    def build(some: Array, their_weights: Array) -> Basis:
+    def build(some: Array, their_weights: Array) -> ChunkedBasis:
         return fit_in_limbs(some, indices, their_weights, np.empty((0, len(some)))).basis
 
     M, N, sizes = len(points), len(indices), np.abs(weights[weights != 0])
     count = max(_SUBSET_ENTRIES // N, LEAST_SUBSET * N)
-    is_large = M * N > KEPT_ENTRIES and 2 * count < M
-    if is_large and sizes.max() / _WEIGHT_RANGE <= np.median(sizes):
-        with suppress(Unsafe, Breakdown):  # The other points may yet determine the polynomial.
-            targets = weighted(values, weights)
-            basis, coefficients = from_subset(build, count, points, weights, targets)
-            Q = np.empty((N, M), points.dtype).T if keep else None
-            if Q is not None:
-                for rows, U in basis.chunks(points, weights):
-                    Q[rows] = (basis.mixing @ U).T
-            return BlockSolution(basis, coefficients, Q, "full", basis.bits)
-    return fit_in_limbs(points, indices, weights, values)
+    is_large = M * N > KEPT_ENTRIES and 2 * count < len(sizes)
+    if not is_large or sizes.max() / _WEIGHT_RANGE > middle(sizes):
+        return fit_in_limbs(points, indices, weights, values)
+    try:
+        found = None
+        if short is not None:
+            with suppress(Unsafe):
+                found = with_remote_rows(short, build, count, points, weights, values)
+        basis, coefficients = found or from_subset(
+            build, count, points, weights, weighted(values, weights)
+        )
+    except (Unsafe, Breakdown):  # The other points may yet determine the polynomial.
+        return fit_in_limbs(points, indices, weights, values)
+    Q = basis.weighted(points, weights) if keep else None
+    return BlockSolution(basis, coefficients, Q, "full", basis.bits)

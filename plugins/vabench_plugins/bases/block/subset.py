@@ -16,7 +16,7 @@ from vabench_plugins.bases.block.threads import sharing
 
 _RESIDUAL_SHARE = 1e-12  # An error this far below the residual is not worth another pass.
 _ROUNDING = 8 * EPS  # Nor is one this far below the values.
-_GRAM_CONDITION = 1e3  # Up to this, mixing a basis costs it less than two digits.
+GRAM_CONDITION = 1e3  # Up to this, mixing a basis costs it less than two digits.
 _ROUNDS = 8
 _REMOTE_SHARE, _ADDED_SHARE = 1 / 8, 1 / 4  # Of a subset: its remote rows, and those of each round.
 
@@ -37,6 +37,31 @@ class Estimate:
         """Whether refining is pointless, for targets of these RMS sizes."""
         tolerated = np.maximum(_ROUNDING * sizes, _RESIDUAL_SHARE * self.residuals)
         return not (self.errors > tolerated).any()
+
+
+@dataclass(frozen=True, eq=False)
+class RowSubset:
+    """Some ``rows``, and for how many rows each one stands."""
+
+    rows: Array
+    shares: Array
+
+    def weights(self, all_weights: Array) -> Array:
+        """Those with which its mean squares are about the same as on all the rows."""
+        scales = np.sqrt(self.shares * len(self.rows) / len(all_weights))
+        return np.asarray(all_weights[self.rows] * scales)
+
+    def with_largest(self, sizes: Array, count: int) -> "RowSubset":
+        """With the ``count`` rows of the largest sizes, each of which stands for itself."""
+        added = np.argpartition(sizes, -count)[-count:]
+        kept = ~np.isin(self.rows, added)
+        return RowSubset(np.r_[self.rows[kept], added], np.r_[self.shares[kept], np.ones(count)])
+
+
+def first_subset(points: Array, weights: Array, count: int) -> RowSubset:
+    """About ``count`` rows that stand for all, and the most remote ones."""
+    drawn = RowSubset(*representatives(points.T.real, weights, count))
+    return drawn.with_largest(remoteness(points) * (weights != 0), int(_REMOTE_SHARE * count))
 
 
 def root_mean_squares(targets: Array) -> Array:
@@ -91,20 +116,16 @@ def from_subset(
     it so. If it is far from that, the rows where it is largest join the subset; and if that does
     not help, the subset is ``Unsafe``.
     """
-    rows, shares = representatives(points.T.real, weights, count)
-    peaks, added = remoteness(points) * (weights != 0), int(_REMOTE_SHARE * count)
+    subset = first_subset(points, weights, count)
     for _ in range(_ROUNDS):
-        worst = np.argpartition(np.nan_to_num(peaks, nan=np.inf), -added)[-added:]
-        others = ~np.isin(rows, worst)
-        rows, shares = np.r_[rows[others], worst], np.r_[shares[others], np.ones(added)]
-        basis = build(points[rows], weights[rows] * np.sqrt(shares * len(rows) / len(points)))
+        basis = build(points[subset.rows], subset.weights(weights))
         # The unmixed polynomials do not carry the size of the weights.
         unit = 1.0 if basis.mixing is None else abs(basis.mixing[0, 0])
         G, projections, peaks = _inner_products(basis, points, unit * weights, targets)
         least, greatest = np.linalg.eigvalsh(G)[[0, -1]] if np.isfinite(G).all() else (0, 1)
-        if greatest <= _GRAM_CONDITION * least:
+        if greatest <= GRAM_CONDITION * least:
             break
-        added = int(_ADDED_SHARE * count)
+        subset = subset.with_largest(np.nan_to_num(peaks, nan=np.inf), int(_ADDED_SHARE * count))
     else:
         raise Unsafe
     mixing = linalg.solve_triangular(np.linalg.cholesky(G), np.eye(len(G)), lower=True)

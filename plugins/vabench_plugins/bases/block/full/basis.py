@@ -17,7 +17,6 @@ from vabench_plugins.bases.block.full.replay import (
     MOST_BITS,
     DoubleReplay,
     LimbReplay,
-    replay_twice,
     whole_limbs,
 )
 from vabench_plugins.bases.block.full.steps import (
@@ -100,7 +99,9 @@ class FullBasis(ChunkedBasis):
         slopes, U = np.diag(1 / self.scale), recorder.one
         for step in self.steps:
             candidates = [
-                U[rows] if axis == NO_AXIS else recorder.multiply(U[rows], self.centre, slopes[axis])
+                U[rows]
+                if axis == NO_AXIS
+                else recorder.multiply(U[rows], self.centre, slopes[axis])
                 for axis, _, rows in step.candidates.by_axis
             ]
             new = recorder.combine(step.T, np.concatenate([U[: step.reach], *candidates]))
@@ -108,20 +109,17 @@ class FullBasis(ChunkedBasis):
         return U if self.mixing is None else recorder.combine(self.mixing, U)
 
     def _values(self, points: Array, order: tuple[int, ...]) -> Array:
-        """The (N, m) values or derivatives: in doubles where two replays agree, else in limbs."""
+        """The (N, m) values or derivatives. A point that lacks bits is replayed with more."""
         with np.errstate(invalid="ignore"):  # A point that is not finite gets NaN.
             scaled = scaled_points(points, self.centre, self.scale)
-        columns = scaled.for_derivative(order)
-        U = self._empty(columns)
         if self.bits == DOUBLE_BITS:
-            replay = DoubleReplay(columns, U)
+            replay = DoubleReplay(scaled, U := self._empty(scaled))
             for step in self.steps:
                 replay.advance(step)
             return U[: self.size]
-        agree = replay_twice(self.steps, columns, U)[-len(points) :]
-        U = U[: self.size, -len(points) :]
-        left = np.flatnonzero(~agree & np.isfinite(scaled.X).all(axis=0))
-        bits = self.bits if self.bits < 2 * _MIDDLE_BITS else _MIDDLE_BITS
+        U = np.full((self.size, len(points)), np.nan, scaled.X.dtype)
+        left = np.flatnonzero(np.isfinite(scaled.X).all(axis=0))
+        bits = self.bits if self.bits <= _MIDDLE_BITS + LIMB_BITS else _MIDDLE_BITS
         while len(left):
             U[:, left], needed = self._in_limbs(scaled.part(left), order, bits)
             if bits < self.bits:  # Errors alone may have overflowed.
@@ -132,7 +130,8 @@ class FullBasis(ChunkedBasis):
                 break
             more = self.bits if bits < self.bits else np.fmax(1.5 * bits, needed.max())
             bits = whole_limbs(min(more, MOST_BITS))
-        if (np.isnan(U[-1]) & np.isfinite(points).all(axis=1)).any():
+        overflowed = np.isnan(U[-1]) & np.isfinite(points).all(axis=1)
+        if overflowed.any() and np.geterr()["over"] != "ignore":
             _warn("the basis overflows at points that lie too far from the samples")
         return U
 

@@ -21,10 +21,10 @@ from vabench_plugins.bases.block.full.steps import (
     as_slice,
     unmultiplied,
 )
+from vabench_plugins.bases.block.subset import GRAM_CONDITION
 from vabench_plugins.bases.normalization import degenerate
 from vabench_plugins.solvers.householder import absorb, triangular_factor
 
-GRAM_CONDITION = 1e3  # Up to this κ(G), orthonormalizing in doubles costs less than two digits.
 _CHUNK_ENTRIES = 2**17
 # A Gram matrix squares the cancellation. Below this share of its size, QR finds the directions.
 _LEAST_SQUARE = 1e-9
@@ -57,10 +57,11 @@ class Orthogonalization:
 
     def add(self, plan: BlockPlan) -> None:
         """Make a block, and transform it again until it is nearly orthonormal."""
-        projections = self._projections(plan)
+        again = plan.again()
+        plan, projections = self._first_projections(plan)
         for _ in range(_MOST_TRANSFORMS):
             self._advance(plan, projections)
-            plan = plan.again()
+            plan = again
             self._measure(plan.start, plan.stop)
             projections = [self._own_projection(plan, group) for group in plan.groups]
             if all(map(_is_nearly_orthonormal, projections)):
@@ -93,12 +94,33 @@ class Orthogonalization:
             V = self._V[:, rows]
             yield V, candidates.values(self._samples.points.part(rows), V)
 
+    def _first_projections(self, plan: BlockPlan) -> tuple[BlockPlan, list[_Projection]]:
+        """Those on the recent polynomials alone, if that will leave the block nearly orthogonal.
+
+        At real points the candidates overlap older ones only as much as the recent ones do. This
+        saves most of the work in limbs (compare Simon's partial reorthogonalization, 1984).
+        """
+        if plan.recent and isinstance(self._samples, LimbSampleValues) and np.isrealobj(self._V):
+            parents = int(plan.candidates.parents.min())
+            lost = np.linalg.norm(self._G[parents : plan.start, :parents], axis=1).max()
+            shorter = plan.on_recent()
+            (found,) = self._projections(shorter)
+            least = np.linalg.eigvalsh(found.rest)[plan.start - plan.stop]
+            if (
+                least
+                > _LEAST_SQUARE * found.size**2 + (lost * found.size / _NEARLY_ORTHONORMAL) ** 2
+            ):
+                return shorter, [found]
+        return plan, self._projections(plan)
+
     def _projections(self, plan: BlockPlan) -> list[_Projection]:
         M, reach = self._V.shape[1], plan.reach
         places = [as_slice(group.candidates) for group in plan.groups]
-        overlaps, grams = np.zeros(()), [np.zeros(())] * len(places)
+        first = min(int(group.below.min(initial=reach)) for group in plan.groups)
+        overlaps = np.zeros((len(plan.candidates), reach), self._V.dtype)
+        grams = [np.zeros(())] * len(places)
         for V, C in self._chunks(plan.candidates):
-            overlaps = overlaps + (C.conj() @ V[:reach].T).conj()
+            overlaps[:, first:] += (C.conj() @ V[first:reach].T).conj()
             parts = (C[rows] for rows in places)
             grams = [gram + A @ A.conj().T for gram, A in zip(grams, parts, strict=True)]
         return [
@@ -152,7 +174,7 @@ class Orthogonalization:
     def _directions(self, plan: BlockPlan, group: KeyGroup, projection: _Projection) -> Array:
         """W, whose rows are the dominant combinations of the rest, each of length 1.
 
-        If all the candidates are wanted W is triangular, which keeps lower degrees apart from higher.
+        If all the candidates are wanted W is triangular, which keeps the degrees apart.
         """
         wanted, count = group.members.stop - group.members.start, len(group.candidates)
         squares, vectors = np.linalg.eigh(projection.rest)

@@ -9,7 +9,7 @@ as of maximum degree, needs no keys: it grows along one axis at a time, and stay
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,11 +34,15 @@ class KeyGroup:
 
 @dataclass(frozen=True, eq=False)
 class BlockPlan:
-    """The polynomials from ``start`` on, in groups that do not depend on each other."""
+    """The polynomials from ``start`` on, in groups that do not depend on each other.
+
+    At real points, the candidates are orthogonal to all the polynomials before ``recent``.
+    """
 
     start: int
     groups: list[KeyGroup]
     candidates: Candidates
+    recent: int = 0
 
     @property
     def stop(self) -> int:
@@ -48,6 +52,11 @@ class BlockPlan:
     def reach(self) -> int:
         """How many of the earlier polynomials it needs."""
         return 1 + max(int(group.below.max(initial=-1)) for group in self.groups)
+
+    def on_recent(self) -> "BlockPlan":
+        """The plan that leaves those out."""
+        groups = [replace(g, below=g.below[self.recent :]) for g in self.groups]
+        return replace(self, groups=groups)
 
     def again(self) -> "BlockPlan":
         """The plan that orthogonalizes the block once more: it is its own candidates."""
@@ -66,7 +75,16 @@ def block_plans(indices: Array) -> list[BlockPlan]:
     """The blocks that follow the constant, for the (N, d) indices of a lower set."""
     caps = indices.max(axis=0).tolist()
     is_box = len(indices) == math.prod(cap + 1 for cap in caps)
-    return list(_of_box(caps) if is_box else _by_keys(indices))
+    plans = list(_of_box(caps) if is_box else _by_keys(indices))
+    if any(len(plan.groups) > 1 or len(plan.groups[0].below) < plan.start for plan in plans):
+        return plans
+    # ⟨x·u, v⟩ = ⟨u, x·v⟩ = 0, if x·v comes before u. It does for v before the last parents of x.
+    last_parents: dict[int, int] = {}
+    for k, plan in enumerate(plans):
+        axis = int(plan.candidates.axes[0])
+        plans[k] = replace(plan, recent=last_parents.get(axis, 0))
+        last_parents[axis] = int(plan.candidates.parents.min())
+    return plans
 
 
 def _of_box(caps: list[int]) -> Iterator[BlockPlan]:

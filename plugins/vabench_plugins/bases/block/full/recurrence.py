@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import AccuracyWarning, Breakdown
-from vabench.toolkit import Array, row_chunks
+from vabench.toolkit import Array
 from vabench_plugins.bases.block.full.basis import FullBasis
 from vabench_plugins.bases.block.full.orthogonalization import Orthogonalization
 from vabench_plugins.bases.block.full.plan import block_plans
@@ -141,7 +141,9 @@ def _coefficients(built: _Built, values: Array) -> Array:
             break
         residuals = samples.subtract(in_limbs, unmixed)
         products = samples.inner_products(w * (w * residuals))
-        enough = max(_NEGLIGIBLE_CORRECTION * np.abs(w).min(), _ROUNDING * np.abs(w * residuals).max())
+        enough = max(
+            _NEGLIGIBLE_CORRECTION * np.abs(w).min(), _ROUNDING * np.abs(w * residuals).max()
+        )
     mixed = linalg.solve_triangular(built.basis.mixing, total.T, trans="T", lower=True)
     return np.asarray(mixed.T * sizes)
 
@@ -149,10 +151,9 @@ def _coefficients(built: _Built, values: Array) -> Array:
 def _orthonormal_values(built: _Built) -> Array:
     """Q (M, N) with the samples in their own order. It takes the place of V."""
     V = built.V
-    for rows in row_chunks(V.shape[1], len(V)):
-        V[:, rows] = built.mixing @ V[:, rows]
+    linalg.get_blas_funcs("trmm", (V,))(1, built.mixing.T, V.T, side=1, overwrite_b=True)
     places = np.full(V.shape[1], V.shape[1] - 1)  # A sample of weight zero takes a column of zeros.
     places[built.order] = np.arange(len(built.order))
     for row in V:
-        row[:] = row[places]
+        row[:] = row.take(places)
     return V.T

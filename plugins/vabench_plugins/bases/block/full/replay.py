@@ -17,8 +17,8 @@ DOUBLE_BITS = 53
 _WHOLE_BITS = 12  # Of the top limb, before the binary point. Larger values get more limbs.
 FEWEST_BITS = 4 * LIMB_BITS - _WHOLE_BITS
 MOST_BITS = 182 * LIMB_BITS - _WHOLE_BITS
-# Values that are right to this many bits are taken as they are: about 100 rounding errors.
-ACCEPTED_BITS = 45
+# Values that are right to this many bits are taken as they are: about 1e-13.
+ACCEPTED_BITS = 43
 _LARGEST_EXPONENT = 1020  # A value past 2 to this power has overflowed.
 _RESCALED_BITS = 200  # Errors past 2 to this power are scaled down, so that they cannot overflow.
 _OTHER_START = 0.7390851332151607  # Any number with many digits changes every rounding error.
@@ -31,7 +31,7 @@ def whole_limbs(bits: float) -> int:
 
 
 class RelativeErrors:
-    """The binary logarithm of the worst relative error so far, at each point and after each step."""
+    """For each step and each point, the binary logarithm of the worst relative error so far."""
 
     def __init__(self) -> None:
         self._starts = [-1]
@@ -39,7 +39,7 @@ class RelativeErrors:
         self.history = [np.full(1, -np.inf)]
 
     def add(self, start: int, values: Array, errors: Array, exponent: Array | int = 0) -> None:
-        """Count new values whose errors are ``errors`` × 2^exponent, and forget what they replace."""
+        """Count new values, with errors of ``errors`` × 2^exponent, in place of any old ones."""
         while self._starts[-1] >= start:
             del self._starts[-1], self._sizes[-1], self.history[-1]
         size = np.maximum(self._sizes[-1], np.abs(values).max(axis=0))
@@ -51,13 +51,11 @@ class RelativeErrors:
 
 
 class DoubleReplay:
-    """Fills U with the values at the points, times their weights, in doubles."""
+    """Fills U with the values at the points, in doubles. The first polynomial is ``constant``."""
 
-    bits = DOUBLE_BITS
-
-    def __init__(self, points: ScaledPoints, U: Array, weights: Array | float = 1.0) -> None:
+    def __init__(self, points: ScaledPoints, U: Array, constant: float = 1.0) -> None:
         self._points, self._U = points, U
-        U[0] = points.one * weights
+        U[0] = constant
 
     def advance(self, step: RecurrenceStep) -> Array:
         """Take a step, and return its values."""
@@ -66,8 +64,9 @@ class DoubleReplay:
         return new
 
 
-def replay_twice(steps: Sequence[RecurrenceStep], points: ScaledPoints, U: Array) -> Array:
-    """Fill U in doubles, and say at which points a replay with other rounding errors agrees."""
+def doubles_suffice(steps: Sequence[RecurrenceStep], points: ScaledPoints, size: int) -> bool:
+    """Whether two replays in doubles, with different rounding errors, agree at all the points."""
+    U = np.empty((size, points.X.shape[1]), points.X.dtype)
     first, second = DoubleReplay(points, U), DoubleReplay(points, np.empty_like(U), _OTHER_START)
     errors = RelativeErrors()
     with np.errstate(over="ignore", invalid="ignore"):  # Such a point does not agree.
@@ -75,11 +74,11 @@ def replay_twice(steps: Sequence[RecurrenceStep], points: ScaledPoints, U: Array
             values, others = first.advance(step), second.advance(step)
             others *= 1 / _OTHER_START
             errors.add(step.start, values, np.subtract(others, values, out=others))
-    return np.broadcast_to(errors.history[-1] <= -ACCEPTED_BITS, U.shape[1])
+    return bool((errors.history[-1] <= -ACCEPTED_BITS).all())
 
 
 class LimbReplay:
-    """Fills U likewise, from values that are carried to ``bits`` binary places.
+    """Fills U with the values times any ``weights``, from limbs with ``bits`` binary places.
 
     Beside them, the same steps run in doubles on made-up rounding errors of one unit each. How far
     those grow tells how many bits each point needs. Values past the range of a double become NaN.
@@ -108,7 +107,7 @@ class LimbReplay:
             earlier, own = step.factors
             terms: list[limbs.Term] = [(own, self._candidates(step), np.matmul)]
             if step.reach:
-                terms.append((earlier, self.limbs[:, : step.reach], np.matmul))
+                terms.append((earlier, self.limbs[:, step.earlier], np.matmul))
             new = self._within_range(limbs.product(terms))
             self.limbs = limbs.padded(self.limbs, len(new))
             self.limbs[: len(new), step.start : step.stop] = new

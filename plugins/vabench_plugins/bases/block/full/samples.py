@@ -12,7 +12,7 @@ from vabench_plugins.bases.block.full.replay import (
     FEWEST_BITS,
     MOST_BITS,
     LimbReplay,
-    replay_twice,
+    doubles_suffice,
     whole_limbs,
 )
 from vabench_plugins.bases.block.full.steps import RecurrenceStep, ScaledPoints
@@ -56,7 +56,7 @@ class SampleValues:
         sizes = sum(np.abs(row) ** 2 for row in self.V)
         largest = np.argsort(sizes)[-_CHECKED_IN_DOUBLES:]
         rows = np.union1d(largest, np.arange(len(largest)))
-        return bool(replay_twice(self.steps, self.points.part(rows), self.V[:, rows]).all())
+        return doubles_suffice(self.steps, self.points.part(rows), len(self.V))
 
 
 class LimbSampleValues(SampleValues):

@@ -130,19 +130,25 @@ class RecurrenceStep:
     def reach(self) -> int:
         return int(self.T.shape[1]) - len(self.candidates)
 
+    @cached_property
+    def earlier(self) -> slice:
+        """The rows of U that it reads, without the leading ones that T multiplies by zero."""
+        used = np.flatnonzero(self.T[:, : self.reach].any(axis=0))
+        return slice(int(used[0]) if len(used) else 0, self.reach)
+
     def values(self, points: ScaledPoints, U: Array) -> Array:
         """The new polynomials in doubles."""
         # For a single candidate, dot is far faster than matmul.
         new = np.dot(self.T[:, self.reach :], self.candidates.values(points, U))
         if self.reach:
-            new += self.T[:, : self.reach] @ U[: self.reach]
+            new += self.T[:, self.earlier] @ U[self.earlier]
         return np.asarray(new)
 
     @cached_property
     def factors(self) -> tuple[limbs.Factor, limbs.Factor]:
         """T in limbs: the part for the earlier polynomials, and that for the candidates."""
-        whole = limbs.matrix_factor(self.T)
-        earlier, own = np.split(whole.limbs, [self.reach], axis=2)
+        whole = limbs.matrix_factor(self.T[:, self.earlier.start :])
+        earlier, own = np.split(whole.limbs, [-len(self.candidates)], axis=2)
         return limbs.Factor(earlier, whole.lowest), limbs.Factor(own, whole.lowest)
 
     @cached_property

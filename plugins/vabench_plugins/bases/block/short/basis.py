@@ -13,9 +13,9 @@ from vabench_plugins.bases.block.full.basis import FullBasis
 from vabench_plugins.bases.block.full.replay import FEWEST_BITS
 from vabench_plugins.bases.block.full.steps import Candidates, RecurrenceStep, unmultiplied
 from vabench_plugins.bases.block.tiles import (
+    aligned_empty,
     chunk_length,
     multiply,
-    aligned_empty,
     unbuffered,
     write_candidates,
 )

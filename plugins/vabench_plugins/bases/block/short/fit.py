@@ -78,7 +78,7 @@ def _errors(fit: _ShortFit, layout: BlockLayout, M: int) -> Array:
 
 
 def _unweighting(points: Array, weights: Array, probe: Array) -> float:
-    """One over the weight, where the basis is large: as the probe shows, or at an outermost point."""
+    """One over the weight where the basis is large: by the probe, or at an outermost point."""
     if weights.min() == weights.max():
         return float(1 / abs(weights[0]))
     points, probe, weights = (np.compress(weights != 0, A, 0) for A in (points, probe, weights))
@@ -87,7 +87,9 @@ def _unweighting(points: Array, weights: Array, probe: Array) -> float:
     return float(np.abs(sizes / weights).max())
 
 
-def _fit(points: Array, layout: BlockLayout, weights: Array, targets: Array, keep: bool) -> _ShortFit:
+def _fit(
+    points: Array, layout: BlockLayout, weights: Array, targets: Array, keep: bool
+) -> _ShortFit:
     basis, first = _start(points, layout, weights)
     Q = np.empty((len(layout.indices), len(points))) if keep else None
     carried = targets if len(targets) <= _MOST_CARRIED else targets[:0]

@@ -9,9 +9,9 @@ from vabench.toolkit import Array
 from vabench_plugins.bases.block.tiles import (
     TILE,
     InnerProducts,
+    aligned_empty,
     chunk_length,
     multiply,
-    aligned_empty,
     unbuffered,
     write_candidates,
 )
@@ -36,10 +36,10 @@ class Scratch(threading.local):
 class BlockPass:
     """Makes the block ``new`` and updates the ``carried`` rows, by the matrix ``step``.
 
-    Its inputs are the carried rows, the ``earlier`` blocks and the last one's multiples. Without a step,
-    ``new`` is given. If ``new`` has no columns, it is not stored. Called on a span of the points, a
-    pass returns the inner products with the new block: of its multiples by the first ``count`` rows
-    of Z, of itself, and of the carried rows.
+    Its inputs are the carried rows, the ``earlier`` blocks and the last one's multiples. Without a
+    step, ``new`` is given. If ``new`` has no columns, it is not stored. Called on a span of the
+    points, a pass returns the inner products with the new block: of its multiples by the first
+    ``count`` rows of Z, of itself, and of the carried rows.
     """
 
     Z: Array

@@ -123,7 +123,9 @@ class _Directions:
     """Follows the recurrence on a few representative points, to choose each next block."""
 
     def __init__(self, Z: Array, weights: Array, widest: int) -> None:
-        self._rows, shares = representatives(Z, weights, max(_LEAST_POINTS, _POINTS_FOR_EACH * widest))
+        self._rows, shares = representatives(
+            Z, weights, max(_LEAST_POINTS, _POINTS_FOR_EACH * widest)
+        )
         self._scale, self._Z = np.sqrt(shares / Z.shape[1]), Z[:, self._rows]
         self._behind = np.empty((0, len(self._rows)))
         self._spread = np.empty((len(Z), 0, 1))
