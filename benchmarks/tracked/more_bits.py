@@ -1,57 +1,55 @@
-"""va-block on samples where double precision is not enough: 600 in a square, and one far away."""
+"""va-block where double precision is not enough: on 1,000 samples in [0, 1], and one at 10."""
 
 import math
-
-import numpy as np
+import tempfile
+from typing import Any
 
 import vabench
 
-_DEGREE, _SAMPLES, _FAR_POINT = 12, 600, (999, 999)
-_FLOOR, _CEILING, _BREAKDOWN = 1e-12, 1e6, 1e20  # As in the suite.
+from .methods import _suite
+
+_PROBLEM = {
+    "domains": "region('x <= 1 or x >= 10', [0], [10])",
+    "samplers": "outliers(spread=1)",
+    "functions": "expr('sin(x)')",
+    "degrees": 30,
+    "samples": 1001,
+    "metrics": "forward-error",
+}
+Row = dict[str, Any]
 
 
 class MoreBits:
-    params = (["va-block"], ["2D far sample"])
+    params = (["va-block"], ["1D far sample"])
     param_names = ("method", "problem")
     version = "1"
     timeout = 300
-    rounds = 1
-    repeat = (3, 7, 1.0)
-    warmup_time = 0
 
-    def setup(self, method: str, problem: str) -> None:
-        if method not in vabench.names("method"):
-            raise NotImplementedError("this commit lacks the method")
-        self.method = vabench.create("method", method)
-        self.points = np.random.default_rng(0).random((_SAMPLES, 2))
-        self.points[-1] = _FAR_POINT
-        self.values = np.abs(np.sin(3 * self.points.sum(axis=1)))
-        self.space = vabench.IndexSet(vabench.create("space", "total").indices(2, _DEGREE), _DEGREE)
+    def setup_cache(self) -> Row:
+        if "outliers" not in vabench.names("sampler"):
+            return {}
+        with tempfile.TemporaryDirectory() as out:
+            rows = vabench.run(methods="va-block", no_report=True, out=out, **_PROBLEM)
+        return rows.to_dict("records")[0]
 
-    def _fit(self) -> "vabench.Fit | None":
-        try:
-            return self.method.fit(vabench.Problem(self.points, self.values, self.space))
-        except vabench.Breakdown:
-            return None
+    def setup(self, row: Row, method: str, problem: str) -> None:
+        if not row:
+            raise NotImplementedError("this commit lacks the sampler")
 
-    def time_fit(self, method: str, problem: str) -> None:
-        self._fit()
+    def track_forward_error(self, row: Row, method: str, problem: str) -> float:
+        return _suite.tracked(row, "forward_error")
 
-    time_fit.pretty_name = "Time to fit, with a far sample"
-
-    def track_forward_error(self, method: str, problem: str) -> float:
-        """The exact least-squares polynomial passes through so far a sample, to over 50 digits."""
-        if (fit := self._fit()) is None:
-            return _BREAKDOWN
-        error = abs(fit(self.points[-1:])[0] - self.values[-1])
-        return float(np.clip(np.nan_to_num(error, nan=_CEILING), _FLOOR, _CEILING))
-
-    track_forward_error.pretty_name = "Distance from the exact polynomial, at a far sample"
+    track_forward_error.pretty_name = "Distance from the exact polynomial, with a far sample"
     track_forward_error.unit = "error"
 
-    def track_bits(self, method: str, problem: str) -> float:
-        fit = self._fit()
-        return float((fit.info or {}).get("bits", math.nan)) if fit else math.nan
+    def track_bits(self, row: Row, method: str, problem: str) -> float:
+        return float(row.get("bits", math.nan))
 
-    track_bits.pretty_name = "Bits that the basis needs, with a far sample"
+    track_bits.pretty_name = "Bits of the basis, with a far sample"
     track_bits.unit = "bits"
+
+    def track_fit_seconds(self, row: Row, method: str, problem: str) -> float:
+        return float(row["fit_cpu_seconds"])
+
+    track_fit_seconds.pretty_name = "Processor time to fit, with a far sample"
+    track_fit_seconds.unit = "seconds"

@@ -66,7 +66,8 @@ def test_gates_and_dashboard(page):
     Path(".asv-machine.json").write_text(json.dumps(other))
     commit(VA, "# A full solve", "# One full solve")
     assert "Dashboard: " in run("vabench history --bench track_error")
-    assert "Benchmarking" not in run("vabench history --bench track_error")
+    again = run("vabench history --bench track_error --fail-on-regression")
+    assert again.startswith("Nothing changed")
 
     assert [path.name for path in clone.glob(".asv/results/*/")] == [platform.node()]
     assert json.loads(Path(".asv-machine.json").read_text())["elsewhere"] == other["elsewhere"]
@@ -81,13 +82,18 @@ def test_gates_and_dashboard(page):
     methods = [name for name in vabench.names("method") if name != "qr"]  # That needs an option.
     with dashboard_server(offline_copy(clone / ".asv" / "html"), 0) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        graph = "#methods.Quality.track_error?p-problem=%272D%20ellipse%27&y-axis-scale=log"
-        graph += "&branch=feature" + "".join(f"&p-method=%27{method}%27" for method in methods)
+        graph = (
+            "index.html#methods.Quality.track_error?p-problem=%272D%20ellipse%27&y-axis-scale=log"
+        )
+        graph += "".join(f"&p-method=%27{method}%27" for method in methods)
         page.goto(f"http://127.0.0.1:{server.server_port}/{graph}")
         series = "$('#main-graph').data('plot')?.getData()"
         page.wait_for_function(f"{series}?.length > 0")
         lines = page.evaluate(f"{series}.map(s => [s.label, s.data.filter(p => p[1] > 0).length])")
-        page.screenshot(path="dashboard.png")
+        page.goto(f"http://127.0.0.1:{server.server_port}/")
+        page.locator("figure a").nth(4).click()  # The second method, on the second problem.
+        page.wait_for_function(f"window.$ && {series}?.length == 1")
+        assert page.locator("#log-scale.active").count() == 1
         server.shutdown()
     for method in methods:
         (count,) = (count for label, count in lines if f"method-{method};" in label)
@@ -97,6 +103,8 @@ def test_gates_and_dashboard(page):
     gate = "asv continuous --bench track_error HEAD~1 HEAD"
     commit(VA, "least_squares(Q, values)", "least_squares(Q, values.astype('float32'))")
     assert re.search(r"\+ .*track_error\('va', '1D", run(gate, code=1))
+    verdict = run("vabench history HEAD --bench track_error --fail-on-regression", code=1)
+    assert re.match(r"Regression in \w{8} change\n  va +1D", verdict)
     run("git reset -q --hard HEAD~1")
     commit(VA, "problem.weights", "problem.misspelt")
     assert "AttributeError" in run(f"{gate} --show-stderr", code=2)

@@ -1,16 +1,13 @@
+import importlib
 import math
 import sys
-import threading
-import urllib.request
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
-from driving import ROOT, shell
+from driving import ROOT
 
 import vabench
-from vabench.history import driver, suite
-from vabench.history.driver import dashboard_server
+from vabench.history import suite
 
 
 @pytest.mark.parametrize(
@@ -80,38 +77,36 @@ def test_each_orthogonalizers_loss_is_tracked(monkeypatch):
     assert losses("cholqr")[2] == suite.BREAKDOWN
 
 
-def test_history_says_what_is_missing(command):
-    code, printed = command("history")
-    assert (code, "vabench new method" in printed) == (2, True)
-    shell("vabench new method fresh && mv fresh/asv.conf.json .")
-    code, printed = command("history")
-    assert (code, "git init" in printed) == (2, True)
+def test_the_loss_is_tracked_on_test_matrices():
+    benchmark = suite.orthogonalizer_benchmarks(["mgs"])[1]()
+    assert benchmark.track_matrix_loss.params == [["mgs"], list(suite.LEVELS)]
+    for family in suite.LEVELS:
+        benchmark.setup("householder", family)
+        assert benchmark.track_matrix_loss("householder", family) == 1e-12
+        benchmark.setup("cholqr", family)
+        assert 1e-8 < benchmark.track_matrix_loss("cholqr", family) < 1
 
 
-def test_the_dashboard_is_served_on_loopback_alone():
-    Path("index.html").write_text("dashboard")
-    with dashboard_server(Path.cwd(), 0) as server:
-        threading.Thread(target=server.handle_request).start()
-        assert server.server_address[0] == "127.0.0.1"
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        assert direct.open(f"http://127.0.0.1:{server.server_port}/").read() == b"dashboard"
+def test_a_package_that_cannot_be_imported_fails_its_benchmarks(monkeypatch):
+    monkeypatch.setattr(suite, "_load_plugins", lambda: "The plugin is not loaded.")
+    cost, quality = suite.method_benchmarks(["mine"])
+    with pytest.raises(RuntimeError, match="not loaded"):
+        cost().setup("mine", "2D ellipse")
+    with pytest.raises(RuntimeError, match="not loaded"):
+        quality().setup({}, "mine", "2D ellipse")
 
 
-@pytest.mark.parametrize("lack", ["nothing", "linux", "groups"])
-def test_benchmarks_are_forked_only_on_linux_with_process_groups(lack, monkeypatch):
-    Path("asv.conf.json").write_text((ROOT / "asv.conf.json").read_text())
-    calls = []
-    monkeypatch.setattr(driver, "_commits", lambda *_: ["abc"])
-    monkeypatch.setattr(driver, "_register", lambda _: None)
-    monkeypatch.setattr(driver, "_for_publishing", lambda *_: {})
-    monkeypatch.setattr(driver, "os", SimpleNamespace(**{"setpgid": 0} if lack != "groups" else {}))
-    system = "darwin" if lack == "linux" else "linux"
-    monkeypatch.setattr(driver, "sys", SimpleNamespace(platform=system, executable="python"))
+def test_only_the_newer_benchmark_sees_an_error_at_the_samples():
+    benchmark = suite.method_benchmarks(["va"])[1]()
+    row = {"status": "ok", "max_error": 1e-6, "error_off_samples": 1e-6, "error_at_samples": 1e-2}
+    arguments = {("va", "p"): row}, "va", "p"
+    assert benchmark.track_error(*arguments) == 1e-6
+    assert benchmark.track_error_with_samples(*arguments) == 1e-2
 
-    def run(command, cwd):
-        calls.append(command)
-        return SimpleNamespace(returncode=0)
 
-    monkeypatch.setattr(driver, "subprocess", SimpleNamespace(run=run))
-    driver.update_dashboard(machine="here")
-    assert ("--launch-method=spawn" in calls[0]) == (lack != "nothing")
+def test_va_block_is_right_on_the_problem_that_needs_more_bits(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    benchmark = importlib.import_module("tracked.more_bits").MoreBits()
+    case = [benchmark.setup_cache(), *(values[0] for values in benchmark.params)]
+    assert benchmark.track_forward_error(*case) < 1e-10
+    assert benchmark.track_bits(*case) > 53

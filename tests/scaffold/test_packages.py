@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -21,3 +22,10 @@ def test_nothing_is_overwritten_or_misnamed(command, name):
     assert command("new", "method", name)[0] == 2
     assert [str(path) for path in Path().rglob("*")] == ["taken", "taken/README.md"]
     assert Path("taken/README.md").read_text() == "mine"
+
+
+def test_the_workflow_passes_actionlint(command):
+    if not shutil.which("actionlint"):
+        pytest.skip("actionlint is not on the PATH")
+    command("new", "method", "my-idea")
+    assert shell("actionlint my-idea/.github/workflows/history.yml") == ""

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from textwrap import dedent
 
 #: Called with the share of the work that is done, and what is going on.
 Progress = Callable[[float, str], None]
@@ -47,6 +48,7 @@ def failures_in(output: str) -> str:
         lines = [line for line in entry.splitlines() if line.strip()]
         # A table of results only repeats the word "failed".
         if _TROUBLE.search(entry) and "====" not in lines[0] and len(lines) > 1:
-            distinct.setdefault(lines[-1].strip(), lines)
+            # asv ends a traceback with a line of its own, which is the same for every cause.
+            distinct.setdefault("".join(lines[-2:]), lines)
     chosen = list(distinct.values())[:_MOST_FAILURES] or [output.splitlines()]
-    return "\n\n".join("\n".join(lines[-_MOST_LINES:]) for lines in chosen)
+    return "\n\n".join(dedent("\n".join(lines[-_MOST_LINES:])) for lines in chosen)

@@ -10,7 +10,9 @@ import os
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -55,6 +57,8 @@ def tracked(row: dict[str, Any], column: str) -> float:
     """A row's value in the form that asv can judge."""
     if row["status"] == "breakdown":
         return BREAKDOWN
+    if row["status"] == "skipped":  # Giving up a problem must not pass for unchanged, as NaN would.
+        return BREAKDOWN if column in ("max_error", OFF_SAMPLES) else math.nan
     if row["status"] != "ok":  # An exception fails `asv continuous`; a NaN would pass it.
         raise RuntimeError(f"{row['status']}: {row['message']}\n{row['traceback']}")
     value, (floor, ceiling) = row.get(column, math.nan), _RANGES[column]
@@ -84,10 +88,16 @@ def known(kind: str) -> list[str]:
 
 
 def _chosen(kind: str, names: Sequence[str] | None) -> list[str]:
-    if names is None:
-        return known(kind)
-    vabench.names("method")  # Loads the plugins once, before asv forks for each measurement.
-    return list(names)
+    _load_plugins()  # Once, before asv forks for each measurement.
+    return known(kind) if names is None else list(names)
+
+
+@cache
+def _load_plugins() -> str:
+    """Load them, and return the warnings about those that are broken."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        vabench.names("method")
+    return " ".join(str(w.message) for w in caught or () if "is not loaded" in str(w.message))
 
 
 def _can_build(kind: str, name: str) -> bool:
@@ -100,6 +110,8 @@ def _can_build(kind: str, name: str) -> bool:
 
 def _built(kind: str, name: str) -> Any:
     if not _can_build(kind, name):
+        if faults := _load_plugins():  # A skipped benchmark would pass for unchanged.
+            raise RuntimeError(faults)
         raise NotImplementedError(f"this commit lacks the {kind}")
     return vabench.create(kind, name)
 
@@ -194,41 +206,34 @@ class _Quality:
 
     def setup(self, rows: Rows, method: str, problem: str) -> None:
         if (method, problem) not in rows:
-            raise NotImplementedError("this commit lacks the method")
-
-    def _track(self, row: dict[str, Any], column: str) -> float:
-        return math.nan if row["status"] == "skipped" else tracked(row, column)
-
-    def _track_error(self, row: dict[str, Any], column: str) -> float:
-        # A method that gives up a problem must not pass for unchanged, as a NaN would.
-        return BREAKDOWN if row["status"] == "skipped" else tracked(row, column)
+            _built("method", method)  # It says why not.
 
     @_described("Largest error", unit="error")
     def track_error_with_samples(self, rows: Rows, method: str, problem: str) -> float:
         row = rows[method, problem]
         if row["status"] == "ok":  # In older releases max_error leaves out the samples.
             row = row | {"max_error": max(row["max_error"], row["error_at_samples"])}
-        return self._track_error(row, "max_error")
+        return tracked(row, "max_error")
 
     @_described("Largest error away from the samples", unit="error")
     def track_error(self, rows: Rows, method: str, problem: str) -> float:
-        return self._track_error(rows[method, problem], OFF_SAMPLES)
+        return tracked(rows[method, problem], OFF_SAMPLES)
 
     @_described("Distance from the exact polynomial", unit="error")
     def track_forward_error(self, rows: Rows, method: str, problem: str) -> float:
-        return self._track(rows[method, problem], "forward_error")
+        return tracked(rows[method, problem], "forward_error")
 
     @_described("Condition number", unit="condition number")
     def track_cond(self, rows: Rows, method: str, problem: str) -> float:
-        return self._track(rows[method, problem], "cond")
+        return tracked(rows[method, problem], "cond")
 
     @_described("Loss of orthogonality", unit="2-norm")
     def track_orthogonality_loss(self, rows: Rows, method: str, problem: str) -> float:
-        return self._track(rows[method, problem], "orthogonality_loss")
+        return tracked(rows[method, problem], "orthogonality_loss")
 
     @_described("Drift of the basis", unit="relative difference")
     def track_drift(self, rows: Rows, method: str, problem: str) -> float:
-        return self._track(rows[method, problem], "basis_drift")
+        return tracked(rows[method, problem], "basis_drift")
 
 
 def _graded(cond: float) -> Any:
@@ -270,8 +275,7 @@ class _OrthogonalizerQuality:
         defect = np.eye(Q.shape[1]) - Q.conj().T @ Q
         if not np.isfinite(defect).all():
             return BREAKDOWN
-        row = {"status": "ok", "orthogonality_loss": np.linalg.norm(defect, 2)}
-        return tracked(row, "orthogonality_loss")
+        return float(np.clip(np.linalg.norm(defect, 2), *_RANGES["orthogonality_loss"]))
 
 
 def orthogonalizer_benchmarks(orthogonalizers: Sequence[str] | None = None) -> tuple[type, type]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from textwrap import shorten
 
 from vabench.history.changes import Change
 from vabench.history.series import Reading, Series
@@ -46,11 +47,10 @@ class Verdict:
         return [(*key, changes) for key, changes in groups.items()]
 
     def headline(self) -> str:
-        newest = next(iter(self.subjects))[:HASH_LENGTH]
         if len(self.commits) < 2:
             measured = "Only one commit has" if self.commits else "No commit has"
             return f"{measured} results, so there is nothing to compare yet."
-        count = len(self.standing)
+        count, newest = len(self.standing), self.commits[-1][:HASH_LENGTH]
         if count == 1:
             text = f"1 regression stands at {newest}."
         elif count:
@@ -61,7 +61,19 @@ class Verdict:
             text = f"Nothing changed beyond rounding and noise, up to {newest}."
         if self.older:
             text += f" Not counted: {self.older:,} from before this range."
+        if gone := self._gone():
+            text += f" That commit has no result for {shorten(', '.join(gone), 80)}."
         return text
+
+    def _gone(self) -> list[str]:
+        """The methods whose results stop just before the last commit, where others go on."""
+        last, before = (
+            [each for each in self.series if each.readings[-1].commit == commit]
+            for commit in self.commits[:-3:-1]
+        )
+        measured = {each.benchmark["name"] for each in last}
+        stopped = {each.subject for each in before if each.benchmark["name"] in measured}
+        return sorted(stopped - {each.subject for each in last})
 
     def commit(self, commit: str) -> str:
         return f"{commit[:HASH_LENGTH]} {self.subjects[commit]}"
