@@ -4,11 +4,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from vabench.api.fit import fit
 from vabench.base.arrays import Array
-from vabench.base.errors import InputError
+from vabench.base.errors import AccuracyWarning, InputError
+from vabench.base.numbers import whole_number
 from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.fits.inputs import refuse_units
+from vabench.fits.measurements import measurements
+from vabench.registry import create
+from vabench.regression.checked import fit_measurements, warn_of
 
 try:
     from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
@@ -24,14 +27,32 @@ __all__ = ["PolynomialRegressor"]
 class PolynomialRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """Polynomial least squares in a basis that is stable on the training points.
 
-    The parameters are those of ``vabench.fit``; None is its default.
+    Parameters
+    ----------
+    degree : int, sequence of int or "auto", optional
+        A number, one for each column, or ``"auto"`` to choose by cross-validation.
+    method, space, seed : optional
+        As in ``vabench.fit``. None is its default.
 
     Attributes
     ----------
-    fit_ : the ``vabench.Fit``, for derivatives, monomials and standard errors.
-    degree_ : the degree that was given or chosen.
-    inputs_ : the columns that ``fit_`` takes. It leaves out any that is constant or a linear
-        combination of earlier ones, as the last of a set of one-hot columns is.
+    fit_ : vabench.Fit
+        For the summary, derivatives and standard errors.
+    degree_ : int or tuple of int
+        The degree that was given or chosen.
+    rank_ : int
+        The number of coefficients that the points determine. It is below that of the degree where
+        columns are related, as one-hot columns are, or a sine and a cosine.
+    inputs_ : ndarray
+        The columns that ``fit_`` takes. It leaves out any that is constant or a linear combination
+        of earlier ones, as the last of a set of one-hot columns is.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 1, 30)[:, None]
+    >>> model = PolynomialRegressor().fit(X, X[:, 0] ** 2)
+    >>> model.degree_, model.predict([[3]]).round(9).tolist()
+    (2, [9.0])
     """
 
     def __init__(
@@ -43,7 +64,22 @@ class PolynomialRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # t
         self.seed = seed
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Minimize Σ sample_weight·residual², as scikit-learn does: the weights are 1/σ²."""
+        """Minimize Σ sample_weight·residual².
+
+        Parameters
+        ----------
+        X : array_like
+            The (M, d) points.
+        y : array_like
+            The (M,) values, or (M, k) for k outputs.
+        sample_weight : array_like, optional
+            1/σ² for each point, as elsewhere in scikit-learn.
+
+        Returns
+        -------
+        PolynomialRegressor
+            Itself.
+        """
         refuse_units(X, "X")
         refuse_units(y, "y")
         X, y = validate_data(self, X, y, dtype=float, multi_output=True, y_numeric=True)
@@ -57,13 +93,33 @@ class PolynomialRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # t
         points: Any = X[:, self.inputs_]
         if hasattr(self, "feature_names_in_"):
             points = dict(zip(self.feature_names_in_[self.inputs_], points.T, strict=True))
-        self.fit_ = fit(points, y, degree, self.method, self.space, weights, seed=self.seed)
+        method = None if self.method is None else create("method", self.method)
+        space = None if self.space is None else create("space", self.space)
+        data, seed = (
+            measurements(points, y, weights, "raise"),
+            whole_number(self.seed, "seed", least=0),
+        )
+        self.fit_, remarks = fit_measurements(data, degree, method, space, seed, reduces=True)
+        # Related columns are everyday input here, so the rank is an attribute and no warning.
+        warn_of([remark for remark in remarks if remark.category is AccuracyWarning])
+        self.rank_ = (self.fit_.info or {}).get("rank", len(self.fit_.coefficients))
         self.degree_ = self.fit_.degree
         self._outputs = y.shape[1:]
         return self
 
     def predict(self, X: Any) -> Array:
-        """The polynomial's values, shaped as the training values were."""
+        """Evaluate the polynomial.
+
+        Parameters
+        ----------
+        X : array_like
+            The (K, d) points.
+
+        Returns
+        -------
+        ndarray
+            The values, shaped as the training values were.
+        """
         check_is_fitted(self)
         refuse_units(X, "X")
         X = validate_data(self, X, dtype=float, reset=False)

@@ -80,10 +80,10 @@ def test_a_wild_row_is_named(command, table):
     assert "Much of the residual comes from line 19." in command("fit", "m.csv")[1]
 
 
-def test_a_failed_check_falls_back_or_warns(command):
+def test_a_failed_check_warns(command):
     x = np.r_[np.linspace(0, 1, 200), 10]
     pd.DataFrame({"x": x, "y": np.sin(x)}).to_csv("far.csv", index=False)
-    assert "by legendre-box" in command("fit", "far.csv", "--degree=30")[1]
+    assert "Warning" not in command("fit", "far.csv", "--degree=30")[1]
     assert "Warning: The fit by va " in command("fit", "far.csv", "--degree=30", "--method=va")[1]
 
 

@@ -23,6 +23,8 @@ def test_everything_survives(method, values):
     loaded, swapped = vabench.load_fit("again.npz"), FRAME[["v", "u"]]
     for ask in "__call__", "gradient", "standard_error":
         np.testing.assert_allclose(getattr(loaded, ask)(swapped), getattr(fit, ask)(FRAME), 1e-10)
+    assert str(loaded.summary()) == str(fit.summary())
+    np.testing.assert_allclose(loaded.covariance(), fit.covariance(), 1e-10)
     assert (loaded.formula(), repr(loaded)) == (fit.formula(), repr(fit))
 
 
@@ -42,8 +44,10 @@ def test_format_1_gives_what_it_can_and_says_what_it_lacks(path):
         fit.standard_error([2, 3])
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("fits-v2/*.npz")), ids=lambda path: path.stem)
-def test_format_2_opens_whole(path):
+@pytest.mark.parametrize(
+    "path", sorted(FIXTURES.glob("fits-v[23]/*.npz")), ids=lambda p: p.parts[-2] + p.stem
+)
+def test_formats_2_and_3_open_whole(path):
     """Each holds 1 + uv² and u − v on a 5 × 5 grid, read twice, 0.1 above and 0.1 below."""
     fit = vabench.load_fit(path)
     assert fit({"v": 3, "u": 2}) == pytest.approx([19, -1])
@@ -53,7 +57,15 @@ def test_format_2_opens_whole(path):
     N = len(fit.coefficients) // len(getattr(fit.basis, "parts", [0]))
     variance = 2 * (fit.standard_error(u, v)[..., 0] ** 2).sum() / N
     assert variance == pytest.approx(0.5 / (50 - N))
+    summary = fit.summary()
+    assert summary.degrees_of_freedom.tolist() == [50 - N] * 2
+    assert summary.residual_std[0] ** 2 == pytest.approx(variance)
+    assert (summary.terms.standard_error > 0).all()
+    if path.parent.name == "fits-v2":
+        assert "R² is unknown, because the fit was saved in format 2" in str(summary)
+    else:
+        assert summary.r_squared[1] == pytest.approx(1 - 0.5 / 200.5)
 
 
-def test_there_are_fixtures_of_both_formats():
-    assert all(len(list(FIXTURES.glob(f"fits-v{version}/*.npz"))) >= 5 for version in (1, 2))
+def test_there_are_fixtures_of_every_format():
+    assert all(len(list(FIXTURES.glob(f"fits-v{version}/*.npz"))) >= 5 for version in (1, 2, 3))

@@ -133,8 +133,6 @@ def test_a_hole_in_one_output_costs_the_others_nothing():
     values = np.random.default_rng(1).normal(size=(30, 4))
     values[:9, 0] = values[:9, 3] = values[20:, 2] = np.nan
     fit = vabench.fit(FRAME, values, 2, nan_policy="omit")
-    with pytest.raises(vabench.InputError, match="Output 1 is masked or missing"):
-        vabench.fit(FRAME, values * [1, np.nan, 1, 1], 2, nan_policy="omit")
     for k, column in enumerate(values.T):
         alone = vabench.fit(FRAME[~np.isnan(column)], column[~np.isnan(column)], 2)
         np.testing.assert_allclose(fit(FRAME)[:, k], alone(FRAME), atol=1e-12)
@@ -150,3 +148,32 @@ def test_a_table_with_none_of_the_names_goes_by_position_with_a_warning():
     assert caught[0].filename == __file__
     with pytest.raises(vabench.InputError, match="no column 'y'"):
         fit(FRAME.set_axis(["b", "x"], axis=1))
+
+
+@pytest.mark.parametrize("length", [4, 9])
+@pytest.mark.parametrize("form", [lambda x: x, lambda x: {"x": x}, lambda x: x.expand_dims("d", 1)])
+def test_outputs_of_a_dataarray_are_matched_by_dimension(length, form):
+    x = np.linspace(0, 1, length)
+    lines = xr.DataArray(np.outer([1, 2, 3, 4], x), dims=("series", "x"), coords={"x": x})
+    assert vabench.fit(form(lines.x), lines, 1)(10) == pytest.approx([10, 20, 30, 40])
+
+
+@pytest.mark.parametrize("known", [0, 2])
+@pytest.mark.parametrize("degree", [2, "auto"])
+def test_an_output_with_too_few_values_is_named_and_stops_no_other(known, degree):
+    values = pd.DataFrame({"few": FRAME.x[:known], "whole": FRAME.x**2})
+    with pytest.warns(UserWarning, match="Output 'few': too few values"):
+        fit = vabench.fit(FRAME, values, degree, nan_policy="omit")
+    fit.save("fit.npz")
+    for each in fit, vabench.load_fit("fit.npz"):
+        assert each([2, 0]) == pytest.approx([np.nan, 4], nan_ok=True)
+        assert each.monomials()[2, 0] == pytest.approx([np.nan, 1], nan_ok=True)
+        assert each.summary().r_squared == pytest.approx([np.nan, 1], nan_ok=True)
+        assert np.isnan(each.standard_error([2, 0])).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("degree", [0, (1, 0)])
+def test_the_value_at_nan_is_nan_whatever_the_degree(degree):
+    fit, points = vabench.fit(FRAME, FRAME.x, degree), [[0.5, np.nan], [0.5, 0.5]]
+    for ask in fit, fit.standard_error, lambda at: fit.gradient(at)[:, 0]:
+        assert np.isnan(ask(points)).tolist() == [True, False]

@@ -22,7 +22,7 @@ def rng():
 
 
 def stated_fault(caught):
-    return float(re.search(r"off by (\S+)", str(caught[0].message))[1])
+    return float(re.search(r"off by ([^\s,]+)", str(caught[0].message))[1])
 
 
 def isolated_points():
@@ -161,11 +161,45 @@ def degenerate_points():
 def test_degenerate_points_get_one_message(shape):
     points = degenerate_points()[shape]
     messages = set()
-    for method in [None, *METHODS]:
+    for method in {None, *METHODS} - {"frame"}:
         with pytest.raises(vabench.Breakdown, match="cannot determine") as refusal:
             vabench.fit(points, np.ones(len(points)), 2, method)
         messages.add(str(refusal.value))
     assert len(messages) == 1
+
+
+@pytest.mark.parametrize("shape", ["circle", "two levels", "five points"])
+def test_a_method_that_truncates_needs_no_unique_polynomial(shape):
+    points = np.reshape(degenerate_points()[shape], (len(degenerate_points()[shape]), -1))
+    values, degree = rng().normal(size=len(points)), 4 if shape == "circle" else 2
+    powers = vabench.create("space", "total").indices(points.shape[1], degree)
+    A = np.prod(points[:, None, :] ** powers, axis=2)
+    fit = vabench.fit(points, values, degree, method="frame")
+    np.testing.assert_allclose(fit(points), A @ np.linalg.lstsq(A, values)[0], atol=1e-10)
+    assert fit.summary().degrees_of_freedom == len(A) - np.linalg.matrix_rank(A)
+
+
+@pytest.mark.parametrize("space", ["total", "hyperbolic-cross"])
+def test_naming_the_default_method_changes_nothing(space):
+    points = rng().random((80, 2))
+    named, unnamed = (vabench.fit(points, points[:, 0], 5, m, space) for m in ("va-block", None))
+    assert repr(named) == repr(unnamed)
+
+
+@pytest.mark.parametrize(("count", "degree"), [(70, 69), (50, 49), (90, 85)])
+@pytest.mark.parametrize("method", ["va-block", "legendre-box"])
+def test_a_fit_that_is_wrong_between_its_samples_says_by_how_much(count, degree, method):
+    x, between = np.linspace(-1, 1, count), np.linspace(-1, 1, 2001)
+    with pytest.warns(vabench.AccuracyWarning, match="Between its samples") as caught:
+        fit = vabench.fit(x, np.exp(x), degree, method)
+    assert stated_fault(caught) > np.abs(fit(between) - np.exp(between)).max() / 30
+
+
+def test_interpolation_at_good_points_raises_no_alarm():
+    x = np.cos(np.linspace(0, np.pi, 150))
+    assert vabench.fit(x, np.exp(x), 149)(0.123) == pytest.approx(np.exp(0.123), abs=1e-13)
+    z = np.exp(2j * np.pi * np.arange(70) / 70)
+    assert vabench.fit(z, np.exp(z), 69)(0.5j) == pytest.approx(np.exp(0.5j), abs=1e-13)
 
 
 def test_one_point_off_the_curve_is_enough():

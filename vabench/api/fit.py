@@ -1,13 +1,15 @@
-"""``vabench.fit``: one polynomial from arrays."""
+"""``vabench.fit``: one polynomial from arrays, or from what ``read_data`` gives."""
 
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from vabench.base.errors import InputError
 from vabench.base.numbers import whole_number
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import measurements
 from vabench.registry import create
-from vabench.regression.checked import DEFAULT_DEGREE, fit_measurements
+from vabench.regression.checked import fit_measurements, warn_of
+from vabench.regression.default_degree import DEFAULT_DEGREE
 
 
 class _UnsaidNumber(int):
@@ -18,15 +20,14 @@ class _UnsaidName(str):
     """A default that can be told from the same name, given."""
 
 
-_DEGREE = _UnsaidNumber(DEFAULT_DEGREE)
-_METHOD, _SPACE = _UnsaidName("va-block"), _UnsaidName("total")
+_DEGREE, _SPACE = _UnsaidNumber(DEFAULT_DEGREE), _UnsaidName("total")
 
 
 def fit(
     points: Any,
-    values: Any,
+    values: Any = None,
     degree: int | Sequence[int] | Literal["auto"] = _DEGREE,
-    method: Any = _METHOD,
+    method: Any = "va-block",
     space: Any = _SPACE,
     weights: Any = None,
     *,
@@ -37,41 +38,70 @@ def fit(
 
     Parameters
     ----------
-    points : (M, d) or (M,), real or complex; a DataFrame, whose names are kept; or a tuple with an
-        array for each variable, shaped like the values.
-    values : (M,), or (M, k) for k outputs; or a function, which is then called only at the points
-        that the method uses. Masked entries are left out.
-    degree : a number; one for each axis; or ``"auto"``, to choose by cross-validation.
-    method : a name such as ``"va-lawson(iterations=50)"``, or a plugin class or instance. If none
-        is named and the default cannot span the space, ``info["fallback"]`` names the one used.
-    space : the polynomials to choose from. With a degree for each axis, the default is ``"max"``.
-    weights : one for each point, not negative. They multiply residuals: 1/σ, not 1/σ².
-    seed : for the folds, and for methods that draw at random.
-    nan_policy : with ``"omit"``, NaN is left out as a masked entry is.
+    points : array_like, table or tuple of arrays
+        (M, d) or (M,), real or complex; a DataFrame, whose names are kept; or a tuple with an array
+        for each variable, shaped like the values. What ``read_data`` returns stands for the points,
+        values and weights together, and is fitted as by the command ``vabench fit``.
+    values : array_like or callable
+        (M,), or (M, k) for k outputs; or a function, which is then called only at the points that
+        the method uses. Masked entries are left out.
+    degree : int, sequence of int or "auto", optional
+        A number, one for each axis, or ``"auto"`` to choose by cross-validation. The default is
+        20, with a warning if the points are too few for it; for ``read_data``'s result, ``"auto"``.
+    method : str or Method, optional
+        A name such as ``"va-lawson(iterations=50)"``, or a plugin class or instance.
+    space : str or Space, optional
+        The polynomials to choose from. With a degree for each axis, the default is ``"max"``.
+    weights : array_like, optional
+        One for each point, not negative. They multiply residuals: 1/σ, not 1/σ².
+    seed : int, optional
+        For the folds, and for methods that draw at random.
+    nan_policy : {"raise", "omit"}, optional
+        With ``"omit"``, NaN is left out as a masked entry is.
+
+    Returns
+    -------
+    Fit
+        Call it to evaluate it. ``fit.summary()`` has its statistics.
 
     Raises
     ------
-    InputError, Unsupported, Breakdown : all are ``ValueError``.
+    InputError, Unsupported, Breakdown
+        If the input is wrong, the method cannot serve it, or the points cannot determine a
+        polynomial of the given degree. All three are a ``ValueError``.
 
     Warns
     -----
-    AccuracyWarning : if the fit fails its check, or the data cannot support the default degree.
+    AccuracyWarning
+        If the fit may be wrong at its samples or between them, or the degree may not suit the data.
 
     Examples
     --------
-    >>> import numpy as np
     >>> x = np.linspace(-1, 1, 400)
-    >>> p = fit(x, np.exp(x), degree=15)
+    >>> p = vabench.fit(x, np.exp(x), degree=15)
     >>> bool(abs(p(0.5) - np.exp(0.5)) < 1e-14)
     True
+    >>> vabench.fit(x, x**3 - x, degree="auto").degree
+    3
     """
-    return fit_measurements(
-        measurements(points, values, weights, nan_policy),
-        None if isinstance(degree, _UnsaidNumber) else degree,
-        _named("method", method),
-        _named("space", space),
-        whole_number(seed, "seed", least=0),
-    )
+    unsaid, seed = isinstance(degree, _UnsaidNumber), whole_number(seed, "seed", least=0)
+    plugins = _named("method", method), _named("space", space)
+    if values is not None:
+        data = measurements(points, values, weights, nan_policy)
+        result, remarks = fit_measurements(data, None if unsaid else degree, *plugins, seed)
+    else:
+        # They bring in the readers of files, which a fit to arrays need not wait for.
+        from vabench.data.dataset import Dataset
+        from vabench.regression.tables import fit_dataset
+
+        if not isinstance(points, Dataset) or weights is not None:
+            raise InputError(
+                "values must be given, unless the first argument comes from vabench.read_data, "
+                "which then holds the weights too."
+            )
+        result, remarks = fit_dataset(points, "auto" if unsaid else degree, *plugins, seed)
+    warn_of(remarks)
+    return result
 
 
 def _named(kind: str, choice: Any) -> Any:

@@ -13,7 +13,26 @@ from vabench.registry import load_registry
 
 
 def load_fit(path: str | PathLike[str]) -> Fit:
-    """The fit that ``Fit.save`` wrote. It evaluates to the same values."""
+    """Read a fit that ``Fit.save`` wrote, in this or any earlier release.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+
+    Returns
+    -------
+    Fit
+        It has the same values, derivatives and statistics as the one that was saved.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     vabench.fit([0, 1, 2], [1, 3, 5], degree=1).save(f"{folder}/line.npz")
+    ...     vabench.load_fit(f"{folder}/line.npz").degree
+    1
+    """
     with read_archive(path, partial(load_registry().find, "basis")) as parts:
         fit = Fit(**parts)
         if fit.dim is not None:

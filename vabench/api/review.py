@@ -20,8 +20,9 @@ from vabench.contracts.space import IndexSet, index_set
 from vabench.data.dataset import Dataset
 from vabench.data.outlying import dominant_rows
 from vabench.fits.fit import Fit
-from vabench.fits.measurements import measurements
+from vabench.regression.cross_validation import held_out_residuals
 from vabench.regression.solving import Solver
+from vabench.regression.tables import measurements_in
 from vabench.results.advice import recommendation
 from vabench.results.curves import problems_of
 from vabench.study.cases import DataSetting, Plan
@@ -57,8 +58,9 @@ def reviews(request: Request, data: Dataset, plan: Plan, frame: pd.DataFrame) ->
         # As text, since pandas copies a frame's attrs, list by list, at every step.
         review["picture"] = json.dumps(picture | {"degree": setting.degree})
         if len(rows):
+            part = "99% or more" if share > 0.99 else f"{share:.0%}"
             warnings.append(
-                f"{min(share, 0.99):.0%}{' or more' * (share > 0.99)} of the squared error comes "
+                f"{part} of the squared error comes "
                 f"from {data.where(rows)}, which can decide the recommendation. Check "
                 f"{'them' if len(rows) > 1 else 'it'}; nothing was dropped."
             )
@@ -82,18 +84,12 @@ class _Fitter:
         most = max(_MOST_ENTRIES // max(size, 100), _ROWS_A_COEFFICIENT * size)
         if len(rows) > most:
             rows = stream(0, "review").choice(rows, most, replace=False)
-        weights = None if data.weights is None else data.weights[rows]
-        part = measurements(data.points[rows], data.values[rows], weights, "raise")
-        return Solver(None, "", 0).solve(part, self.space)[0]
+        return Solver(None, "", 0).solve(measurements_in(data).rows(rows), self.space)[0]
 
     def held_out_residuals(self, without: int = -1) -> Array:
         """Each value less its prediction from the other folds, in which one row may be ignored."""
-        residuals = self.data.values.copy()
-        for number in range(int(self.fold.max()) + 1):
-            held = self.fold == number
-            training = np.flatnonzero(~held)
-            residuals[held] -= self.fit(training[training != without])(self.data.points[held])
-        return residuals
+        data = measurements_in(self.data)
+        return held_out_residuals(data, self.fold, lambda rows: self.fit(rows[rows != without]))
 
     def culprits(self, residuals: Array) -> tuple[Array, float]:
         """The rows that dominate the error, and their share of its square."""

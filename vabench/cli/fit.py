@@ -1,6 +1,7 @@
 """``vabench fit``."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,7 @@ _PATH = click.Path(path_type=Path, dir_okay=False)
     metavar="DEGREE",
     show_default=True,
 )
-@click.option("--method", metavar="METHOD", help="[default: va-block, or another if that fails]")
+@click.option("--method", metavar="METHOD", help="[default: va-block]")
 @click.option("--space", metavar="SPACE", help="[default: total; with several degrees, max]")
 @click.option("--trials", type=int, help="The folds of the cross-validation. [default: 5]")
 @click.option("--seed", type=click.IntRange(0), default=0, help="[default: 0]")
@@ -47,6 +48,9 @@ def command(save: Path | None, predict: Path | None, out: Path | None, **flags: 
     """
     from vabench.cli.terminal import say, say_path
     from vabench.data.dataset import load_dataset
+    from vabench.registry import load_registry
+    from vabench.registry.selection import select_one
+    from vabench.regression.checked import warn_of
     from vabench.regression.predictions import predictions, read_queries
     from vabench.regression.tables import fit_dataset, parse_degree
 
@@ -57,9 +61,14 @@ def command(save: Path | None, predict: Path | None, out: Path | None, **flags: 
         say(note, "dim")
     # Read first, so that a fault in it costs no fit.
     queries = None if predict is None else read_queries(predict, dialect, data, flags["data"])
-    choices = {name: flags[name] for name in ("method", "space", "trials", "seed", "plugin")}
-    fit = fit_dataset(data, degree, **choices)
-    _describe(fit, data)
+    registry = load_registry(flags["plugin"])
+    method, space = (
+        None if flags[kind] is None else select_one(registry, kind, flags[kind])
+        for kind in ("method", "space")
+    )
+    fit, remarks = fit_dataset(data, degree, method, space, flags["seed"], flags["trials"])
+    _describe(fit, data, {remark.text for remark in remarks if remark.category})
+    warn_of(remarks)
     if save is not None:
         fit.save(save)
         say_path("Fit", save)
@@ -74,8 +83,9 @@ def _write(frame: "pd.DataFrame", out: Path) -> None:
 
     write_file(out, to_csv(frame))
     flagged = frame.iloc[:, -1]
-    advice = f" Do not trust those: the column {flagged.name} marks them." * bool(flagged.any())
-    say(f"Rows predicted: {flagged.count():,}. Outside the data: {flagged.sum():,}.{advice}")
+    advice = f" Do not trust those: the column {flagged.name} marks them."
+    counts = f"Rows predicted: {flagged.count():,}. Outside the data: {flagged.sum():,}."
+    say(counts + advice if flagged.any() else counts)
     if gaps := flagged.isna().sum():
         say(f"Rows with a missing input, which are left empty: {gaps:,}.")
     say_path("Predictions", out)
@@ -99,32 +109,37 @@ def _same_file(one: Path, other: Path) -> bool:
     return one.samefile(other) if exist else one.resolve() == other.resolve()
 
 
-def _describe(fit: "Fit", data: "Dataset") -> None:
+def _describe(fit: "Fit", data: "Dataset", warned: set[str]) -> None:
     from vabench.cli.terminal import say, say_path, spelled_out
-    from vabench.data.degrees import MOST_DEFAULT_DEGREE
     from vabench.fits.equation import variable_names
     from vabench.regression.tables import culprits, short_equation
 
     origin, info = fit._origin, fit.info or {}
     assert origin is not None
-    tested = math.isfinite(error := info["cv_error"])
-    chosen = ", chosen by cross-validation" if "degree" in info and tested else ""
+    tested, chosen = math.isfinite(error := info["cv_error"]), ""
+    if info.get("search") == "replicates":
+        chosen = ", chosen by a test of lack of fit"
+    elif "search" in info and tested:
+        chosen = ", chosen by cross-validation"
     say(
         f"Fitted {origin.samples:,} rows by {origin.method} at degree {fit.degree}{chosen}. "
         f"The space is {origin.space}, with {len(fit.coefficients):,} coefficients.",
         "bold",
     )
-    if "fallback" in info:
-        say("The default method, va-block, does not work here.")
-    if info.get("degree") == MOST_DEFAULT_DEGREE:
-        say("That is the highest degree tried. A higher --degree may do better.")
     if tested:
         say(f"Cross-validated RMS error: {error:.3g}, in the units of {data.target}.")
     else:
         say("Cross-validated error: unknown, since the rows outside a fold cannot fix this degree.")
+    *inputs, target = variable_names([spelled_out(name) for name in (*data.inputs, data.target)])
+    summary = replace(fit, names=tuple(inputs)).summary()
+    say(summary.headlines()[0])
+    for line in summary.table():
+        say_path("", f"  {line}")
+    for note in summary.notes:
+        if note not in warned:
+            say(note)
     if len(rows := culprits(fit, data)):
         say(f"Much of the residual comes from {data.where(rows)}. Check that; nothing was dropped.")
-    *inputs, target = variable_names([spelled_out(name) for name in (*data.inputs, data.target)])
     equation, reason = short_equation(fit, inputs)
     if equation is None:
         say(f"The equation is not shown: {reason}. Keep the fit with --save.")

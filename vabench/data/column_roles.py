@@ -10,11 +10,11 @@ from vabench.base.errors import InputError
 from vabench.data.source import DataSource
 from vabench.files.cells import is_figure
 from vabench.files.counters import counts, is_counter, is_index
-from vabench.files.grids import grid_likeness
 from vabench.files.labels import is_summary_label, is_variable, names_a_counter
 from vabench.files.numbers import parsed
-from vabench.files.table import Column, Table
+from vabench.files.table import RawColumn, RawTable
 
+_NARROWEST_GRID = 4
 _GRID_HINT = "a matrix of heights, one for each row and column, give --grid"
 
 
@@ -22,11 +22,11 @@ _GRID_HINT = "a matrix of heights, one for each row and column, give --grid"
 class Roles:
     """The chosen columns; the others that are not blank, each with the reason; and any advice."""
 
-    inputs: list[Column]
-    target: Column
-    weights: Column | None
-    groups: Column | None
-    unused: dict[Column, str]
+    inputs: list[RawColumn]
+    target: RawColumn
+    weights: RawColumn | None
+    groups: RawColumn | None
+    unused: dict[RawColumn, str]
     notes: list[str]
 
 
@@ -37,7 +37,7 @@ def input_names(choice: DataSource) -> list[str] | None:
     return None if inputs is None else [str(name) for name in np.atleast_1d(inputs)]
 
 
-def assign_roles(table: Table, choice: DataSource, mark: str) -> Roles:
+def assign_roles(table: RawTable, choice: DataSource, mark: str) -> Roles:
     """By default the last numeric column is the target, and the other numeric ones the inputs."""
     names = input_names(choice)
     inputs = [table.find(name) for name in names or []]
@@ -77,7 +77,7 @@ _NUMBERS, _CONSTANT = "is an index", "never varies"
 _UNREADABLE, _ASIDE = "has text with its numbers", "has a few values beside the table"
 
 
-def _objection(table: Table, column: Column, mark: str) -> str:
+def _objection(table: RawTable, column: RawColumn, mark: str) -> str:
     """Why a column is not used by default, or ""."""
     if column.kind == "empty":
         return "is empty"
@@ -97,7 +97,7 @@ def _objection(table: Table, column: Column, mark: str) -> str:
     return _CONSTANT if len(known) == len(values) and known.min() == known.max() else ""
 
 
-def _holds_quantities(column: Column) -> bool:
+def _holds_quantities(column: RawColumn) -> bool:
     """Whether it is like 18 kg, <0.1 or 1.5±0.2, and not like the codes 1a, 2b and 3-4."""
     figures = [cell for cell in column.sample if is_figure(cell)]
     rests = Counter(re.sub(r"[\d.,+-]", "", cell) for cell in figures)
@@ -106,15 +106,15 @@ def _holds_quantities(column: Column) -> bool:
     return 2 * len(figures) > len(column.sample) and (is_alike or "." in "".join(figures))
 
 
-def _could_be_input(column: Column, mark: str) -> bool:
+def _could_be_input(column: RawColumn, mark: str) -> bool:
     """Ids in no order are no variable."""
     steps = np.diff(parsed(column, mark))
     return not ((steps < 0).any() and (steps > 0).any())
 
 
 def _default_target(
-    table: Table, free: list[Column], reasons: dict[Column, str], counters: list[Column]
-) -> Column:
+    table: RawTable, free: list[RawColumn], reasons: dict[RawColumn, str], counters: list[RawColumn]
+) -> RawColumn:
     numeric = [c for c in free if c.kind == "number" and reasons[c] in ("", _CONSTANT)]
     varying = [column for column in numeric if not reasons[column]]
     # A constant beside one variable is what was measured; beside several, a setting.
@@ -133,8 +133,8 @@ def _default_target(
 
 
 def _default_inputs(
-    table: Table, free: list[Column], reasons: dict[Column, str], weights: Column | None
-) -> list[Column]:
+    table: RawTable, free: list[RawColumn], reasons: dict[RawColumn, str], weights: RawColumn | None
+) -> list[RawColumn]:
     _refuse_unreadable(table, free, reasons)
     inputs = [column for column in free if not reasons[column]]
     for column in inputs:
@@ -153,7 +153,9 @@ def _default_inputs(
     return inputs
 
 
-def _refuse_unreadable(table: Table, columns: list[Column], reasons: dict[Column, str]) -> None:
+def _refuse_unreadable(
+    table: RawTable, columns: list[RawColumn], reasons: dict[RawColumn, str]
+) -> None:
     for column in columns:
         if reasons[column] == _UNREADABLE:
             example = next(cell for cell in column.sample if is_figure(cell))
@@ -163,7 +165,7 @@ def _refuse_unreadable(table: Table, columns: list[Column], reasons: dict[Column
             )
 
 
-def _counter_notes(columns: list[Column], mark: str) -> list[str]:
+def _counter_notes(columns: list[RawColumn], mark: str) -> list[str]:
     """Notes on the chosen columns whose values or names, but not both, suggest a row number."""
     shuffled = [column for column in columns if counts(np.sort(parsed(column, mark)))]
     return [
@@ -177,11 +179,35 @@ def _counter_notes(columns: list[Column], mark: str) -> list[str]:
     ]
 
 
-def _grid_advice(table: Table, mark: str) -> list[str]:
-    likeness = grid_likeness(table, mark)
+def _grid_advice(table: RawTable, mark: str) -> list[str]:
+    likeness = _grid_likeness(table, mark)
     if likeness > 1:
         raise InputError(
             f"{table.origin} looks like a grid. If it is {_GRID_HINT}; if its columns are "
             "variables, give --target."
         )
     return [f"If this is {_GRID_HINT}."] if likeness else []
+
+
+def _grid_likeness(table: RawTable, mark: str) -> int:
+    """0 for a table of variables; 1 if it could be a matrix of heights; 2 if it surely is one."""
+    columns = [c for c in table.columns if c.kind != "empty" and not is_index(table, c, mark)]
+    stems = {re.sub(r"[-+.,\d]+", "", column.header) for column in columns[1:]}
+    if len(columns) < _NARROWEST_GRID or len(stems) > 1 or len(table.lines) < 3:
+        return 0
+    if any(column.kind != "number" for column in columns[1:]):
+        return 0
+    columns = columns[1:] if table.has_header or counts(parsed(columns[0], mark)) else columns
+    heights = np.column_stack([parsed(column, mark)[:1000] for column in columns])
+    known = heights[np.isfinite(heights)]
+    with np.errstate(all="ignore"):
+        across, down = (np.abs(np.diff(heights, axis=axis)) for axis in (1, 0))
+        steps = [
+            d[np.isfinite(d)].mean() if np.isfinite(d).any() else np.inf for d in (across, down)
+        ]
+        # Between independent numbers the mean step is 1.1 standard deviations.
+        is_smooth = len(known) > 0 and max(steps) < 0.7 * known.std()
+        is_even = np.isfinite(across).any() and np.nanmax(across) < 2 * known.std()
+    if (is_smooth and is_even) or (len(heights) <= len(columns) and stems == {""}):
+        return 2
+    return int(stems == {""})

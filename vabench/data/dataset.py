@@ -23,7 +23,7 @@ from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
 from vabench.files.grids import grid_table
 from vabench.files.numbers import reading_of, to_numbers
-from vabench.files.table import Column, Table, frame_table
+from vabench.files.table import RawColumn, RawTable, frame_table
 
 _LINES_SHOWN = 10
 
@@ -143,12 +143,12 @@ def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
     return data, None if labels is None else labels[keep]
 
 
-def table_of_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> Table:
+def table_of_points(path: str | PathLike[str], dialect: Dialect, names: list[str]) -> RawTable:
     """A table of inputs, which may have only one column."""
     return read_measurements(Path(path), dialect, tuple(names), fewest=min(2, len(names)))
 
 
-def points_in(table: Table, dialect: Dialect, names: list[str]) -> Array:
+def points_in(table: RawTable, dialect: Dialect, names: list[str]) -> Array:
     """The columns of these names, with NaN for gaps; without a header, the numeric ones in turn."""
     if table.has_header:
         return to_numbers(table, [table.find(name) for name in names], dialect.decimal)
@@ -164,7 +164,7 @@ def points_in(table: Table, dialect: Dialect, names: list[str]) -> Array:
     return to_numbers(table, columns, dialect.decimal)
 
 
-def _table(data: Any, dialect: Dialect, wanted: tuple[str, ...]) -> Table:
+def _table(data: Any, dialect: Dialect, wanted: tuple[str, ...]) -> RawTable:
     if isinstance(data, str | PathLike):
         return read_measurements(Path(data), dialect, wanted)
     if not (hasattr(data, "columns") and hasattr(data, "items")):
@@ -177,7 +177,7 @@ def _table(data: Any, dialect: Dialect, wanted: tuple[str, ...]) -> Table:
     return table
 
 
-def _opening(table: Table) -> list[str]:
+def _opening(table: RawTable) -> list[str]:
     if table.line_word == "row":
         return []
     lines = [each.line for each in table.omitted if each.role == "header"]
@@ -199,7 +199,7 @@ def _column_notes(roles: Roles) -> list[str]:
     return notes + roles.notes
 
 
-def _labels(column: Column) -> tuple[Array, Array]:
+def _labels(column: RawColumn) -> tuple[Array, Array]:
     """A number for each row's group, and which rows have none."""
     numbers: dict[str, int] = {}
     texts = map(column.text, range(len(column.cells)))
@@ -207,7 +207,9 @@ def _labels(column: Column) -> tuple[Array, Array]:
     return labels, np.array([is_missing(text) for text in numbers])[labels]
 
 
-def _complete_rows(table: Table, gaps: dict[Column, Array], drop: bool, notes: list[str]) -> Array:
+def _complete_rows(
+    table: RawTable, gaps: dict[RawColumn, Array], drop: bool, notes: list[str]
+) -> Array:
     incomplete = np.logical_or.reduce(list(gaps.values()))
     rows = np.flatnonzero(incomplete)
     if len(rows):
@@ -225,7 +227,7 @@ def _complete_rows(table: Table, gaps: dict[Column, Array], drop: bool, notes: l
     return ~incomplete
 
 
-def _weighted_rows(table: Table, weights: Array, notes: list[str]) -> Array:
+def _weighted_rows(table: RawTable, weights: Array, notes: list[str]) -> Array:
     for row in np.flatnonzero(weights < 0)[:1]:
         raise InputError(f"{table.where(row)}: the weight is negative. Weights are 1/σ.")
     if (zeros := weights == 0).any():

@@ -10,7 +10,7 @@ from vabench.contracts.plugin import option_fields
 from vabench.contracts.space import Space, checked_size
 
 MOST_DEFAULT_DEGREE = 12
-_MOST_DEFAULT_SIZE = 300  # Without --degrees, N stays below this, so that a first run is short.
+MOST_DEFAULT_SIZE = 300  # Without --degrees, N stays below this, so that a first run is short.
 
 
 def supported(
@@ -22,13 +22,13 @@ def supported(
     determine. A degree that adds nothing to the capped space is left out.
     """
     dim, top = points.shape[1], max(degrees or [MOST_DEFAULT_DEGREE])
-    enough = checked_size(space, dim, top) if degrees else _MOST_DEFAULT_SIZE
+    enough = checked_size(space, dim, top) if degrees else MOST_DEFAULT_SIZE
     levels, distinct = np.full(dim, top + 1), enough
     for number in range(int(fold.max()) + 1):
         training = points[fold != number]
         levels = np.minimum(levels, [count_distinct(x, top + 1) for x in training.T])
         distinct = min(distinct, count_distinct(training, enough))
-    narrow = _capped(space, (levels - 1).tolist())
+    narrow = capped(space, (levels - 1).tolist())
     # In one variable a cap would only repeat a lower degree, and one that no fit reaches is idle.
     first = int(levels.min())
     if dim > 1 and first <= top and narrow.size(dim, first) <= distinct:
@@ -45,7 +45,8 @@ def _takes_caps(space: Space) -> bool:
     return any(field.name == "caps" for field in option_fields(space))
 
 
-def _capped(space: Any, caps: list[int]) -> Space:
+def capped(space: Any, caps: list[int]) -> Space:
+    """The space with no power above its axis's cap, if it is one that takes caps."""
     if not _takes_caps(space):
         return space
     space.size(len(caps), 0)  # It refuses caps of its own that are too many or too few.

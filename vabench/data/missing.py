@@ -9,7 +9,7 @@ import numpy as np
 from vabench.base.arrays import Array
 from vabench.files.cells import plain_number
 from vabench.files.numbers import parsed
-from vabench.files.table import Column, Table
+from vabench.files.table import RawColumn, RawTable
 
 _USUAL_CODE = re.compile(r"-?9{2,}(\.9+)?|-9\.9+|-?(8{3,}|7{3,})(\.[78]+)?|-3276[78]|32767|65535")
 _HUGE = 1e20  # Fill values of netCDF and of climate models start here.
@@ -24,7 +24,9 @@ def codes_of(missing: Any) -> list[str]:
     return [str(code).strip() for code in np.atleast_1d(np.array(missing, dtype=object))]
 
 
-def without_codes(table: Table, codes: list[str], mark: str) -> tuple[Table, dict[Column, Array]]:
+def without_codes(
+    table: RawTable, codes: list[str], mark: str
+) -> tuple[RawTable, dict[RawColumn, Array]]:
     """The table with the coded cells emptied, and for each of its columns which those were.
 
     A number matches by its value, so -99 is also -99.00.

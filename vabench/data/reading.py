@@ -14,7 +14,7 @@ from vabench.files.grids import esri_table, grid_table, is_esri_grid
 from vabench.files.layout import HEADER_FLAG, Expectation
 from vabench.files.numbers import parsed
 from vabench.files.summaries import without_summaries
-from vabench.files.table import Table, read_source, table_of
+from vabench.files.table import RawTable, read_source, table_of
 
 _NEIGHBOURS = 6
 _YEAR = re.compile(r"(1[89]|2[01])\d\d")
@@ -23,7 +23,7 @@ _CENTURY = 100
 
 def read_measurements(
     path: Path, dialect: Dialect, names: tuple[str, ...] = (), fewest: int = 2
-) -> Table:
+) -> RawTable:
     """The table in a data file, in which a row has at least ``fewest`` values.
 
     ``names`` are those of columns that the user expects.
@@ -57,7 +57,7 @@ def read_measurements(
     return without_summaries(table, mark)
 
 
-def _refuse_years(table: Table, mark: str) -> None:
+def _refuse_years(table: RawTable, mark: str) -> None:
     """Ask about a first row of years in order, over columns that hold no years."""
     columns = [column for column in table.columns if column.kind == "number"]
     if min(len(columns), len(table.lines)) < 2:
@@ -74,7 +74,7 @@ def _refuse_years(table: Table, mark: str) -> None:
         )
 
 
-def _without_numbering(table: Table, mark: str) -> Table:
+def _without_numbering(table: RawTable, mark: str) -> RawTable:
     """The table with a first row of 0, 1, 2 as its header, which is how pandas names columns."""
     first, width = table.texts(0), len(table.columns)
     starts = (0, 1) if width > 2 else (0,)
@@ -95,7 +95,7 @@ def _without_numbering(table: Table, mark: str) -> Table:
     return replace(table, columns=columns)
 
 
-def _starts_a_series(table: Table, mark: str, strictly: bool) -> bool:
+def _starts_a_series(table: RawTable, mark: str, strictly: bool) -> bool:
     """Whether the rows go on from the first, as those of the exponential do from (0, 1)."""
     steps = np.diff([parsed(column, mark)[:_NEIGHBOURS] for column in table.columns])
     if strictly:

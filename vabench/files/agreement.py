@@ -11,7 +11,7 @@ from vabench.base.arrays import Array
 from vabench.files.cells import Typed, plain_number
 from vabench.files.counters import counts, is_index
 from vabench.files.numbers import parsed
-from vabench.files.table import Column, Table
+from vabench.files.table import RawColumn, RawTable
 
 
 def _half_width(x: Array) -> float:
@@ -42,11 +42,16 @@ _NEAR = 20  # The rows that show how a column is written, and whether it counts.
 
 
 def statistic_in(
-    table: Table, mark: str, row: int, others: slice, names: list[str], label: Column | None = None
+    table: RawTable,
+    mark: str,
+    row: int,
+    others: slice,
+    names: list[str],
+    label: RawColumn | None = None,
 ) -> str | None:
     """Which of these statistics of the rows ``others`` the row holds, wherever it has a number."""
 
-    def only_counts(column: Column) -> bool:
+    def only_counts(column: RawColumn) -> bool:
         is_next = counts(parsed(column, mark)[max(0, row - _NEAR) : row + _NEAR])
         return is_next and (label is not None or is_index(table, column, mark))
 
@@ -58,7 +63,7 @@ def statistic_in(
     return None
 
 
-def _agrees(name: str, column: Column, mark: str, row: int, others: slice) -> bool:
+def _agrees(name: str, column: RawColumn, mark: str, row: int, others: slice) -> bool:
     written, values = parsed(column, mark)[row], parsed(column, mark)[others]
     if others.start <= row < others.stop:
         values = np.delete(values, row - others.start)
@@ -75,7 +80,7 @@ def _agrees(name: str, column: Column, mark: str, row: int, others: slice) -> bo
         return any(abs(written - each) <= reach + _ROUNDING * size for each in found)
 
 
-def _last_digit(column: Column, row: int, mark: str) -> float:
+def _last_digit(column: RawColumn, row: int, mark: str) -> float:
     """What one in the last written place of a cell is worth."""
     cell = column.text(row)
     text = cell if isinstance(cell, Typed) else plain_number(cell, mark)

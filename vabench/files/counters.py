@@ -7,7 +7,7 @@ from vabench.base.errors import InputError
 from vabench.files.labels import is_variable, names_a_counter, names_an_id
 from vabench.files.layout import HEADER_FLAG
 from vabench.files.numbers import parsed
-from vabench.files.table import Column, Table
+from vabench.files.table import RawColumn, RawTable
 
 _SHORTEST_COUNT = 4  # Fewer consecutive numbers are too likely by chance.
 
@@ -20,7 +20,7 @@ def counts(values: Array) -> bool:
     return any(not np.ptp(values[rows] - step * rows) for step in (1, -1))
 
 
-def is_index(table: Table, column: Column, mark: str) -> bool:
+def is_index(table: RawTable, column: RawColumn, mark: str) -> bool:
     """Whether both its name, or its lack of one, and its values say that it numbers the rows."""
     header, others = column.header, [c for c in table.columns if c.header and c is not column]
     is_unnamed = bool(others) and (not header or header.startswith("Unnamed: "))
@@ -38,7 +38,7 @@ def is_index(table: Table, column: Column, mark: str) -> bool:
     return bool(len(steps) and not values[0] % 1 and (steps == 1).all()) or _counted_once(values)
 
 
-def is_counter(column: Column, mark: str) -> bool:
+def is_counter(column: RawColumn, mark: str) -> bool:
     """Whether its values count the rows, and it is not called like a coordinate."""
     is_candidate = column.kind == "number" and not is_variable(column.header)
     return is_candidate and (counts(values := parsed(column, mark)) or _counted_once(values))
@@ -53,7 +53,7 @@ def _counted_once(values: Array) -> bool:
     return bool(rises and np.mean(steps == 1) > 2 / 3 and steps.mean() < 1.5)
 
 
-def without_count(table: Table, ask: bool) -> Table:
+def without_count(table: RawTable, ask: bool) -> RawTable:
     """The table less a first row that gives its number of rows, and perhaps of columns."""
     cells = [cell for cell in table.texts(0) if cell]
     rows, width = len(table.lines) - 1, sum(column.kind != "empty" for column in table.columns)

@@ -6,7 +6,7 @@ import numpy as np
 
 from vabench.base.errors import InputError
 from vabench.files.cells import plain_number
-from vabench.files.table import WITNESSES, Column, Table
+from vabench.files.table import WITNESSES, RawColumn, RawTable
 
 MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -22,7 +22,7 @@ class _Evidence:
     open_cases: dict[str, Witness] = field(default_factory=dict)
     grouped: bool = False
 
-    def hear(self, column: Column) -> None:
+    def hear(self, column: RawColumn) -> None:
         for rows in column.marked:
             for row in rows.tolist():
                 cell = str(column.cells[row])
@@ -35,7 +35,7 @@ class _Evidence:
                     self.grouped |= marks != readings
 
 
-def decimal_mark(table: Table, columns: list[Column], stated: str | None) -> str:
+def decimal_mark(table: RawTable, columns: list[RawColumn], stated: str | None) -> str:
     """The mark that the cells prove. 1,234 and 1.234 prove nothing; 0,5 and 1,234.5 do."""
     if stated not in (None, *MARK_NAMES):
         raise InputError(f"--decimal must be '.' or ',', not {stated!r}.")
@@ -64,7 +64,7 @@ def decimal_mark(table: Table, columns: list[Column], stated: str | None) -> str
     return mark
 
 
-def likely_mark(table: Table, stated: str | None) -> str:
+def likely_mark(table: RawTable, stated: str | None) -> str:
     """The mark for a first look at all columns, before it is known which ones matter."""
     try:
         return decimal_mark(table, [c for c in table.columns if c.kind == "number"], stated)
@@ -72,7 +72,7 @@ def likely_mark(table: Table, stated: str | None) -> str:
         return "," if table.delimiter == ";" else "."
 
 
-def _like_thousands(column: Column, mark: str) -> Witness | None:
+def _like_thousands(column: RawColumn, mark: str) -> Witness | None:
     """A cell such as 1.170 beside ones such as 870.
 
     A format with three decimals would write 870.000, and a free one 1.17; and as decimals, the

@@ -10,14 +10,13 @@ from vabench.base.arrays import Array
 from vabench.base.errors import InputError
 from vabench.files.account import Omitted
 from vabench.files.cells import is_missing, plain_number
-from vabench.files.counters import counts, is_index
-from vabench.files.numbers import parsed, to_numbers
-from vabench.files.table import Column, Table
+from vabench.files.counters import is_index
+from vabench.files.numbers import to_numbers
+from vabench.files.table import RawColumn, RawTable
 
 _KEYS = r"ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
 _KEY_LINE = re.compile(rf"(?im)^[ \t]*({_KEYS})[ \t=:]+(\S+)[ \t]*$")
 _HEAD_CHARACTERS = 4000
-_NARROWEST_GRID = 4
 _DEFAULT_NODATA = -9999  # By the format, where the header names none.
 
 
@@ -26,7 +25,7 @@ def is_esri_grid(text: str) -> bool:
     return {"ncols", "nrows"} <= keys and len(keys) > 2
 
 
-def esri_table(text: str, path: Path) -> Table:
+def esri_table(text: str, path: Path) -> RawTable:
     """The centres of the cells and their values. The first row is the northernmost."""
     entries = list(_KEY_LINE.finditer(text, 0, text.find("\n", _HEAD_CHARACTERS) % (len(text) + 1)))
     above = text[: entries[-1].end()].split("\n")
@@ -54,7 +53,7 @@ def esri_table(text: str, path: Path) -> Table:
     nodata = keys.get("nodata_value", _DEFAULT_NODATA)
     heights[np.isclose(heights, nodata, rtol=1e-5 * (abs(nodata) > 1e30), atol=0)] = np.nan
     lines = np.repeat(list(rows), list(map(len, rows.values())))
-    source = Table(str(path), [], lines, omitted=omitted)
+    source = RawTable(str(path), [], lines, omitted=omitted)
     reading = "an ESRI grid; x and y are the centres of its cells"
     return _points(source, x, y[::-1], heights.reshape(len(y), len(x)), reading)
 
@@ -77,7 +76,7 @@ def _esri_axis(keys: dict[str, float], axis: str, count: int, path: Path) -> Arr
     return first + step * np.arange(count)
 
 
-def grid_table(table: Table, decimal: str | None, mark: str) -> Table:
+def grid_table(table: RawTable, decimal: str | None, mark: str) -> RawTable:
     """A matrix as points. x and y number its columns and rows from 0, unless it has their values.
 
     It has them in its first row and first column, if the corner between those is not a number.
@@ -102,35 +101,11 @@ def grid_table(table: Table, decimal: str | None, mark: str) -> Table:
     return _points(source, x, y, values[:, int(has_y) :], reading)
 
 
-def _points(source: Table, x: Array, y: Array, heights: Array, reading: str) -> Table:
+def _points(source: RawTable, x: Array, y: Array, heights: Array, reading: str) -> RawTable:
     known = ~np.isnan(heights.ravel())
     parts = [part.ravel()[known].astype(float) for part in (*np.meshgrid(x, y), heights)]
-    columns = [Column.of_numbers("xyz"[k], k + 1, part) for k, part in enumerate(parts)]
+    columns = [RawColumn.of_numbers("xyz"[k], k + 1, part) for k, part in enumerate(parts)]
     notes = [*source.notes, f"Its {len(y):,} × {len(x):,} values are read as {reading}."]
     if holes := np.count_nonzero(~known):
         notes.append(f"Cells of the grid with no value, which take no part: {holes:,}.")
     return replace(source, columns=columns, lines=source.lines[known], notes=notes)
-
-
-def grid_likeness(table: Table, mark: str) -> int:
-    """0 for a table of variables; 1 if it could be a matrix of heights; 2 if it surely is one."""
-    columns = [c for c in table.columns if c.kind != "empty" and not is_index(table, c, mark)]
-    stems = {re.sub(r"[-+.,\d]+", "", column.header) for column in columns[1:]}
-    if len(columns) < _NARROWEST_GRID or len(stems) > 1 or len(table.lines) < 3:
-        return 0
-    if any(column.kind != "number" for column in columns[1:]):
-        return 0
-    columns = columns[1:] if table.has_header or counts(parsed(columns[0], mark)) else columns
-    heights = np.column_stack([parsed(column, mark)[:1000] for column in columns])
-    known = heights[np.isfinite(heights)]
-    with np.errstate(all="ignore"):
-        across, down = (np.abs(np.diff(heights, axis=axis)) for axis in (1, 0))
-        steps = [
-            d[np.isfinite(d)].mean() if np.isfinite(d).any() else np.inf for d in (across, down)
-        ]
-        # Between independent numbers the mean step is 1.1 standard deviations.
-        is_smooth = len(known) > 0 and max(steps) < 0.7 * known.std()
-        is_even = np.isfinite(across).any() and np.nanmax(across) < 2 * known.std()
-    if (is_smooth and is_even) or (len(heights) <= len(columns) and stems == {""}):
-        return 2
-    return int(stems == {""})

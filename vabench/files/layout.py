@@ -18,7 +18,7 @@ from vabench.files.cells import (
 )
 from vabench.files.labels import is_prose, is_summary_label, is_unit, is_variable
 from vabench.files.records import WHITESPACE, Record
-from vabench.files.shape import Shape, are_short, pattern, trimmed
+from vabench.files.shape import RowShape, are_short, pattern, trimmed
 
 HEADER_FLAG = "Give the line of the column names with --header-line N, or 0 if there are none."
 
@@ -42,7 +42,7 @@ class Expectation:
 class Layout:
     """The usual row, the column names ("" for none), the first line of data and what is above."""
 
-    shape: Shape
+    shape: RowShape
     names: list[str]
     first_line: int
     above: list[Omitted]
@@ -54,7 +54,7 @@ def find_layout(
     """The layout, judged from the first records."""
     stated = expected.header_line
     below = [record for record in sample if record.line > (stated or 0)]
-    shape = Shape.of(below, path, delimiter, expected.fewest)
+    shape = RowShape.of(below, path, delimiter, expected.fewest)
     rows = [r for r in map(shape.aligned, below) if not r.mark]
     start = next(
         (r.line for r in rows if pattern(r.cells[: shape.width]) == shape.valued), rows[0].line
@@ -88,7 +88,7 @@ def find_layout(
 
 
 def _find_header(
-    above: list[Record], start: int, shape: Shape, expected: Expectation
+    above: list[Record], start: int, shape: RowShape, expected: Expectation
 ) -> tuple[int, Record | None]:
     """Go up from the first whole row, past rows with gaps or faults, to the names."""
     run: list[tuple[Record, list[str]]] = []
@@ -132,7 +132,7 @@ def _touches(record: Record, run: list[tuple[Record, list[str]]]) -> bool:
     )
 
 
-def _has_odd_names(record: Record, shape: Shape) -> bool:
+def _has_odd_names(record: Record, shape: RowShape) -> bool:
     """Whether it holds no number, though names such as -90N or =x look like figures."""
     own = shape.own(shape.names(record) or [])
     has_numbers = any(is_number(cell) or is_date(cell) for cell in own)
@@ -140,14 +140,14 @@ def _has_odd_names(record: Record, shape: Shape) -> bool:
     return is_odd and not (record.mark or has_numbers or _is_units(record.cells))
 
 
-def _is_faulty_row(record: Record, header: Record, start: int, shape: Shape) -> bool:
+def _is_faulty_row(record: Record, header: Record, start: int, shape: RowShape) -> bool:
     """Whether it stands among the rows, and lacks one value, as "about 1, 7, 33" does."""
     is_among = header.line < record.line == start - 1 and not record.mark
     is_other = _is_units(record.cells) or is_summary_label(record.cells[0])
     return is_among and not is_other and len(shape.valued) > 2 and shape.lacks_one(record.cells)
 
 
-def _two_lines(upper: Record, lower: Record, names: list[str], shape: Shape) -> list[str] | None:
+def _two_lines(upper: Record, lower: Record, names: list[str], shape: RowShape) -> list[str] | None:
     """The names with the words above them, where they repeat or are figures without those."""
     filled = list(filter(None, names))
     if upper.mark != lower.mark or (len(set(filled)) == len(filled) and all(map(is_word, filled))):
@@ -165,7 +165,7 @@ def _two_lines(upper: Record, lower: Record, names: list[str], shape: Shape) -> 
     return [name.replace(" -", "-") for name in spaced]
 
 
-def _names(record: Record, shape: Shape, expected: Expectation) -> list[str] | None:
+def _names(record: Record, shape: RowShape, expected: Expectation) -> list[str] | None:
     """The names in a record, unless it is prose, or as many are figures, as in "Run 12"."""
     names = shape.names(record)
     could_be_prose = record.mark or shape.delimiter == WHITESPACE
@@ -175,7 +175,7 @@ def _names(record: Record, shape: Shape, expected: Expectation) -> list[str] | N
     return names if sum(map(is_word, own)) > sum(map(is_figure, own)) or not any(own) else None
 
 
-def _is_row(record: Record, shape: Shape) -> bool:
+def _is_row(record: Record, shape: RowShape) -> bool:
     record = shape.aligned(record)
     if record.mark or shape.likeness(record.cells) != "data" or _is_units(record.cells):
         return False
@@ -189,7 +189,7 @@ def _is_units(cells: list[str]) -> bool:
     return 2 * len(units) >= len(filled) and any(not is_missing(u) and u != "1" for u in units)
 
 
-def _is_numbering(record: Record, shape: Shape, grid: bool) -> bool:
+def _is_numbering(record: Record, shape: RowShape, grid: bool) -> bool:
     """Whether numbers name the columns: pandas' ,0,1,2, or the coordinates over a grid."""
     cells = trimmed(record.cells)
     corner, *rest = ["", *cells] if grid and len(cells) == shape.width - 1 else cells
@@ -203,7 +203,7 @@ def _is_numbering(record: Record, shape: Shape, grid: bool) -> bool:
     return sorted(set(numbers)) in (numbers, numbers[::-1])
 
 
-def _refuse_doubt(above: list[Record], shape: Shape, path: Path) -> None:
+def _refuse_doubt(above: list[Record], shape: RowShape, path: Path) -> None:
     """Before reading a table as having no header, make sure that no line says otherwise."""
     for record in above[-1:]:
         cells = [cell for cell in record.cells if cell]
@@ -222,7 +222,7 @@ def _refuse_doubt(above: list[Record], shape: Shape, path: Path) -> None:
             )
 
 
-def _omitted(record: Record, header: Record | None, shape: Shape) -> Omitted:
+def _omitted(record: Record, header: Record | None, shape: RowShape) -> Omitted:
     role: Role = "comment" if record.mark else "title"
     label = next(cell for cell in record.cells if cell)
     if record is header:

@@ -9,14 +9,14 @@ from vabench.base.errors import InputError
 from vabench.files.cells import is_formula, is_missing, plain_number, unit_of
 from vabench.files.dates import read_date, read_time
 from vabench.files.decimals import MARK_NAMES, decimal_mark
-from vabench.files.table import Column, Table
+from vabench.files.table import RawColumn, RawTable
 
 _CHUNK_CELLS = 1024  # NumPy converts this many at once. One odd cell slows only its own chunk.
 _DAY = 86_400
 _PACKED_DATE = re.compile(r"(19|20)\d\d\.?(0[1-9]|1[0-2])([0-3]\d)?")
 
 
-def to_numbers(table: Table, columns: list[Column], decimal: str | None) -> Array:
+def to_numbers(table: RawTable, columns: list[RawColumn], decimal: str | None) -> Array:
     """The (rows, columns) values, with NaN for gaps. Dates and times of day become seconds."""
     mark = decimal_mark(table, columns, decimal)
     values = np.empty((len(table.lines), len(columns)))
@@ -34,7 +34,7 @@ def to_numbers(table: Table, columns: list[Column], decimal: str | None) -> Arra
     return values
 
 
-def parsed(column: Column, mark: str) -> Array:
+def parsed(column: RawColumn, mark: str) -> Array:
     """The column's values, with NaN for whatever cannot be read."""
     if mark not in column.parsed:
         values = np.full(len(column.cells), np.nan)
@@ -46,7 +46,7 @@ def parsed(column: Column, mark: str) -> Array:
     return column.parsed[mark]
 
 
-def reading_of(column: Column, values: Array) -> str:
+def reading_of(column: RawColumn, values: Array) -> str:
     """A sentence on the unit in which a column was read, or "" for plain numbers."""
     if column.kind == "date":
         return f"{column.name} is read as seconds since 1970."
@@ -85,7 +85,7 @@ def _converted(cells: Array, kind: str, mark: str) -> Array | list[float]:
     return [float(plain_number(text, mark) or "nan") for text in texts]
 
 
-def _fault(column: Column, cell: str, mark: str) -> str:
+def _fault(column: RawColumn, cell: str, mark: str) -> str:
     if is_formula(cell):
         return "a formula whose value is not stored. Open the file in a spreadsheet and save it"
     if column.kind == "date":
@@ -98,7 +98,7 @@ def _fault(column: Column, cell: str, mark: str) -> str:
     return f"not a number with a decimal {MARK_NAMES[mark]}. Mend it, or put # before the line"
 
 
-def _require_one_unit(table: Table, column: Column, values: Array) -> None:
+def _require_one_unit(table: RawTable, column: RawColumn, values: Array) -> None:
     """18% beside 0.29 has two readings, and so has a number among dates."""
     if column.kind in ("date", "time") and column.typed is not None:
         for row in np.flatnonzero(~np.isnan(column.typed))[:1]:

@@ -17,7 +17,7 @@ Likeness = Literal["data", "labelled", "text"]
 
 
 @dataclass(frozen=True)
-class Shape:
+class RowShape:
     """The usual row: its width, and which of its cells hold values.
 
     ``fenced`` says that an empty column parts the table from notes to its right. ``numbered`` says
@@ -37,7 +37,9 @@ class Shape:
     categories: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, records: list[Record], path: Path, delimiter: str | None, fewest: int) -> "Shape":
+    def of(
+        cls, records: list[Record], path: Path, delimiter: str | None, fewest: int
+    ) -> "RowShape":
         numbered = _are_numbered(records)
         rows = [r.cells for r in (unmarked(r) if numbered else r for r in records) if not r.mark]
         if 2 * sum(len(pattern(cells)) > 1 for cells in rows) >= len(rows):

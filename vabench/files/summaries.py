@@ -13,7 +13,7 @@ from vabench.files.agreement import statistic_in
 from vabench.files.cells import is_word
 from vabench.files.labels import SUMMARY_STEMS, is_summary_label, statistics_named
 from vabench.files.numbers import parsed
-from vabench.files.table import Column, Table
+from vabench.files.table import RawColumn, RawTable
 
 _LONGEST_BLOCK = 10
 _FEWEST_OTHERS = 2
@@ -25,7 +25,7 @@ _COLUMN_FORMULA = re.compile(r"=[\w.]+\((\d+,)?\$?([A-Z]+)\$?\d+:\$?\2\$?\d+\)")
 Found = dict[int, str]  # The statistic that each of some rows holds.
 
 
-def without_summaries(table: Table, mark: str) -> Table:
+def without_summaries(table: RawTable, mark: str) -> RawTable:
     """The table less its summary rows, with a note on the doubtful ones that are kept."""
     table = table.without(_formulas(table))
     for find in _subtotals, _at_the_ends:
@@ -35,7 +35,7 @@ def without_summaries(table: Table, mark: str) -> Table:
     return table
 
 
-def _formulas(table: Table) -> dict[int, tuple[str, str]]:
+def _formulas(table: RawTable) -> dict[int, tuple[str, str]]:
     """The last rows, if they are formulas over whole columns, whose values were not stored."""
     found = {}
     for row in range(len(table.lines) - 1, _FEWEST_OTHERS - 1, -1)[:_LONGEST_BLOCK]:
@@ -46,7 +46,7 @@ def _formulas(table: Table) -> dict[int, tuple[str, str]]:
     return found
 
 
-def _at_the_ends(table: Table, mark: str) -> Found:
+def _at_the_ends(table: RawTable, mark: str) -> Found:
     """The summaries in a block of rows at the top and one at the bottom."""
     count, blank = len(table.lines), _blank_after(table)
     sizes = range(min(_LONGEST_BLOCK, count - _FEWEST_OTHERS) + 1)
@@ -61,7 +61,7 @@ def _at_the_ends(table: Table, mark: str) -> Found:
     return max(choices, key=len, default={})
 
 
-def _is_apart(table: Table, block: range, blank: set[int]) -> bool:
+def _is_apart(table: RawTable, block: range, blank: set[int]) -> bool:
     """Whether a blank line sets the block off, or each row has a label or lacks a usual cell."""
 
     def lacks_a_cell(row: int) -> bool:
@@ -72,7 +72,7 @@ def _is_apart(table: Table, block: range, blank: set[int]) -> bool:
     return is_spaced or all(_label(table, row) or lacks_a_cell(row) for row in block)
 
 
-def _block(table: Table, mark: str, block: range, others: slice) -> Found:
+def _block(table: RawTable, mark: str, block: range, others: slice) -> Found:
     """The rows of a block that agree. Rows without a label must all do so, each in its own way."""
     labelled: Found = {}
     bare: Found = {}
@@ -89,7 +89,7 @@ def _block(table: Table, mark: str, block: range, others: slice) -> Found:
     return labelled | bare if labelled or set(bare.values()) & set(_SUMS_OR_MEANS) else {}
 
 
-def _subtotals(table: Table, mark: str) -> Found:
+def _subtotals(table: RawTable, mark: str) -> Found:
     """Rows that are set apart within the table, and sum up the rows since the last such."""
     blank, words = _blank_after(table), _called_totals(table)
     last = len(table.lines) - 1
@@ -107,7 +107,7 @@ def _subtotals(table: Table, mark: str) -> Found:
     return found
 
 
-def _of_runs(table: Table, mark: str, rows: list[int], every: bool = False) -> Found:
+def _of_runs(table: RawTable, mark: str, rows: list[int], every: bool = False) -> Found:
     """Those of the rising rows that sum up the run above them; or with ``every``, all or none."""
     found, start, run = {}, 0, slice(0, 0)
     for row in rows:
@@ -119,7 +119,7 @@ def _of_runs(table: Table, mark: str, rows: list[int], every: bool = False) -> F
     return found
 
 
-def _doubts(table: Table, mark: str) -> list[str]:
+def _doubts(table: RawTable, mark: str) -> list[str]:
     """Notes on the rows that are kept although they equal sums or means, or are called so."""
     count = len(table.lines)
     if count <= _FEWEST_OTHERS:
@@ -143,7 +143,7 @@ def _doubts(table: Table, mark: str) -> list[str]:
     return notes
 
 
-def _equal_to_all(table: Table, mark: str) -> Found:
+def _equal_to_all(table: RawTable, mark: str) -> Found:
     """A row anywhere that equals the means or the sums of all the others."""
     columns = [parsed(c, mark) for c in table.columns if c.kind == "number"]
     columns = [x for x in columns if np.isfinite(x).all() and x.min() < x.max()][-2:]
@@ -156,7 +156,7 @@ def _equal_to_all(table: Table, mark: str) -> Found:
     return found
 
 
-def _blank_after(table: Table) -> set[int]:
+def _blank_after(table: RawTable) -> set[int]:
     """The rows that a blank line follows, unless most rows have one."""
     others = np.setdiff1d([each.line for each in table.omitted], table.lines)
     between = np.diff(table.lines) - 1 - np.diff(np.searchsorted(others, table.lines))
@@ -164,12 +164,12 @@ def _blank_after(table: Table) -> set[int]:
     return set(rows.tolist()) if 2 * len(rows) < len(table.lines) else set()
 
 
-def _empty_rows(column: Column) -> Array:
+def _empty_rows(column: RawColumn) -> Array:
     empty = column.cells == ""
     return np.flatnonzero(empty if column.typed is None else empty & np.isnan(column.typed))
 
 
-def _label(table: Table, row: int) -> Column | None:
+def _label(table: RawTable, row: int) -> RawColumn | None:
     """The column in which the row has a summary's label that no other row has."""
     for column in table.columns:
         cell = column.text(row)
@@ -180,9 +180,9 @@ def _label(table: Table, row: int) -> Column | None:
     return None
 
 
-def _called_totals(table: Table) -> dict[int, str]:
+def _called_totals(table: RawTable) -> dict[int, str]:
     """The rows that are called a total or a mean, in order, with that word."""
-    found = {}
+    found: dict[int, str] = {}
     for column in (column for column in table.columns if column.kind == "text"):
         for chunk in row_chunks(len(table.lines), 1, 4096):
             cells = column.cells[chunk].tolist()

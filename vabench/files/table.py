@@ -31,7 +31,7 @@ WITNESSES = 2000  # Cells of each sort that speak for a decimal mark. Converting
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class RawColumn:
     """A column's header ("" if none), its place from 1, and its cells as an array of text.
 
     Where the source holds a number as a number, it stands in ``typed``, and the cell is "".
@@ -45,14 +45,14 @@ class Column:
     parsed: dict[str, Array] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of_numbers(cls, header: str, place: int, values: Array) -> "Column":
+    def of_numbers(cls, header: str, place: int, values: Array) -> "RawColumn":
         return cls(header, place, np.zeros(len(values), StringDType()), values)
 
     @property
     def name(self) -> str:
         return self.header or f"column{self.place}"
 
-    def repeats(self, other: "Column") -> bool:
+    def repeats(self, other: "RawColumn") -> bool:
         """Whether it has the other's name and cells, as years on both sides of a wide table do."""
         if not self.header or self.header != other.header or (self.cells != other.cells).any():
             return False
@@ -103,11 +103,11 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class RawTable:
     """Columns, and for each row its line in the file (or its position in a DataFrame)."""
 
     origin: str
-    columns: list[Column]
+    columns: list[RawColumn]
     lines: Array
     line_word: str = "line"
     delimiter: str | None = None
@@ -121,7 +121,7 @@ class Table:
     def texts(self, row: int) -> list[str]:
         return [column.text(row) for column in self.columns]
 
-    def without(self, rows: dict[int, tuple[Any, str]]) -> "Table":
+    def without(self, rows: dict[int, tuple[Any, str]]) -> "RawTable":
         """The table less some rows, which are accounted for, each by its role and the reason."""
         if not rows:
             return self
@@ -143,7 +143,7 @@ class Table:
     def where(self, row: int) -> str:
         return f"{self.origin}, {self.line_word} {self.lines[row]}"
 
-    def find(self, name: str) -> Column:
+    def find(self, name: str) -> RawColumn:
         """The column of that name, in any letter case, or at that place from 1."""
         name = unicodedata.normalize("NFC", name.strip())
         for found in (
@@ -178,7 +178,7 @@ def read_source(path: Path, dialect: Dialect, fewest: int = 2) -> Source | str:
     return decode(content, path, dialect.encoding)
 
 
-def table_of(source: Source | str, path: Path, dialect: Dialect, expected: Expectation) -> Table:
+def table_of(source: Source | str, path: Path, dialect: Dialect, expected: Expectation) -> RawTable:
     """The table in CSV, TSV, whitespace-separated text or a workbook. No row is judged by value."""
     if isinstance(source, str):
         source = text_records(source, path, dialect.delimiter, expected.fewest)
@@ -188,25 +188,25 @@ def table_of(source: Source | str, path: Path, dialect: Dialect, expected: Expec
     body.read(sample, source)
     if not body.lines:
         raise InputError(f"{path} has no rows with two or more numbers.")
-    columns = [Column(str(name), k + 1, *body.column(k)) for k, name in enumerate(layout.names)]
+    columns = [RawColumn(str(name), k + 1, *body.column(k)) for k, name in enumerate(layout.names)]
     lines = np.frombuffer(body.lines, dtype=np.int64)
-    return Table(str(path), columns, lines, "line", source.delimiter, source.notes, body.omitted)
+    return RawTable(str(path), columns, lines, "line", source.delimiter, source.notes, body.omitted)
 
 
-def frame_table(frame: Any) -> Table:
+def frame_table(frame: Any) -> RawTable:
     """The table in a pandas DataFrame. Its index is not a column."""
     columns = []
     for place, (name, series) in enumerate(frame.items(), start=1):
         if series.dtype.kind in "iuf":
             values = series.to_numpy(dtype=float, na_value=np.nan)
-            columns.append(Column.of_numbers(str(name), place, values))
+            columns.append(RawColumn.of_numbers(str(name), place, values))
         elif series.dtype.kind == "m":
             values = series.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan)
-            columns.append(Column.of_numbers(str(name), place, values))
+            columns.append(RawColumn.of_numbers(str(name), place, values))
         else:
             typed, cells = parted([_cell(value) for value in series])
-            columns.append(Column(str(name), place, np.array(cells, dtype=StringDType()), typed))
-    return Table("The DataFrame", columns, np.arange(len(frame)), line_word="row")
+            columns.append(RawColumn(str(name), place, np.array(cells, dtype=StringDType()), typed))
+    return RawTable("The DataFrame", columns, np.arange(len(frame)), line_word="row")
 
 
 def _cell(value: Any) -> str:

@@ -26,7 +26,8 @@ from vabench.fits.origin import Origin
 from vabench.fits.scatter import Scatter
 from vabench.fits.side_by_side import SideBySide
 
-FORMAT_VERSION = 2  # It adds names, the degree, the origin and several outputs to 1.
+# 2 added names, the degree, the origin and several outputs; 3, R², degrees of freedom and notes.
+FORMAT_VERSION = 3
 _FORMAT = "vabench-fit"
 _MAX_BYTES = 32 * limits.MAX_BASIS_SIZE**2  # Twice the complex N×N matrix of the largest basis.
 _RECORDS: dict[str, type] = {"origin": Origin, "scatter": Scatter, "side-by-side": SideBySide}

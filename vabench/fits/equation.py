@@ -60,7 +60,19 @@ class Equation:
         return replace(self, coefficients=short)
 
     def text(self, names: Sequence[str] | None) -> list[str]:
-        """A formula for each output. Without names, the variables are those of ``expr``."""
+        """A formula for each output."""
+        factors = self._factors(names)
+        return [
+            _sum([_term(c, f) for c, f in zip(column, factors, strict=True) if c])
+            for column in self.coefficients.T.tolist()
+        ]
+
+    def terms(self, names: Sequence[str] | None) -> list[str]:
+        """Each monomial, as in 1, x and x*y**2."""
+        return ["*".join(factors) or "1" for factors in self._factors(names)]
+
+    def _factors(self, names: Sequence[str] | None) -> list[list[str]]:
+        """Without names, the variables are those of ``expr``."""
         dim = self.powers.shape[1]
         if names is None and self.landmarks is not None and np.iscomplexobj(self.landmarks):
             names = "z"
@@ -69,36 +81,37 @@ class Equation:
         elif len(names) != dim:
             raise InputError(f"names must hold {dim}, one for each variable, not {len(names)}.")
         symbols = variable_names(names)
-        factors = [
+        return [
             [s if p == 1 else f"{s}**{p}" for s, p in zip(symbols, powers, strict=True) if p]
             for powers in self.powers.tolist()
-        ]
-        return [
-            _sum([_term(c, f) for c, f in zip(column, factors, strict=True) if c])
-            for column in self.coefficients.T.tolist()
         ]
 
     def checked(self) -> "Equation":
         """Itself, after an ``AccuracyWarning`` if in doubles it is not the fit."""
+        if objection := self.objection():
+            warnings.warn(objection, AccuracyWarning, stacklevel=3)
+        return self
+
+    def objection(self, slack: Array | float = 0) -> str | None:
+        """Why in doubles it is not the fit, unless each output is within ``slack`` of it."""
         if self.values is None:
-            _warn(
+            return (
                 "This fit does not know where its samples lay, as one saved in format 1 does not, "
                 "so its monomials cannot be checked. Compare them with the fit, or fit again."
             )
-            return self
         with np.errstate(all="ignore"):
             errors = np.abs(self._monomials() @ self.coefficients - self.values).max(axis=0)
         errors[np.isnan(errors)] = np.inf
         size = np.abs(self.values).max(axis=0)
         spread = np.abs(self.values - self.values[0]).max(axis=0)
-        allowed = np.minimum(_SHARE_OF_SIZE * size, _SHARE_OF_RANGE * spread)
-        for worst in np.flatnonzero(errors > allowed + ROUNDING_LEVEL * size)[:1]:
-            _warn(
+        allowed = np.minimum(_SHARE_OF_SIZE * size, _SHARE_OF_RANGE * spread) + slack
+        for worst in np.flatnonzero(errors > allowed + ROUNDING_LEVEL * size):
+            return (
                 f"In double precision the monomials miss the fit by {errors[worst]:.1e}, where its "
                 f"values reach {size[worst]:.1e}. Evaluate the fit itself; or lower the degree, "
                 "or fit in coordinates that are centred on the data."
             )
-        return self
+        return None
 
     def _monomials(self) -> Array:
         assert self.landmarks is not None
@@ -122,10 +135,6 @@ def variable_names(names: Sequence[str]) -> list[str]:
             symbol += "_"
         found.append(symbol)
     return found
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, AccuracyWarning, stacklevel=4)
 
 
 def _shortest(number: float, slack: float) -> float:

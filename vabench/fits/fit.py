@@ -18,24 +18,41 @@ from vabench.fits.expansion import expand
 from vabench.fits.inputs import located
 from vabench.fits.origin import Origin
 from vabench.fits.recorder import Recorder
+from vabench.fits.statistics import covariance_of, summary_of
+from vabench.fits.summary import FitSummary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """A fitted polynomial, ``basis(points) @ coefficients``. Call it to evaluate it.
 
-    Attributes
+    Parameters
     ----------
-    basis : maps (K, d) points to (K, N) values.
-    coefficients : (N,), or (N, k) for k outputs. They belong to ``basis``: see ``monomials``.
-    rows : the samples that the solve used, if not all of them.
-    weights : what the solve multiplied each of those rows by, if not by one.
-    matrix : the matrix that it really solved with, weights included, if it kept one.
-    info : the method's own scalars, which become columns. A ``rank`` below N says that the solve
-        was truncated.
-    dim : the number of variables. vabench fills it in.
-    names, degree : those of the inputs, if they had any; and as given or chosen. ``vabench.fit``
+    basis : callable
+        Maps (K, d) points to the (K, N) values of N polynomials.
+    coefficients : ndarray
+        (N,), or (N, k) for k outputs. They belong to ``basis``; for those of powers of the
+        inputs, see ``monomials`` and ``summary``.
+    rows : ndarray, optional
+        The samples that the solve used, if not all of them.
+    weights : ndarray, optional
+        What the solve multiplied each of those rows by, if not by one.
+    matrix : ndarray, optional
+        The matrix that it really solved with, weights included, if it kept one.
+    info : dict, optional
+        The method's own scalars, which become columns. A ``rank`` below N says that the solve was
+        truncated.
+    dim : int, optional
+        The number of variables. vabench fills it in.
+    names, degree : optional
+        The inputs' names, if they had any, and the degree as given or chosen. ``vabench.fit``
         fills them in.
+
+    Examples
+    --------
+    >>> line = vabench.Fit(lambda points: points ** [0, 1], np.array([1.0, 2.0]))
+    >>> line([0, 3]).tolist()
+    [1.0, 7.0]
     """
 
     basis: Callable[[Array], Array]
@@ -51,18 +68,69 @@ class Fit:
     _origin: Origin | None = None
 
     def __call__(self, points: Any, *others: Any) -> Array:
-        """The values at (K, d) points, at one point, or at an array for each variable, broadcast.
+        """Evaluate the polynomial.
 
-        The columns of a DataFrame are found by their names. Several outputs add a last axis.
+        Parameters
+        ----------
+        points, *others : array_like
+            (K, d) points, one point, or an array for each variable, which are broadcast. The
+            columns of a DataFrame are found by their names.
+
+        Returns
+        -------
+        ndarray
+            Shaped and masked as the points are. Several outputs add a last axis.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [1, 2, 5, 10], degree=2)
+        >>> fit([4, 5]).round(9).tolist()
+        [17.0, 26.0]
         """
         return self._at((points, *others), self._values)
 
     def derivative(self, points: Any, order: int | Sequence[int] = 1) -> Array:
-        """The derivative of ``order[j]`` along each axis j, shaped as the values are."""
+        """Evaluate a derivative.
+
+        Parameters
+        ----------
+        points : array_like
+            Where to evaluate, as in calling the fit. Give a grid as a tuple, ``(X, Y)``.
+        order : int or sequence of int, optional
+            How often to differentiate along each axis.
+
+        Returns
+        -------
+        ndarray
+            Shaped as the values are.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [1, 2, 5, 10], degree=2)
+        >>> fit.derivative([3]).round(9).tolist()
+        [6.0]
+        """
         return self._at((points,), partial(self._derivative, order=order))
 
     def gradient(self, points: Any, *others: Any) -> Array:
-        """The first derivatives, along a further last axis: (K, d), or (K, k, d)."""
+        """Evaluate the first derivatives.
+
+        Parameters
+        ----------
+        points, *others : array_like
+            Where to evaluate, as in calling the fit.
+
+        Returns
+        -------
+        ndarray
+            (K, d), or (K, k, d) for k outputs.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [1, 2, 5, 10], degree=2)
+        >>> fit.gradient([3]).round(9).tolist()
+        [[6.0]]
+        """
 
         def gradient(table: Array) -> Array:
             orders = np.eye(table.shape[1], dtype=int).tolist()
@@ -71,31 +139,130 @@ class Fit:
         return self._at((points, *others), gradient)
 
     def standard_error(self, points: Any, *others: Any) -> Array:
-        """That of the fitted value, for independent noise of σ/weights, σ from the residuals."""
-        if self._origin is None:
-            raise Unsupported(
-                "Standard errors need the residuals, which this fit lacks, as one saved in format "
-                "1 does. Fit the data again with vabench.fit."
-            )
-        errors = partial(self._origin.standard_errors, self.basis, self.coefficients.shape[1:])
+        """Estimate the standard error of the fitted value, which is not that of a new reading.
+
+        It assumes independent noise of σ/weights, and estimates σ from the residuals.
+
+        Parameters
+        ----------
+        points, *others : array_like
+            Where to evaluate, as in calling the fit.
+
+        Returns
+        -------
+        ndarray
+            Shaped as the values are.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [0.1, 0.9, 2.1, 2.9], degree=1)
+        >>> fit.standard_error([1.5]).round(3).tolist()
+        [0.063]
+        """
+        errors = partial(self._known().standard_errors, self.basis, self.coefficients.shape[1:])
         return self._at((points, *others), errors)
 
+    def summary(self) -> FitSummary:
+        """Give R², the size of the residuals, and the coefficients with their standard errors.
+
+        Returns
+        -------
+        FitSummary
+            It prints as a table, and has ``r_squared``, ``residual_std``, ``degrees_of_freedom``
+            and ``terms``, a DataFrame of ``term``, ``coefficient`` and ``standard_error``. Where
+            powers cannot represent the fit, ``terms`` is empty and ``notes`` says why.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [0.1, 0.9, 2.1, 2.9], degree=1)
+        >>> fit.summary()
+        R² = 0.99310. Residual standard deviation: 0.1265. Degrees of freedom: 2.
+        term coefficient standard_error
+           1        0.06          0.106
+           x        0.96         0.0566
+        """
+        equation = partial(self._equation, every_term=True)
+        return summary_of(self._known(), self.basis, equation, self.names, len(self.coefficients))
+
+    def covariance(self) -> Array:
+        """Estimate the covariance of the coefficients of powers of the inputs.
+
+        It is that of ``numpy.polyfit(..., cov=True)``, with the lowest power first. An
+        ``AccuracyWarning`` says if doubles cannot hold the polynomial in this form.
+
+        Returns
+        -------
+        ndarray
+            (L, L), in the order of ``summary().terms``. Several outputs add a last axis.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [0.1, 0.9, 2.1, 2.9], degree=1)
+        >>> fit.covariance().round(4).tolist()
+        [[0.0112, -0.0048], [-0.0048, 0.0032]]
+        """
+        origin, equation = self._known(), self._equation(every_term=True)
+        matrix = covariance_of(origin, self.basis, equation)
+        return matrix if np.ndim(self.coefficients) > 1 else matrix[..., 0]
+
     def monomials(self) -> Array:
-        """c[i, j] of xⁱyʲ, as ``numpy.polynomial`` takes it. Several outputs add a last axis.
+        """Convert the polynomial to powers of the inputs.
 
         An ``AccuracyWarning`` says if doubles cannot hold the polynomial in this form.
+
+        Returns
+        -------
+        ndarray
+            c[i, j] of xⁱyʲ, as ``numpy.polynomial`` takes it. Several outputs add a last axis.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [1, 2, 5, 10], degree=2)
+        >>> np.allclose(fit.monomials(), [1, 0, 1])
+        True
         """
         table = self._equation().checked().table()
         return table if np.ndim(self.coefficients) > 1 else table[..., 0]
 
     def formula(self, names: str | Sequence[str] | None = None) -> Any:
-        """The monomials as text, in the inputs' names or in these; for several outputs, a list."""
+        """Write the polynomial as Python text.
+
+        Parameters
+        ----------
+        names : str or sequence of str, optional
+            The variables. The default is the inputs' names, or x, y and z.
+
+        Returns
+        -------
+        str
+            For several outputs, a list of them.
+
+        Examples
+        --------
+        >>> fit = vabench.fit([0, 1, 2, 3], [1, 2, 5, 10], degree=2)
+        >>> fit.formula("t")
+        '1 + t**2'
+        """
         names = [names] if isinstance(names, str) else self.names if names is None else list(names)
         texts = self._equation().shortened().checked().text(names)
         return texts if np.ndim(self.coefficients) > 1 else texts[0]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the polynomial to a file that ``vabench.load_fit`` reads."""
+        """Write the fit to a file that ``vabench.load_fit`` reads.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which is a NumPy archive with no pickle in it.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     vabench.fit([0, 1, 2], [1, 3, 5], degree=1).save(f"{folder}/line.npz")
+        ...     vabench.load_fit(f"{folder}/line.npz").formula()
+        '1 + 2*x'
+        """
         kept = ("basis", "coefficients", "rows", "weights", "dim", "names", "degree")
         parts = {name: getattr(self, name) for name in kept}
         parts["_origin"] = self._origin and self._origin.without_samples()
@@ -130,6 +297,8 @@ class Fit:
         with np.errstate(all="ignore") if not len(table) else np.errstate():
             pieces = [function(table[rows]) for rows in chunks]
             values = np.concatenate(pieces or [function(np.zeros((1, table.shape[1])))[:0]])
+        if np.isnan(table).any():  # A constant would not notice.
+            values[np.isnan(table).any(axis=1)] = np.nan
         if mask is None:
             return values.reshape(points.shape[:-1] + values.shape[1:])[()]
         masked = np.ma.masked_all(mask.shape + values.shape[1:], values.dtype)
@@ -145,12 +314,25 @@ class Fit:
         order = checked_order(order, points.shape[1])
         return as_basis(self.basis).derivative(points, order) @ self.coefficients
 
-    def _equation(self) -> Equation:
+    def _known(self) -> Origin:
+        if self._origin is None:
+            raise Unsupported(
+                "Standard errors and statistics need the residuals, which this fit lacks, as one "
+                "saved in format 1 does. Fit the data again with vabench.fit."
+            )
+        return self._origin
+
+    def _equation(self, every_term: bool = False) -> Equation:
         recorder = Recorder()
         members = as_basis(self.basis).record(recorder)
         coefficients = np.reshape(self.coefficients, (len(members), -1))
-        terms = expand(recorder, members, coefficients, self.dim)
+        unfitted = np.isnan(coefficients).any(axis=0)
+        coefficients = np.where(unfitted, 0, coefficients)
+        if every_term and not coefficients.all(axis=0).any():  # A zero would hide its terms.
+            coefficients = np.column_stack([coefficients, np.cos(np.arange(len(members)))])
+        powers, table = expand(recorder, members, coefficients, self.dim)
+        table = np.where(unfitted, np.nan, table[:, : len(unfitted)])
         if self._origin is None:
-            return Equation(*terms)
+            return Equation(powers, table)
         landmarks = self._origin.landmarks
-        return Equation(*terms, landmarks, self(landmarks).reshape(len(landmarks), -1))
+        return Equation(powers, table, landmarks, self(landmarks).reshape(len(landmarks), -1))

@@ -6,6 +6,7 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.fits.fit import Fit
+from vabench.fits.scatter import Scatter
 from vabench.fits.side_by_side import SideBySide
 
 
@@ -35,7 +36,17 @@ def joined(fits: list[Fit], groups: list[Array]) -> Fit:
         landmarks=landmarks,
         scatters=tuple(origin.scatters[0] for origin in origins),
         outputs=tuple(groups),
+        notes=tuple(note for origin in origins for note in origin.notes),
     )
     # Even a shared basis is wrapped, since its own ``combine`` may take only one output.
     basis = SideBySide(tuple(fit.basis for fit in (fits[:1] if shared else fits)))
     return Fit(basis, coefficients, info=info, dim=first.dim, names=first.names, _origin=origin)
+
+
+def not_fitted(like: Fit, outputs: int, note: str) -> Fit:
+    """A fit on the same basis whose outputs are NaN, as are all their statistics."""
+    assert like._origin is not None
+    size, unknown = len(like.coefficients), np.full(outputs, np.nan)
+    scatter = Scatter(np.eye(size), unknown, r_squared=unknown, freedom=0)
+    origin = replace(like._origin, scatters=(scatter,), notes=(note,))
+    return replace(like, coefficients=np.full((size, outputs), np.nan), _origin=origin)

@@ -9,10 +9,14 @@ from vabench.base.errors import InputError, VabenchWarning
 
 def by_dimensions(points: Any, values: Any, weights: Any) -> tuple[Any, Any, Any]:
     """The arguments with their axes in one order, if coordinates and values are all DataArrays."""
-    if not isinstance(points, tuple) or not points or not all(map(_dims, (*points, values))):
+    arrays = list(points.values()) if isinstance(points, Mapping) else points
+    arrays = arrays if isinstance(points, tuple | Mapping) else [points]
+    if not arrays or not all(map(_dims, (*arrays, values))):
         return points, values, weights
-    spanned = {dim for array in points for dim in array.dims}
-    if not spanned <= set(values.dims):
+    is_grid = isinstance(points, tuple)
+    # Of any other points, the first axis runs over the rows.
+    spanned = {dim for array in arrays for dim in (array.dims if is_grid else array.dims[:1])}
+    if not spanned <= set(values.dims) or not (is_grid or len(spanned) == 1):
         return points, values, weights
     grid = [dim for dim in values.dims if dim in spanned]
 
@@ -22,7 +26,7 @@ def by_dimensions(points: Any, values: Any, weights: Any) -> tuple[Any, Any, Any
 
     if _dims(weights) and set(weights.dims) <= spanned:
         weights = on_grid(weights)
-    return tuple(map(on_grid, points)), on_grid(values), weights
+    return tuple(map(on_grid, points)) if is_grid else points, on_grid(values), weights
 
 
 def require_same_dimensions(arrays: Sequence[Any]) -> None:

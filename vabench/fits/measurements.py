@@ -11,6 +11,8 @@ from vabench.base.errors import InputError
 from vabench.fits.inputs import Names, from_coordinates, name_of, named_columns, plain
 from vabench.fits.labels import by_dimensions, question_row_order
 
+_MOST_NAMED = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
@@ -24,6 +26,13 @@ class Measurements:
     weights: Array | None
     names: Names | None = None
     by_coordinates: bool = False
+    outputs: Names | None = None
+
+    def outputs_named(self, outputs: Array) -> str:
+        """Some outputs as a message calls them: by name if they have one, and else by number."""
+        names = [repr(self.outputs[k]) if self.outputs else str(k) for k in outputs[:_MOST_NAMED]]
+        rest = f" and {len(outputs) - _MOST_NAMED:,} more" if len(outputs) > _MOST_NAMED else ""
+        return f"{'Outputs' if names[1:] else 'Output'} {', '.join(names)}{rest}"
 
     def rows(self, rows: Array) -> "Measurements":
         """Those rows alone."""
@@ -55,6 +64,7 @@ def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Mea
         raise InputError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}.")
     question_row_order(points, values, weights)
     points, values, weights = by_dimensions(points, values, weights)
+    outputs = tuple(name for name, _ in named_columns(values) or ()) or None
     observed, hidden = (None, None) if callable(values) else plain(values, "values")
     by_coordinates = _are_coordinates(points, observed)
     table, mask = (from_coordinates if by_coordinates else plain)(points, "points")
@@ -74,17 +84,15 @@ def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Mea
             or not observed.size
         ):
             across = len(grid) == 1 and observed.shape[:1] == table.shape[1:]
+            cure = " If points has an array for each variable, pass tuple(points)."
             raise InputError(
                 f"values must have shape {grid}, one for each point, or {(*grid, 'k')} for k "
-                f"outputs, not {observed.shape}.".replace("'", "")
-                + " If points has an array for each variable, pass tuple(points)." * across
+                f"outputs, not {observed.shape}.{cure if across else ''}".replace("'", "")
             )
         observed, holes = _rows(observed, hidden, grid, "values", nan_policy)
         if holes is not None:
             observed = np.where(holes, np.nan, observed)
             dropped |= holes.all(axis=1)
-            for output in np.flatnonzero(holes.all(axis=0) & ~holes.all())[:1]:
-                raise InputError(f"Output {output} is masked or missing everywhere. Leave it out.")
         values = observed[:, 0] if observed.shape[1] == 1 else observed
     if weights is not None:
         weights, mask = plain(weights, "weights")
@@ -99,7 +107,8 @@ def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Mea
         dropped |= False if holes is None else holes[:, 0]
         if np.iscomplexobj(weights) or (weights[~dropped] < 0).any():
             raise InputError("weights must be real and not negative.")
-    found = Measurements(table, values, weights, _names(points, by_coordinates), by_coordinates)
+    names = _names(points, by_coordinates)
+    found = Measurements(table, values, weights, names, by_coordinates, outputs)
     if dropped.all():
         raise InputError("Every point has a masked or missing entry, so nothing is left to fit.")
     return found.rows(~dropped) if dropped.any() else found

@@ -1,7 +1,7 @@
 """The standard error of a least-squares fit's values: σ·‖R⁻ᴴ·u(x)‖, for a weighted matrix QR."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,19 +16,28 @@ _SHARE_OF_SIGMA, _SHARE_OF_VALUES = 0.1, 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """R (N, N) and each output's σ; or else the ``obstacle`` to having them."""
+    """Each output's σ and R², and the degrees of freedom; and R (N, N), or the ``obstacle`` to it.
+
+    A fit that was saved in format 2 has only R and σ, or the obstacle.
+    """
 
     R: Array | None = None
     sigma: Array | None = None
     obstacle: str | None = None
+    r_squared: Array | None = None
+    freedom: int | None = None
+
+    def factor(self) -> Array:
+        if self.R is None:
+            raise Unsupported(f"This fit has no standard errors: {self.obstacle}.")
+        return self.R
 
     def errors(self, U: Array) -> Array:
         """The (K, k) standard errors, from the (K, N) values of the basis."""
         from scipy.linalg import solve_triangular
 
-        if self.R is None or self.sigma is None:
-            raise Unsupported(f"This fit has no standard errors: {self.obstacle}.")
-        whitened = solve_triangular(self.R, U.T, trans="T", check_finite=False)
+        whitened = solve_triangular(self.factor(), U.T, trans="T", check_finite=False)
+        assert self.sigma is not None
         return np.outer(np.linalg.norm(whitened, axis=0), self.sigma)
 
 
@@ -36,7 +45,8 @@ class Scatter:
 class Residuals:
     """A fit's samples, from which its ``Scatter`` is computed when it is first wanted.
 
-    The values are (M, k), the coefficients (N, k).
+    The values are (M, k), the coefficients (N, k), of which the points determine ``rank``. An
+    ``obstacle`` is a known reason why there are no standard errors.
     """
 
     basis: Callable[[Array], Array]
@@ -44,28 +54,45 @@ class Residuals:
     points: Array
     values: Array
     weights: Array
+    rank: int = field(kw_only=True)
+    obstacle: str | None = field(default=None, kw_only=True)
 
     @cached_property
     def scatter(self) -> Scatter:
-        M, N = np.count_nonzero(self.weights), len(self.coefficients)
-        if M <= N:
-            return Scatter(
-                obstacle=f"it passes through the {M} points that it used, which leaves no residual "
-                "to estimate σ from. Fit more points than coefficients"
+        M = int(np.count_nonzero(self.weights))
+        R, obstacle, freedom = None, self.obstacle, M - self.rank
+        if freedom < 1:
+            obstacle = obstacle or (
+                f"it passes through the {M} points that it used, which leaves no residual to "
+                "estimate σ from. Fit more points than coefficients"
             )
         # Values of order 1 can be squared.
         sizes = np.abs(self.weights[:, None] * self.values).max(axis=0)
         sizes[sizes == 0] = 1
         with np.errstate(all="ignore"):
-            R, projected, squares = self._by_gram(sizes) or self._by_householder(sizes)
-            sigma = np.sqrt(squares / (M - N))
-        allowed = _SHARE_OF_SIGMA * sigma + _SHARE_OF_VALUES * np.sqrt(M)
-        if not (R.diagonal().all() and (np.linalg.norm(projected, axis=0) <= allowed).all()):
-            return Scatter(
-                obstacle="it is not the least-squares polynomial of its samples. "
-                "Fit by least squares, as the default method does"
-            )
-        return Scatter(R, sigma * sizes)
+            if obstacle:
+                squares = sum((np.abs(r) ** 2).sum(axis=0) for _, r in self._chunks(sizes))
+            else:
+                R, projected, squares = self._by_gram(sizes) or self._by_householder(sizes)
+            sigma = np.sqrt(squares / (freedom if freedom > 0 else np.nan))
+        if R is not None:
+            allowed = _SHARE_OF_SIGMA * sigma + _SHARE_OF_VALUES * np.sqrt(M)
+            if not (R.diagonal().all() and (np.linalg.norm(projected, axis=0) <= allowed).all()):
+                R = None
+                obstacle = (
+                    "it is not the least-squares polynomial of its samples. "
+                    "Fit by least squares, as the default method does"
+                )
+        return Scatter(R, sigma * sizes, obstacle, self._r_squared(squares**0.5 * sizes), freedom)
+
+    def _r_squared(self, lengths: Array) -> Array:
+        """From the norms of the weighted residuals. It is NaN for values that never vary."""
+        masses = (self.weights / self.weights.max()) ** 2
+        shifted = self.values - self.values[masses.argmax()]
+        deviations = self.weights[:, None] * (shifted - masses @ shifted / masses.sum())
+        totals = np.hypot.reduce(np.abs(deviations), axis=0)
+        with np.errstate(all="ignore"):
+            return np.where(totals > 0, 1 - (lengths / totals) ** 2, np.nan)
 
     def _chunks(self, sizes: Array) -> Iterator[tuple[Array, Array]]:
         """The weighted matrix and residuals, heaviest rows first, as Householder QR needs them."""

@@ -24,15 +24,16 @@ class Subsample(Residuals):
         from scipy import linalg
 
         T, w = self.masses[:, None] / self.masses.max(), self.weights[:, None]
-        solved = Residuals(
-            self.basis, self.coefficients, self.points, self.values, (T * w)[:, 0]
-        ).scatter
-        if solved.R is None:
-            return solved
+        parts = self.basis, self.coefficients, self.points, self.values, (T * w)[:, 0]
+        solved = Residuals(*parts, rank=self.rank, obstacle=self.obstacle).scatter
         U = self.basis(self.points)
-        Q = linalg.solve_triangular(solved.R, (T * w * U).T, trans="T").T
-        root = linalg.rq((T * Q).conj().T, mode="economic")[0]  # QᴴT²Q = root·rootᴴ
-        # The hat matrix H = T⁻¹QQᴴT projects obliquely, so ‖I − H‖² is more than M − N.
-        freedom = len(U) - 2 * U.shape[1] + np.linalg.norm(Q @ root / T) ** 2
         lengths = np.hypot.reduce(np.abs(w * (self.values - U @ self.coefficients)), axis=0)
-        return Scatter(linalg.solve_triangular(root, solved.R), lengths / np.sqrt(freedom))
+        R, freedom = None, len(U) - self.rank
+        if solved.R is not None:
+            Q = linalg.solve_triangular(solved.R, (T * w * U).T, trans="T").T
+            root = linalg.rq((T * Q).conj().T, mode="economic")[0]  # QᴴT²Q = root·rootᴴ
+            R = linalg.solve_triangular(root, solved.R)
+            # The hat matrix H = T⁻¹QQᴴT projects obliquely, so ‖I − H‖² is more than M − N.
+            freedom = len(U) - 2 * U.shape[1] + np.linalg.norm(Q @ root / T) ** 2
+        sigma = lengths / (np.sqrt(freedom) if freedom > 0 else np.nan)
+        return Scatter(R, sigma, solved.obstacle, self._r_squared(lengths), solved.freedom)

@@ -1,130 +1,230 @@
-"""The degree that data supports, by the cross-validation of a data run."""
+"""The degree that measurements support.
 
-from collections.abc import Iterable
+Degrees are cross-validated in turn while the error falls. The lowest that is within one standard
+error of the least is taken, and then raised if an F test on all rows finds a higher one better.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal
 
 import numpy as np
 
+from vabench.base import limits
 from vabench.base.arrays import Array
-from vabench.base.errors import Breakdown, InputError, PluginError
+from vabench.base.errors import Breakdown, InputError, Unsupported
 from vabench.base.rounding import ROUNDING_LEVEL
-from vabench.contracts.space import Space, index_set
-from vabench.data.degrees import supported
-from vabench.data.folds import deal, fold_count, units_of
+from vabench.base.seeds import stream
+from vabench.contracts.space import IndexSet, Space, index_set
+from vabench.data.degrees import MOST_DEFAULT_DEGREE, MOST_DEFAULT_SIZE
+from vabench.data.folds import DEFAULT_FOLDS, sites_of
 from vabench.fits.measurements import Measurements
-from vabench.regression.cross_validation import first_adequate, pooled
+from vabench.regression import lack_of_fit
+from vabench.regression.candidates import Candidate, cross_validated
+from vabench.regression.cross_validation import (
+    first_adequate,
+    largest_value,
+    real_coordinates,
+    units,
+)
+from vabench.regression.determinacy import determined_space
 from vabench.regression.solving import Solver
 
-# A degree is unsupported if a lower one predicts this many times better, and that is no rounding.
-_TIMES_WORSE, _NEGLIGIBLE = 3, 1e-6
-_LOWER_DEGREES = 1, 2, 4, 8, 14
-_ENOUGH_HELD_OUT = 400  # One fold of this many rows tells so large a difference.
+Ending = Literal["minimum", "rounding", "replicates", "points", "limit"]
+
+HIGHEST_DEGREE = 100
+_DEGREES = [*range(1, 40), *range(40, HIGHEST_DEGREE + 1, 4)]
+# The search spends at most this many rows × coefficients² on a fit, within these sizes.
+_WORK, _FEWEST_TERMS, _MOST_TERMS = 1e10, 500, 2000
+_GAIN = 0.99  # The error is still falling if it has shrunk by this factor lately.
+_PATIENCE = 2  # Degrees without a gain. An even or an odd function gains at every other one.
+_PATIENCE_TERMS = 6  # And coefficients without one, which in one variable cost little to try.
+_POOR = 0.3  # Of the values' spread: an error this large has missed most of the shape.
+_DIVERGED = 10  # Times the least error, after which no higher degree recovers.
+_NEAR = 2  # Times the least error, within which the F test may overrule cross-validation.
+_AMPLE = 3  # Sites for each coefficient.
+_HIGHEST_DESIGN = 4  # Nobody designs for more, and an untested degree may swing between the sites.
 
 
-def _folds_of(data: Measurements, seed: int) -> Array:
-    """The fold of each row."""
-    if len(data.points) < 2:
-        return np.zeros(len(data.points), dtype=int)
-    units = units_of(_real(data.points))[0]
-    return deal(units, fold_count(units), seed)
+@dataclass(frozen=True)
+class Choice:
+    """The chosen space, its error, and why the search ended, as a word and as a sentence.
 
-
-def choose_degree(
-    data: Measurements, solver: Solver, space: Space, fold: Array | None
-) -> tuple[Space, int, float]:
-    """The lowest degree whose error is within one standard error of the least.
-
-    With it come the space, capped where an axis has few values, and the error. If no fold
-    can be spared, that is infinite and the degree is 1, or 0 if the points are too few for that.
+    It is ``doubtful`` if a better fit may have been missed.
     """
-    fold = _folds_of(data, solver.seed) if fold is None else fold
-    if not fold.any():
-        return space, 0, np.inf
-    capped, degrees = supported(space, data.points, fold)
-    errors, highs = pooled(_fold_errors(data, solver, capped, degrees, fold))
-    if not np.isfinite(errors).any():  # Too few points to spare any, or degenerate ones.
-        degree = int(space.size(data.points.shape[1], 1) <= len(data.points))
-        return space, degree, np.inf
-    place = first_adequate(errors, highs, ROUNDING_LEVEL * _size(data))
-    dim, degree = data.points.shape[1], degrees[place]
-    is_idle = capped.size(dim, degree) == space.size(dim, degree)
-    return space if is_idle else capped, degree, float(errors[place])
+
+    space: IndexSet
+    error: float
+    ending: Ending
+    note: str = ""
+    doubtful: bool = False
 
 
-def held_out_error(
-    data: Measurements, solver: Solver, space: Space, degree: int, fold: Array
-) -> float:
-    """The cross-validated error of one degree; infinity if some fold cannot determine it."""
-    return float(pooled(_fold_errors(data, solver, space, [degree], fold))[0][0])
+class DegreeSearch:
+    """The search on some data. With ``grouped`` folds, the rows' errors are not independent."""
 
+    def __init__(self, data: Measurements, solver: Solver, fold: Array, grouped: bool) -> None:
+        self._data, self._solver, self._fold, self._grouped = data, solver, fold, grouped
+        self._sites = sites_of(real_coordinates(data.points))
+        self._site_count = int(self._sites.max()) + 1
+        outside = (self._sites[fold != number] for number in range(int(fold.max()) + 1))
+        self._training = min(np.count_nonzero(np.bincount(sites)) for sites in outside)
+        self._most_terms = int(np.clip((_WORK / len(fold)) ** 0.5, _FEWEST_TERMS, _MOST_TERMS))
+        self._rounding = ROUNDING_LEVEL * largest_value(data)
+        scaled = np.asarray(data.values) / units(data) / (largest_value(data) or 1)
+        self._spread = largest_value(data) * float(np.nanstd(scaled, axis=0).max())
+        self._tried: list[Candidate] = []
+        self._best_residuals: Array | None = None
+        self._squares = cache(self._residual_squares)
 
-def _fold_errors(
-    data: Measurements,
-    solver: Solver,
-    space: Space,
-    degrees: Iterable[int],
-    fold: Array,
-    folds: int | None = None,
-) -> Array:
-    """The (degrees, folds) weighted RMS errors on held-out rows; infinity where a fit fails."""
-    count = folds or int(fold.max()) + 1
-    splits = [(data.rows(fold != k), data.rows(fold == k)) for k in range(count)]
-    units = _units(data)
-    errors = []
-    for degree in degrees:
-        indices = index_set(space, data.points.shape[1], degree)
-        errors.append(row := np.full(count, np.inf))
-        for place, (training, held_out) in enumerate(splits):
-            try:
-                fit, _ = solver.solve(training, indices)
-            except PluginError:
-                raise
-            except (Breakdown, InputError):
-                break
-            with np.errstate(all="ignore"):
-                row[place] = _rms((fit(held_out.points) - held_out.values) / units, held_out)
-    return np.array(errors)
+    def choose(self, space: Space) -> Choice:
+        """The choice among the degrees of this space."""
+        ending = self._explore(space)
+        scored = [each for each in self._tried if np.isfinite(each.error)]
+        if not scored:
+            first = [each.space for each in self._tried[:1] if each.size <= self._site_count]
+            constant = index_set(space, self._data.points.shape[1], 0)
+            scored = [Candidate(first[0] if first else constant)]
+        errors, highs = np.array([(each.error, each.high) for each in scored]).T
+        adequate = scored[first_adequate(errors, highs, self._rounding)]
+        chosen = adequate if adequate.error <= self._rounding else self._raised(adequate)
+        if chosen is not adequate and not chosen.tested:
+            return self._by_replicates(chosen)
+        if chosen.degree < scored[-1].degree > self._best().degree:
+            ending = ending if self._misses_the_shape() else "minimum"
+        return self._explained(chosen, ending, is_last=chosen.degree >= scored[-1].degree)
 
+    def _explore(self, space: Space) -> Ending:
+        """Try one degree after another, and say why no more."""
+        dim, listed = self._data.points.shape[1], 1
+        for degree in _DEGREES:
+            size, last = space.size(dim, degree), self._tried[-1].size if self._tried else 1
+            if last >= self._site_count or (last > self._training and degree > _HIGHEST_DESIGN):
+                return "points"
+            if size == listed:
+                continue
+            # Related inputs need fewer coefficients. One-hot columns show that by degree 2.
+            may_shrink, listed = last < listed or degree <= 2, size
+            if size > (limits.MAX_BASIS_SIZE if may_shrink else self._most_terms) and degree > 1:
+                return "points" if size > self._training else "limit"
+            indices = index_set(space, dim, degree)
+            indices = determined_space(self._data.points, indices, self._most_terms)
+            if len(indices.indices) > self._most_terms:
+                return "points" if size > self._training else "limit"
+            if len(indices.indices) == last:
+                continue
+            # Reduced to one coefficient for each site, a space says only that they are too few.
+            if degree > 2 and size > len(indices.indices) == self._site_count:
+                return "points"
+            self._try(indices)
+            if self._tried[-1].error <= self._rounding:
+                return "rounding"
+            if self._has_passed_a_minimum():
+                return "minimum"
+        return "limit" if self._tried and self._tried[-1].degree == HIGHEST_DEGREE else "minimum"
 
-def objection(data: Measurements, space: Space, degree: int, seed: int) -> str | None:
-    """Why the data cannot support this degree, if a lower one predicts far better."""
-    fold = _folds_of(data, seed)
-    folds = 1 if np.count_nonzero(fold == 0) >= _ENOUGH_HELD_OUT else None
-    degrees = [*(n for n in _LOWER_DEGREES if n < degree), degree]
-    errors = _fold_errors(data, Solver(None, "", seed), space, degrees, fold, folds)
-    *lower, own = np.hypot.reduce(errors, axis=1) / np.sqrt(errors.shape[1])
-    best = int(np.argmin(lower))
-    if own <= max(_TIMES_WORSE * lower[best], _NEGLIGIBLE * _size(data)):
-        return None
-    if np.isinf(own):
-        return "too few are left to test it on"
-    return (
-        f"it misses held-out points by {own:.1e}, and degree {degrees[best]} by {lower[best]:.1e}"
-    )
+    def _try(self, space: IndexSet) -> None:
+        candidate, residuals = Candidate(space), None
+        if candidate.size <= self._training:
+            candidate, residuals = cross_validated(self._data, self._solver, space, self._fold)
+        # Among many sites, a fold may lack a rare category and still test nearly everything.
+        if self._site_count > _AMPLE * candidate.size:
+            candidate = replace(candidate, tested=bool(np.isfinite(candidate.error)))
+        elif not candidate.tested:
+            candidate, residuals = Candidate(space), None
+        self._tried.append(candidate)
+        if self._best() is candidate:
+            self._best_residuals = residuals
 
+    def _best(self) -> Candidate:
+        return min(self._tried, key=lambda each: each.error)
 
-def _real(points: Array) -> Array:
-    return np.hstack([points.real, points.imag]) if np.iscomplexobj(points) else points
+    def _has_passed_a_minimum(self) -> bool:
+        last, least = self._tried[-1], self._best().error
+        if last.size > self._training or (last.degree < _HIGHEST_DESIGN and not last.tested):
+            return False
+        if last.degree < MOST_DEFAULT_DEGREE and last.size < MOST_DEFAULT_SIZE:
+            return False
+        gained = next(each for each in self._tried if _GAIN * each.error <= least)
+        since = self._tried[self._tried.index(gained) + 1 :]
+        if len(since) < _PATIENCE or last.size < gained.size + _PATIENCE_TERMS:
+            return False
+        # A function with many waves gains nothing until the degree can follow them.
+        has_diverged = all(each.error > _DIVERGED * least for each in since[-_PATIENCE:])
+        return has_diverged or not self._misses_the_shape()
 
+    def _misses_the_shape(self) -> bool:
+        """Whether the best degree so far leaves a large error that is not noise."""
+        if self._best_residuals is None or self._best().error <= _POOR * self._spread:
+            return False
+        return lack_of_fit.has_pattern(self._data, self._best_residuals, self._sites)
 
-def _units(data: Measurements) -> Array:
-    """What each output's errors are measured in: with several, its own standard deviation."""
-    values = np.asarray(data.values)
-    if values.ndim == 1:
-        return np.ones(())
-    size = np.nanmax(np.abs(values), axis=0)
-    size[size == 0] = 1
-    deviation = np.nanstd(values / size, axis=0)
-    return size * np.where(deviation > ROUNDING_LEVEL, deviation, 1)
+    def _raised(self, chosen: Candidate) -> Candidate:
+        """A higher degree, if it lowers the residual of all rows by more than noise would."""
+        pure = lack_of_fit.pure_error(self._data, self._sites)
+        for each in [each for each in self._tried if each.degree > chosen.degree]:
+            if each.tested:
+                is_next = each.degree <= max(chosen.degree + _PATIENCE, self._best().degree)
+                may_win = is_next and each.error <= _NEAR * self._best().error and not self._grouped
+            else:
+                may_win = each.degree <= _HIGHEST_DESIGN and not self._grouped
+            if may_win and lack_of_fit.is_better(self._squares(each), self._squares(chosen), pure):
+                chosen = each
+        return chosen
 
+    def _residual_squares(self, candidate: Candidate) -> lack_of_fit.Squares:
+        try:
+            fit = self._solver.solve(self._data, candidate.space)[0]
+        except (Breakdown, InputError, Unsupported):
+            return lack_of_fit.Squares(0, 0)  # With no degree of freedom it wins no test.
+        return lack_of_fit.residual_squares(self._data, fit, candidate.size)
 
-def _size(data: Measurements) -> float:
-    return float(np.nanmax(np.abs(np.asarray(data.values) / _units(data))))
+    def _by_replicates(self, chosen: Candidate) -> Choice:
+        """The choice of a degree that needs every site. Its error is on held-out replicates."""
+        shuffled = stream(self._solver.seed, "replicates").permutation(len(self._sites))
+        turns = np.argsort(np.lexsort((shuffled, self._sites)))
+        found = cross_validated(self._data, self._solver, chosen.space, turns % DEFAULT_FOLDS)[0]
+        note = (
+            f"Degree {chosen.degree} needs so many of the {self._site_count:,} distinct points "
+            "that it cannot be tested by holding some out. It was chosen because the lower degrees "
+            "show a lack of fit, and nothing is known of its error between those points."
+        )
+        return Choice(chosen.space, found.error if found.tested else np.inf, "replicates", note)
 
+    def _explained(self, chosen: Candidate, ending: Ending, is_last: bool) -> Choice:
+        choice, count = Choice(chosen.space, chosen.error, ending), self._site_count
+        if np.isinf(chosen.error):
+            note = (
+                f"{count:,} points are too few to cross-validate any degree, so degree "
+                f"{chosen.degree} is untested. Add points, or use fewer inputs."
+            )
+            return replace(choice, ending="points", note=note, doubtful=True)
+        if ending == "rounding":
+            return replace(choice, note="The search ended because the error is at rounding level.")
+        if ending == "limit":
+            note = (
+                f"The search ended after degree {self._tried[-1].degree}, at its limit of degree "
+                f"{HIGHEST_DEGREE} and, for this many rows, {self._most_terms:,} coefficients. The "
+                "error had reached no minimum, so give a higher degree and compare."
+            )
+            return replace(choice, note=note, doubtful=True)
+        if self._misses_the_shape():
+            note = (
+                f"Degree {chosen.degree} misses much of the shape: neighbouring points have like "
+                f"residuals, and {count:,} points support no degree that removes them. Add points, "
+                "transform the inputs, or fit smaller regions."
+            )
+            return replace(choice, note=note, doubtful=True)
+        if ending == "points":
+            note = (
+                f"The search ended because {count:,} distinct points are too few to test a higher "
+                "degree, which might fit better. Add points, or use fewer inputs."
+            )
+            return replace(choice, note=note, doubtful=is_last and not self._is_adequate(chosen))
+        return choice
 
-def _rms(errors: Array, data: Measurements) -> float:
-    """The root mean square, in which a row counts by its squared weight, and a hole not at all."""
-    weights = np.ones(len(errors)) if data.weights is None else data.weights / data.weights.max()
-    weights = (weights * ~np.isnan(np.asarray(data.values)).T).T
-    weighted = np.abs(np.where(weights > 0, weights * errors, 0)).ravel()
-    error = np.hypot.reduce(weighted) / np.linalg.norm(weights)
-    return float(error) if np.isfinite(error) else np.inf
+    def _is_adequate(self, chosen: Candidate) -> bool:
+        """Whether it passes through every site's mean, or an F test found no better degree."""
+        higher = (e for e in self._tried if chosen.degree < e.degree <= _HIGHEST_DESIGN)
+        is_compared = any(self._squares(each).freedom > 0 for each in higher)
+        return is_compared or chosen.size == self._site_count

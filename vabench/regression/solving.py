@@ -1,6 +1,7 @@
 """A fit that has been checked, by the named method or by the default one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -17,72 +18,124 @@ from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet
 from vabench.fits.fit import Fit
 from vabench.fits.inputs import refuse_units
-from vabench.fits.joining import joined
+from vabench.fits.joining import joined, not_fitted
 from vabench.fits.landmarks import landmark_rows
 from vabench.fits.measurements import Measurements
 from vabench.fits.origin import Origin
 from vabench.fits.replay import Fault, replay_fault
-from vabench.fits.scatter import Residuals, Scatter
+from vabench.fits.scatter import Residuals
 from vabench.fits.subsample import Subsample
 from vabench.registry import create
 from vabench.regression.determinacy import (
     ARNOLDI_METHODS,
+    determined_space,
     require_general_position,
     require_levels,
 )
 
 
+class TooFewPoints(InputError):
+    """There are fewer points than coefficients."""
+
+
 @dataclass(frozen=True)
 class Solver:
-    """The method, which is None if the user named none; the space's label; and the seed."""
+    """The method, or None for the default; the space's label; and the seed.
+
+    Points that do not determine the space are refused, unless it ``reduces``: then the fit is in
+    the part that they determine, and ``info["rank"]`` is the size of that.
+    """
 
     method: Method | None
     title: str
     seed: int
+    reduces: bool = False
 
     def solve(self, data: Measurements, space: IndexSet) -> tuple[Fit, Fault]:
-        """The fit of all outputs, and the worst fault."""
-        first = self.method or create("method", ARNOLDI_METHODS[0])
-        groups, fits, faults = [], [], []
-        for outputs, part in data.parts(singly=not first.supports_outputs):
-            fit, fault = self._solve_together(first, part, space)
+        """The fit of all outputs, and the worst fault. An output that cannot be fitted is NaN."""
+        method = self.method or create("method", ARNOLDI_METHODS[0])
+        groups, fits, faults, failures = [], [], [], []
+        for outputs, part in data.parts(singly=not method.supports_outputs):
+            try:
+                fit, fault = self._solve_together(method, part, space)
+            except (TooFewPoints, Breakdown) as error:
+                if outputs is None or len(part.points) == len(data.points):
+                    raise
+                failures.append((outputs, error))
+                continue
             if outputs is None:
                 return fit, fault
             groups.append(outputs)
             fits.append(fit)
             faults.append(fault)
+        for outputs, cause in failures:
+            if not faults:
+                raise type(cause)(f"{data.outputs_named(outputs)}: {cause}")
+            note = f"{data.outputs_named(outputs)}: too few values, so the fit is NaN. {cause}"
+            groups.append(outputs)
+            fits.append(not_fitted(fits[0], len(outputs), note))
         worst = max(faults, key=lambda fault: (fault.matters, not fault.exact, fault.size))
         return joined(fits, groups), worst
 
     def _solve_together(
-        self, first: Method, data: Measurements, space: IndexSet
+        self, method: Method, data: Measurements, space: IndexSet
     ) -> tuple[Fit, Fault]:
         points = data.weighted().points
-        _require_enough(len(points), len(data.points), space)
-        require_levels(points, space)
-        # Arnoldi's process finds degenerate points itself. Other methods need it done for them.
-        if self.method is not None and first.name not in ARNOLDI_METHODS:
-            require_general_position(points, space)
+        try:
+            _require_enough(len(points), len(data.points), space)
+            require_levels(points, space, data.names)
+            # Arnoldi's process finds degenerate points itself. Others need it done for them.
+            if method.name not in ARNOLDI_METHODS:
+                require_general_position(points, space)
+            try:
+                return self._checked(method, data, space)
+            except Breakdown:
+                if method.name in ARNOLDI_METHODS:
+                    require_general_position(points, space)
+                raise
+        except (TooFewPoints, Breakdown) as refusal:
+            is_short = isinstance(refusal, TooFewPoints)
+            may_truncate = not is_short and method.name not in ARNOLDI_METHODS
+            if not len(points) or not (self.reduces or may_truncate):
+                raise
+            part = determined_space(points, space)
+            rank = len(part.indices)
+            if rank == len(space.indices) or (is_short and rank == len(points)):
+                raise
+            if may_truncate:  # A method that truncates needs no unique polynomial.
+                with suppress(Breakdown, Unsupported, np.linalg.LinAlgError):
+                    fit, fault = self._checked(method, data, space, rank)
+                    if (fit.info or {}).get("rank", np.inf) < len(space.indices):
+                        return fit, fault
+            if not self.reduces:
+                raise
+        fit, fault = self._checked(method, data, part)
+        return replace(fit, info={**(fit.info or {}), "rank": rank}), fault
+
+    def _checked(
+        self, first: Method, data: Measurements, space: IndexSet, rank: int | None = None
+    ) -> tuple[Fit, Fault]:
+        """The fit with its origin. A ``rank`` says how much of the space the points determine."""
         source = partial(values_at, data.values) if callable(data.values) else data.values
         rng = stream(self.seed, "fit")
         problem = Problem(data.points, source, space, weights=data.weights, rng=rng)
-        try:
+        with np.errstate(all="ignore") if rank else np.errstate():
             method, fit = self._fit(first, problem)
-        except Breakdown:
-            if first.name in ARNOLDI_METHODS:
-                require_general_position(points, space)
-            raise
-        fault, landmarks = examine(fit, problem, callable(source))
-        info = {**(fit.info or {})} | ({} if method is first else {"fallback": label(method)})
+            info = dict(fit.info or {})
+            # To drop what the points do not determine is no fault.
+            is_whole = rank is not None and info.get("rank", 0) >= rank
+            examined = replace(fit, info={}) if is_whole else fit
+            fault, landmarks = examine(examined, problem, callable(source))
         origin = Origin(
             label(method),
             self.title,
-            len(points),
+            int(np.count_nonzero(problem.weights)),
             landmarks,
             data.by_coordinates,
-            scatters=(_residuals(fit, problem),),
+            scatters=(_residuals(fit, problem, rank),),
             outputs=(np.arange(problem.outputs[0] if problem.outputs else 1),),
         )
+        info |= {} if method is first else {"fallback": label(method)}
         return replace(fit, info=info, names=data.names, _origin=origin), fault
 
     def _fit(self, method: Method, problem: Problem) -> tuple[Method, Fit]:
@@ -111,7 +164,7 @@ def values_at(function: Callable[..., Any], points: Array) -> Array:
 def _require_enough(usable: int, count: int, space: IndexSet) -> None:
     size, dim = space.indices.shape
     if usable < size:
-        raise InputError(
+        raise TooFewPoints(
             f"Degree {space.degree} in dimension {dim} needs at least {size} points, "
             f"but there are {usable}{'' if usable == count else ' with a weight above 0'}. "
             'Lower the degree, make it "auto", or add points.'
@@ -131,16 +184,20 @@ def examine(fit: Fit, problem: Problem, costly: bool = False) -> tuple[Fault, Ar
     return fault, points
 
 
-def _residuals(fit: Fit, problem: Problem) -> Residuals | Scatter:
-    """What standard errors will need."""
-    size = len(problem.space.indices)
+def _residuals(fit: Fit, problem: Problem, rank: int | None) -> Residuals:
+    """What the statistics will need."""
+    size, points, w = len(problem.space.indices), problem.points, problem.weights
+    facts: dict[str, Any] = {"rank": rank or size}
     if len(fit.coefficients) != size:
-        return Scatter(obstacle=f"its basis does not have the space's {size} polynomials")
-    coefficients, points, w = fit.coefficients.reshape(size, -1), problem.points, problem.weights
+        facts["obstacle"] = f"its basis does not have the space's {size} polynomials"
+    elif rank:
+        facts["obstacle"] = f"the points determine only {rank} of its {size} coefficients"
+    coefficients = fit.coefficients.reshape(len(fit.coefficients), -1)
     if fit.rows is None:
-        return Residuals(fit.basis, coefficients, points, problem.values().reshape(len(w), -1), w)
+        values = problem.values().reshape(len(w), -1)
+        return Residuals(fit.basis, coefficients, points, values, w, **facts)
     squares = None if fit.weights is None else np.abs(fit.weights / np.abs(fit.weights).max()) ** 2
     totals = np.sqrt(np.bincount(fit.rows, squares, len(w)))  # A row may have been drawn twice.
     rows = np.flatnonzero((totals > 0) & (w > 0))
-    values = problem.values(rows).reshape(len(rows), -1)
-    return Subsample(fit.basis, coefficients, points[rows], values, w[rows], totals[rows] / w[rows])
+    values, masses = problem.values(rows).reshape(len(rows), -1), totals[rows] / w[rows]
+    return Subsample(fit.basis, coefficients, points[rows], values, w[rows], masses, **facts)

@@ -1,4 +1,4 @@
-"""The work of ``vabench fit``: a fit to a table, and what is said of it."""
+"""A fit to measurements that were read from a table, and what is said of it."""
 
 import warnings
 from typing import Any
@@ -7,14 +7,14 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import AccuracyWarning, InputError, Unsupported
+from vabench.contracts.method import Method
+from vabench.contracts.space import Space
 from vabench.data.dataset import Dataset
-from vabench.data.folds import fold_count
+from vabench.data.folds import DEFAULT_FOLDS, fold_count, sites_of
 from vabench.data.outlying import dominant_rows
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import Measurements
-from vabench.registry import PluginFiles, load_registry
-from vabench.registry.selection import select_one
-from vabench.regression.checked import fit_measurements
+from vabench.regression.checked import Folding, Remark, fit_measurements
 
 _MOST_TERMS = 21  # Degree 5 in two variables. A longer equation is not read.
 _NOISE = 1e-9  # Residuals below this share of the values are rounding, and blame no row.
@@ -33,25 +33,23 @@ def parse_degree(text: str) -> Any:
     return int(parts[0]) if len(parts) == 1 else tuple(map(int, parts))
 
 
+def measurements_in(data: Dataset) -> Measurements:
+    return Measurements(data.points, data.values, data.weights, tuple(data.inputs))
+
+
 def fit_dataset(
     data: Dataset,
     degree: Any,
-    method: str | None,
-    space: str | None,
-    trials: int | None,
+    method: Method | None,
+    space: Space | None,
     seed: int,
-    plugin: PluginFiles,
-) -> Fit:
+    trials: int | None = None,
+) -> tuple[Fit, list[Remark]]:
     """The fit to all rows, with ``info["cv_error"]`` from the folds that a data run would use."""
-    registry = load_registry(plugin)
-    return fit_measurements(
-        Measurements(data.points, data.values, data.weights, tuple(data.inputs)),
-        degree,
-        None if method is None else select_one(registry, "method", method),
-        None if space is None else select_one(registry, "space", space),
-        seed,
-        fold=data.folds(fold_count(data.units, trials), seed),
-    )
+    count = fold_count(data.units, None if trials == DEFAULT_FOLDS else trials)
+    grouped = bool(data.units.max() < sites_of(data.points).max())
+    folding = Folding(data.folds(count, seed), grouped)
+    return fit_measurements(measurements_in(data), degree, method, space, seed, folding)
 
 
 def short_equation(fit: Fit, names: list[str]) -> tuple[str | None, str]:

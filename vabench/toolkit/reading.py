@@ -25,7 +25,7 @@ class Column:
 
     name: str
     kind: str
-    _source: table.Column = field(repr=False)
+    _source: table.RawColumn = field(repr=False)
 
     def texts(self) -> list[str]:
         """Each cell as it is written."""
@@ -46,7 +46,7 @@ class Table:
     columns: list[Column]
     lines: Array
     omitted: dict[int, str]
-    _source: table.Table = field(repr=False)
+    _source: table.RawTable = field(repr=False)
 
 
 def read_text(path: str | PathLike[str]) -> str:
@@ -65,7 +65,7 @@ def read_table(path: str | PathLike[str], content: str | None = None) -> Table:
     found = counters.without_count(found, ask=False)
     mark = likely_mark(found, None)
 
-    def kind(column: table.Column) -> str:
+    def kind(column: table.RawColumn) -> str:
         counts = counters.is_index(found, column, mark) or counters.is_counter(column, mark)
         return "index" if counts and column.kind == "number" else column.kind
 
