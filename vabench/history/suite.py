@@ -88,7 +88,8 @@ def known(kind: str) -> list[str]:
 
 
 def _chosen(kind: str, names: Sequence[str] | None) -> list[str]:
-    _load_plugins()  # Once, before asv forks for each measurement.
+    if names is None or "run_server" in sys.argv[1:2]:  # That process forks for each measurement.
+        _load_plugins()
     return known(kind) if names is None else list(names)
 
 
@@ -109,8 +110,9 @@ def _can_build(kind: str, name: str) -> bool:
 
 
 def _built(kind: str, name: str) -> Any:
+    faults = _load_plugins()
     if not _can_build(kind, name):
-        if faults := _load_plugins():  # A skipped benchmark would pass for unchanged.
+        if faults:  # A skipped benchmark would pass for unchanged.
             raise RuntimeError(faults)
         raise NotImplementedError(f"this commit lacks the {kind}")
     return vabench.create(kind, name)
