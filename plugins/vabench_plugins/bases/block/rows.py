@@ -4,7 +4,7 @@ import numpy as np
 
 from vabench.toolkit import Array
 
-_MEDIAN_ROWS = 2000  # So many rows give a median that is near enough.
+_MEDIAN_ROWS = 500  # So many rows give a median that is near enough.
 
 
 def representatives(coordinates: Array, weights: Array, count: int) -> tuple[Array, Array]:
@@ -20,7 +20,7 @@ def representatives(coordinates: Array, weights: Array, count: int) -> tuple[Arr
     edges = np.arange(count + 1) * len(live) // count
     drawn = live[np.random.default_rng(0).integers(edges[:-1], edges[1:])]
     used = coordinates if len(live) == len(weights) else coordinates[:, live]
-    special = live[[end for x in used for end in (x.argmin(), x.argmax())]]
+    special = live[outermost(used.T)]
     squares = np.square(weights / np.abs(weights).max())
     heavy = np.flatnonzero(squares > 2 * squares.sum() / count)
     special = np.union1d(special, heavy)
@@ -32,15 +32,24 @@ def middle(points: Array) -> Array:
     """The median of each coordinate, which a few far points do not move."""
     if np.iscomplexobj(points):
         return np.asarray(middle(points.real) + 1j * middle(points.imag))
-    some = points[:: max(1, len(points) // _MEDIAN_ROWS) | 1]
+    some = _some(points)
     return np.asarray(np.sort(some, axis=0)[len(some) // 2])
 
 
-def remoteness(points: Array) -> Array:
-    """Each point's distance from the middle over the usual distance, on its worst axis."""
-    found = np.zeros(len(points))
+def remoteness(points: Array, rows: Array | slice = slice(None)) -> Array:
+    """The distance of those rows from the middle, over the usual distance, on their worst axis."""
+    found = np.zeros(len(points[rows]))
     for x in points.T:
-        distances = np.abs(x - middle(x))
-        if usual := middle(distances) or distances.mean():
-            np.maximum(found, distances / usual, out=found)
+        centre = middle(x)
+        if usual := middle(np.abs(_some(x) - centre)) or np.abs(x - centre).mean():
+            np.maximum(found, np.abs(x[rows] - centre) / usual, out=found)
     return found
+
+
+def outermost(points: Array) -> Array:
+    """The rows at which some coordinate is least or greatest."""
+    return np.array([end for x in points.T for end in (x.argmin(), x.argmax())])
+
+
+def _some(points: Array) -> Array:
+    return points[:: max(1, len(points) // _MEDIAN_ROWS) | 1]

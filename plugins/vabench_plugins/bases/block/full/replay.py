@@ -19,6 +19,7 @@ FEWEST_BITS = 4 * LIMB_BITS - _WHOLE_BITS
 MOST_BITS = 182 * LIMB_BITS - _WHOLE_BITS
 # Values that are right to this many bits are taken as they are: about 1e-13.
 ACCEPTED_BITS = 43
+_WANTED_BITS = 50  # Limbs aim for so many. The estimate of their errors is a few bits too high.
 _LARGEST_EXPONENT = 1020  # A value past 2 to this power has overflowed.
 _RESCALED_BITS = 200  # Errors past 2 to this power are scaled down, so that they cannot overflow.
 _OTHER_START = 0.7390851332151607  # Any number with many digits changes every rounding error.
@@ -99,7 +100,7 @@ class LimbReplay:
     @property
     def needed_bits(self) -> Array:
         """For each point, the binary places that would make its values right to rounding."""
-        return np.where(self.overflowed, 0, DOUBLE_BITS + self.growth.history[-1])
+        return np.where(self.overflowed, 0, _WANTED_BITS + self.growth.history[-1])
 
     def advance(self, step: RecurrenceStep) -> None:
         """Take a step."""

@@ -126,12 +126,14 @@ class LimbSampleValues(SampleValues):
         return replay
 
     def _wanted_bits(self, replay: LimbReplay) -> int:
-        """Its own bits if they suffice so far; else what the last block is likely to need."""
-        needed = replay.needed_bits.max()
-        if needed <= replay.bits:
+        """The bits that the last block is likely to need, if this is a time to change them.
+
+        It is when they have run out, and once early on, while a new start costs little.
+        """
+        needed, done = replay.needed_bits.max(), len(replay.growth.history) - 1
+        if needed <= replay.bits and done != self._blocks // 3:
             return replay.bits
-        growth = [0, *(errors.max() for errors in replay.growth.history[1:])]
-        done = len(growth) - 1
+        growth = [max(0, errors.max()) for errors in replay.growth.history]
         rate = (growth[done] - growth[done // 2]) / (done - done // 2)
         likely = needed + _SPARE_GROWTH * rate * (self._blocks - done)
         if done < self._blocks / 4:  # The first blocks say little about the last.

@@ -7,6 +7,7 @@ import numpy as np
 from vabench import Breakdown
 from vabench.toolkit import EPS, Array
 from vabench_plugins.bases.block.full.replay import DOUBLE_BITS
+from vabench_plugins.bases.block.rows import outermost, remoteness
 from vabench_plugins.bases.block.short.basis import BlockBasis
 from vabench_plugins.bases.block.short.layout import BlockLayout, block_layout, starting_basis
 from vabench_plugins.bases.block.short.recurrence import short_recurrence
@@ -19,6 +20,10 @@ from vabench_plugins.bases.normalization import normalize
 _LOSS_WITH_Q, _LOSS_WITHOUT_Q, _LOSS_OF_ONE_MULTIPLIER = 1e-9, 1e-7, 1e-4
 _HARMLESS_LOSS = 16 * EPS  # So much is rounding that is spread over all the points.
 _TOLERANCE = 3e-13  # Of the estimated error at any sample, over the largest value.
+# A sample is isolated if it is this many times as remote as the usual one (uniform samples reach 2
+# to 4), and has this leverage: the share of the fit's value there that its own value decides.
+_REMOTE, _ISOLATED = 4, 0.999
+_ROUGH = 1e-3  # A residual of this share of the values matters far more than their rounding.
 _MOST_CARRIED = 8  # More targets are fitted faster afterwards than during the recurrence.
 
 
@@ -27,6 +32,7 @@ class _ShortFit:
     """The basis, the (k, N) coefficients, Q if it was kept, and each polynomial's loss.
 
     An error in the weighted basis grows by up to ``unweighting`` when the weights are taken off.
+    ``is_rough`` says that every output is known to leave a large residual.
     """
 
     basis: BlockBasis
@@ -34,6 +40,7 @@ class _ShortFit:
     Q: Array | None
     losses: Array
     unweighting: float
+    is_rough: bool
 
 
 def fit_by_short(
@@ -60,6 +67,9 @@ def fit_by_short(
     largest = np.maximum(values.max(axis=1), -values.min(axis=1))
     if not (_errors(fit, layout, len(points)) <= _TOLERANCE * largest).all():
         raise Unsafe
+    # Beside an isolated sample, the polynomial of smooth values depends on their last digits.
+    if len(values) and not fit.is_rough and _has_isolated_sample(fit.basis, points, weights):
+        raise Unsafe
     return BlockSolution(fit.basis, fit.coefficients, fit.Q, "short", DOUBLE_BITS)
 
 
@@ -77,13 +87,20 @@ def _errors(fit: _ShortFit, layout: BlockLayout, M: int) -> Array:
     return np.asarray(fit.unweighting * np.linalg.norm(errors * fit.coefficients, axis=1))
 
 
+def _has_isolated_sample(basis: BlockBasis, points: Array, weights: Array) -> bool:
+    rows = outermost(points)
+    rows = rows[remoteness(points, rows) > _REMOTE]
+    squares = np.square(basis.weighted(points[rows], weights[rows])).sum(axis=1)
+    return bool((squares > _ISOLATED * len(points)).any())
+
+
 def _unweighting(points: Array, weights: Array, probe: Array) -> float:
     """One over the weight where the basis is large: by the probe, or at an outermost point."""
     if weights.min() == weights.max():
         return float(1 / abs(weights[0]))
     points, probe, weights = (np.compress(weights != 0, A, 0) for A in (points, probe, weights))
     sizes = np.abs(probe) / np.abs(probe).max()
-    sizes[points.argmin(axis=0)] = sizes[points.argmax(axis=0)] = 1
+    sizes[outermost(points)] = 1
     return float(np.abs(sizes / weights).max())
 
 
@@ -110,7 +127,9 @@ def _fit(
     else:
         coefficients = projected(targets, Q.T)
     unweighting = _unweighting(points, weights, found.probe)
-    return _ShortFit(basis, coefficients, None if Q is None else Q.T, found.losses, unweighting)
+    is_rough = bool(len(targets) and (estimate.residuals > _ROUGH * sizes).all())
+    Q = None if Q is None else Q.T
+    return _ShortFit(basis, coefficients, Q, found.losses, unweighting, is_rough)
 
 
 def _start(points: Array, layout: BlockLayout, weights: Array) -> tuple[BlockBasis, Array]:

@@ -1,12 +1,17 @@
-"""Seeded fitting problems on points that are hard for Arnoldi's recurrence."""
+"""vabench.fit on seeded ugly points, against the exact polynomial. It takes about a minute."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 import vabench
+from benchmarks.racing import one_thread, show
+from vabench_plugins.exact import exact_values
 
 Generator = np.random.Generator
+_FITS = 500
+_ALONE = 3  # In limbs, so many rows of high leverage are also evaluated one at a time.
 _TOP_DEGREES = {"total": (40, 13, 7, 5), "max": (40, 8, 3, 2)}
 
 
@@ -44,7 +49,7 @@ _KINDS: list[Callable[[Generator, tuple[int, int]], np.ndarray]] = [
 ]
 
 
-def ugly_problem(seed: int) -> tuple[vabench.Problem, str]:
+def ugly_problem(seed: int, weighted: bool = False) -> tuple[vabench.Problem, str]:
     """A problem in 1 to 4 variables, with smooth, kinked or noisy values; and its space's name."""
     rng = np.random.default_rng(seed)
     dim, space = 1 + seed // 4 % 4, str(rng.choice(["total", "total", "max"]))
@@ -54,7 +59,39 @@ def ugly_problem(seed: int) -> tuple[vabench.Problem, str]:
     points = _KINDS[seed % 4](rng, (count, dim))
     t = np.arctan(points.sum(axis=1))
     values = [np.sin(t), np.abs(t - 0.7), np.sin(t) + 0.1 * rng.normal(size=count)][seed % 3]
-    weights = 10 ** rng.uniform(-3, 3, count) if seed % 5 == 0 else None
+    weights = 10 ** rng.uniform(-3, 3, count) if weighted else None
     return vabench.Problem(
         points, values, vabench.IndexSet(indices, degree), weights=weights
     ), space
+
+
+def _error(seed: int, weighted: bool) -> float:
+    """The largest error at a sample over max |f|, or NaN if the fit warned."""
+    problem, space = ugly_problem(seed, weighted)
+    points, values, weights = problem.points, problem.values(), problem.weights
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        fit = vabench.fit(points, values, problem.space.degree, space=space, weights=weights)
+    if caught:
+        return np.nan
+    exact = exact_values(points, values, problem.space.indices, points, weights)
+    errors = np.abs(fit(points) - exact)
+    # Limbs give the same digits in any batch. A few of the rows most at risk show that they do.
+    rows = np.arange(len(points))
+    if fit.info["bits"] > 53:
+        leverages = np.linalg.norm(fit.matrix, axis=1)
+        rows = np.union1d(np.argsort(leverages)[-_ALONE:], np.argsort(errors)[-1:])
+    alone = np.array([fit(points[row : row + 1])[0] for row in rows])
+    return float(max(errors.max(), np.abs(alone - exact[rows]).max()) / np.abs(values).max())
+
+
+def _sweep(count: int, weighted: bool, target: str) -> None:
+    errors = np.array([_error(seed, weighted) for seed in range(count)])
+    what = f"worst of {count} ugly fits" + (", weights from 1e-3 to 1e3" if weighted else "")
+    show(what, np.nanmax(errors), "", target, f"{np.isnan(errors).sum()} warned")
+
+
+if __name__ == "__main__":
+    one_thread()
+    _sweep(_FITS, False, "<= 1e-10")
+    _sweep(_FITS // 5, True, "")
