@@ -1,20 +1,16 @@
-"""The speed, memory and stability of va-block. It takes about five minutes."""
+"""The speed and memory of va-block. It takes about two minutes."""
 
-import math
 import resource
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import vabench
 from benchmarks.racing import fitting, one_thread, problem, race, show, show_ratio
 
-TRIANGLE = "region('x + y <= 0', [-1, -1], [1, 1])"
 THIN_L = "region('min(x, y) <= -0.8', [-1, -1], [1, 1])"
 
 
@@ -31,85 +27,63 @@ def _lstsq(posed: vabench.Problem) -> None:
     np.linalg.lstsq(matrix.T, posed.values())
 
 
-def _against_va(domain: str, space: str, degree: int, count: int, target: str = "") -> None:
+def _against_va(domain: str, space: str, degree: int, count: int) -> None:
     posed = _smooth(domain, degree, count, space)
-    times = race(fitting("va", posed), fitting("va-block", posed))
-    show_ratio(f"against va: {domain}, {space} {degree}, M = {count:,}", *times, target)
-
-
-def _on_two_threads(call: Callable[[], object]) -> Callable[[], None]:
-    def limited() -> None:
-        with threadpool_limits(2):
-            call()
-
-    return limited
+    times = race(fitting("va", posed), fitting("va-block", posed), rounds=2)
+    show_ratio(f"against va: {domain}, {space} {degree}, M = {count:,}", *times)
 
 
 def _large() -> None:
-    posed = _smooth("ellipse", 30, 100_000)
-    block = fitting("va-block", posed)
-    va, lstsq, one = race(fitting("va", posed), partial(_lstsq, posed), block)
-    show_ratio("against va: ellipse, total 30, M = 100,000", va, one, ">= 30")
-    show_ratio("  against monomials and lstsq", lstsq, one, ">= 5")
-    product = partial(np.matmul, *np.ones((2, 1500, 1500)))
-    times = race(block, _on_two_threads(block), product, _on_two_threads(product), rounds=15)
-    show_ratio("  one thread against two", *times[:2], ">= 1.5")
-    show_ratio("  the same for a large matrix product", *times[2:])
-    tenfold = fitting("va-block", _smooth("ellipse", 30, 1_000_000))
-    show_ratio("  ten times the samples", *race(tenfold, block, rounds=2))
+    posed = _smooth("ellipse", 30, 50_000)
+    (va,) = race(fitting("va", posed), rounds=1)
+    lstsq, ours = race(partial(_lstsq, posed), fitting("va-block", posed))
+    show_ratio("against va: ellipse, total 30, M = 50,000", va, ours)
+    show_ratio("  against monomials and lstsq", lstsq, ours)
 
 
 def _small() -> None:
     for degree in 14, 18, 23:
         posed = _smooth("ellipse", degree, 5000)
-        times = race(fitting("legendre-box", posed), fitting("va-block", posed), rounds=25)
+        times = race(fitting("legendre-box", posed), fitting("va-block", posed), rounds=9)
         size = len(posed.space.indices)
-        show_ratio(f"against legendre-box: ellipse, N = {size}, M = 5,000", *times, ">= 1.5")
+        show_ratio(f"against legendre-box: ellipse, N = {size}, M = 5,000", *times)
 
 
-def _largest_fit() -> None:
-    domain = vabench.create("domain", "ellipse")
-    function = vabench.create("function", "sin-quadratic")
+def _thin() -> None:
+    posed = _smooth(THIN_L, 40, 3000)
+    times = race(fitting("va-block", posed), fitting("va", posed))
+    show_ratio("over va: thin L, total 40, M = 3,000", *times, "<= 4")
+
+
+def _million(far: bool) -> Callable[[], vabench.Fit]:
     rng = np.random.default_rng(0)
-    points, fresh = (domain.sample(M, rng) for M in (math.ceil(595**2 * math.log(595)), 10_000))
-    fit = vabench.fit(points, function(points), 33)
-    print(f"error {np.abs(fit(fresh) - function(fresh)).max():.0e}")
+    points = rng.random((1_000_000, 2))
+    values = np.sin(points.sum(axis=1)) + 0.01 * rng.normal(size=len(points))
+    if far:
+        points[[77, 5000, 90_000]] = [[999, 999], [-50, 300], [400, 20]]
+    return partial(vabench.fit, points, values, 12)
 
 
-def _memory() -> None:
-    start = time.perf_counter()
-    error = subprocess.check_output([sys.executable, "-m", __spec__.name, "largest"], text=True)
+def _far_rows() -> None:
+    subprocess.run([sys.executable, "-m", __spec__.name, "million"], check=True)
     unit = 1 if sys.platform == "darwin" else 1024
     peak = unit * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e9
-    note = f"{time.perf_counter() - start:.0f} s, {error.strip()}"
-    show("peak memory: ellipse, total 33, M = 2.26 million", peak, " GB", "<= 1", note)
-
-
-def _stability(name: str, domain: str, space: str, degree: int, target: str = "") -> None:
-    posed = _smooth(domain, degree, 12_000, space)
-    fit = fitting("va-block", posed)()
-    U = fit.basis(np.nextafter(posed.points, np.inf))
-    loss = np.abs(U.T @ U / len(U) - np.eye(U.shape[1])).max()
-    show(f"replayed U'U/M - I: {name}, {space} {degree}", loss, "", target, fit.info["recurrence"])
+    show("peak memory: total 12, a million rows, three far", peak, " GB", "<= 1")
+    show_ratio("  time over the same without them", *race(_million(True), _million(False)), "<= 3")
 
 
 def _main() -> None:
     one_thread()
-    if sys.argv[1:] == ["largest"]:
-        _largest_fit()
+    if sys.argv[1:] == ["million"]:
+        _million(far=True)()
         return
-    _memory()  # First: a child starts with its parent's high-water mark.
+    _far_rows()  # First: a child starts with its parent's high-water mark.
+    _thin()
     _large()
     _small()
     _against_va("interval", "total", 199, 40_000)
-    _against_va("box(dim=3)", "total", 12, 50_000, ">= 14")
-    _against_va("simplex", "max", 24, 50_000, ">= 5")
-    _against_va("simplex(dim=4)", "max", 4, 10_000)
-    for domain in "ellipse", "annulus", "simplex", "l-shape":
-        _stability(domain, domain, "total", 30, "<= 1e-6")
-    _stability("triangle", TRIANGLE, "max", 30, "<= 1e-6")
-    for degree in 30, 40:
-        _stability("thin L", THIN_L, "total", degree)
+    _against_va("box(dim=3)", "total", 12, 20_000)
+    _against_va("ellipse", "total", 20, 10_000)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from vabench_plugins.bases.block.subset import GRAM_CONDITION, first_subset
 
 #: From points, weights, values and whether to keep Q.
 ShortSolver = Callable[[Array, Array, Array, bool], BlockSolution]
+_ROUNDS = 3  # The later ones remove the rounding errors that heavy rows leave in the first.
 _MISMATCH = 1e-12  # The most by which the two bases may fail to span the same values.
 
 
@@ -46,9 +47,12 @@ def with_remote_rows(
 
     U, share = basis.weighted(points[remote], weights[remote]), 1 - len(remote) / M
     G = share * C.T @ C + U.T @ U / M
-    products = share * others.coefficients @ C + (values[:, remote] * weights[remote]) @ U / M
     least, greatest = np.linalg.eigvalsh(G)[[0, -1]]
     if not greatest <= GRAM_CONDITION * least:
         raise Unsafe
     mixing = linalg.solve_triangular(np.linalg.cholesky(G), np.eye(len(G)), lower=True)
-    return replace(basis, mixing=mixing @ basis.mixing), products @ mixing.T
+    C, U, targets = C @ mixing.T, U @ mixing.T, values[:, remote] * weights[remote]
+    c = np.zeros_like(others.coefficients)
+    for _ in range(_ROUNDS):
+        c += share * (others.coefficients - c @ C.T) @ C + (targets - c @ U.T) @ U / M
+    return replace(basis, mixing=mixing @ basis.mixing), c

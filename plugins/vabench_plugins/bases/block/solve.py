@@ -10,7 +10,11 @@ import numpy as np
 from vabench import Basis, Breakdown, Shape
 from vabench.toolkit import Array
 from vabench_plugins.bases.block.chunked import ChunkedBasis
-from vabench_plugins.bases.block.full.recurrence import fit_in_doubles, fit_in_limbs
+from vabench_plugins.bases.block.full.recurrence import (
+    fit_in_doubles,
+    fit_in_limbs,
+    require_determined,
+)
 from vabench_plugins.bases.block.full.samples import USUAL_LIMBS
 from vabench_plugins.bases.block.remote import ShortSolver, with_remote_rows
 from vabench_plugins.bases.block.rows import middle
@@ -27,7 +31,7 @@ LEAST_SUBSET = 10  # Points in a subset, for each polynomial.
 _SHORT_SUBSET_DIVISOR = 5  # The subset then takes a fifth of that.
 _SUBSET_ENTRIES = 2**20  # A subset with fewer values than this would save no time.
 # A subset's residuals are in doubles, which resolve weights that differ by up to this factor.
-_WEIGHT_RANGE = 1e14
+_WEIGHT_RANGE = 1e17
 
 Solver = Callable[[Array, Array, Array, Array, bool], BlockSolution]
 
@@ -171,7 +175,9 @@ def _in_limbs(
         basis, coefficients = found or from_subset(
             build, count, points, weights, weighted(values, weights)
         )
-    except (Unsafe, Breakdown):  # The other points may yet determine the polynomial.
+    except (Unsafe, Breakdown) as failure:
+        if isinstance(failure, Breakdown):  # The other points may yet determine the polynomial.
+            require_determined(points, indices, weights)
         return fit_in_limbs(points, indices, weights, values)
     Q = basis.weighted(points, weights) if keep else None
     return BlockSolution(basis, coefficients, Q, "full", basis.bits)

@@ -30,6 +30,8 @@ _CHUNK_ENTRIES = 2**17
 _LEAST_SQUARE = 1e-9
 _NEARLY_ORTHONORMAL = 1e-2  # The largest overlap in a block that needs no further transform.
 _MOST_TRANSFORMS = 40  # For one block. Each removes 8 to 16 digits of cancellation.
+# The polynomials below a key may be too ill-conditioned to project on. ``finish`` does the rest.
+_TRANSFORMS_BY_KEYS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +61,14 @@ class Orthogonalization:
         """Make a block, and transform it again until it is nearly orthonormal."""
         again = plan.again()
         plan, projections = self._first_projections(plan)
-        for _ in range(_MOST_TRANSFORMS):
+        for done in range(1, _MOST_TRANSFORMS + 1):
             self._advance(plan, projections)
             plan = again
             self._measure(plan.start, plan.stop)
             projections = [self._own_projection(plan, group) for group in plan.groups]
             if all(map(_is_nearly_orthonormal, projections)):
+                return
+            if not plan.is_whole and done >= _TRANSFORMS_BY_KEYS:
                 return
         raise degenerate(plan.start, len(self._V))
 

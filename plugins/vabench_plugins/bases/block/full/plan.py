@@ -53,6 +53,11 @@ class BlockPlan:
         """How many of the earlier polynomials it needs."""
         return 1 + max(int(group.below.max(initial=-1)) for group in self.groups)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is one group, which is made orthogonal to all earlier polynomials."""
+        return len(self.groups) == 1 and len(self.groups[0].below) == self.start
+
     def on_recent(self) -> "BlockPlan":
         """The plan that leaves those out."""
         groups = [replace(g, below=g.below[self.recent :]) for g in self.groups]
@@ -76,7 +81,7 @@ def block_plans(indices: Array) -> list[BlockPlan]:
     caps = indices.max(axis=0).tolist()
     is_box = len(indices) == math.prod(cap + 1 for cap in caps)
     plans = list(_of_box(caps) if is_box else _by_keys(indices))
-    if any(len(plan.groups) > 1 or len(plan.groups[0].below) < plan.start for plan in plans):
+    if not all(plan.is_whole for plan in plans):
         return plans
     # ⟨x·u, v⟩ = ⟨u, x·v⟩ = 0, if x·v comes before u. It does for v before the last parents of x.
     last_parents: dict[int, int] = {}

@@ -23,7 +23,7 @@ _FAR = 100  # A point this many times as remote as the usual one can pass for de
 # A correction this far below the lightest row's values leaves an error far below their rounding.
 _NEGLIGIBLE_CORRECTION = 1e-10
 _ROUNDING = 1e-13  # Of the residual, whose rounding to doubles no correction can undo.
-_MOST_CORRECTIONS = 25  # Each gains some 15 digits, and weights span at most 300.
+_MOST_CORRECTIONS = 40  # Each gains some 15 digits, and weights span at most 300.
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,12 @@ def fit_in_limbs(points: Array, indices: Array, weights: Array, values: Array) -
     coefficients = _coefficients(built, values[:, built.order])
     Q = _orthonormal_values(built)
     return BlockSolution(built.basis, coefficients, Q, "full", built.basis.bits)
+
+
+def require_determined(points: Array, indices: Array, weights: Array) -> None:
+    """Raise ``Breakdown`` if the points are degenerate, as far as doubles can tell."""
+    used = 1.0 * (weights != 0)
+    _build(points, indices, used, normalize(points, indices, used).tolerance, in_limbs=False)
 
 
 def _build(
@@ -133,6 +139,7 @@ def _coefficients(built: _Built, values: Array) -> Array:
     sizes = power_of_two(np.abs(values).max(axis=1, keepdims=True))
     residuals = (values / sizes).astype(V.dtype)
     in_limbs = samples.in_limbs(residuals)
+    lightest = power_of_two(np.abs(w).min())  # Divided by it, no squared weight underflows.
     products, enough = ((w * residuals).conj() @ V.T).conj(), 0.0
     for _ in range(_MOST_CORRECTIONS):
         correction = products @ mixing.conj().T / M
@@ -140,10 +147,10 @@ def _coefficients(built: _Built, values: Array) -> Array:
         if np.abs(correction).max() <= enough:
             break
         residuals = samples.subtract(in_limbs, unmixed)
-        products = samples.inner_products(w * (w * residuals))
-        enough = max(
-            _NEGLIGIBLE_CORRECTION * np.abs(w).min(), _ROUNDING * np.abs(w * residuals).max()
-        )
+        products = samples.inner_products(w / lightest * (w * residuals)) * lightest
+        enough = max(_NEGLIGIBLE_CORRECTION * lightest, _ROUNDING * np.abs(w * residuals).max())
+    else:
+        raise Breakdown("the weights differ too much for the solve to converge. Narrow their range")
     mixed = linalg.solve_triangular(built.basis.mixing, total.T, trans="T", lower=True)
     return np.asarray(mixed.T * sizes)
 

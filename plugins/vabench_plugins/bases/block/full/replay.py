@@ -92,7 +92,7 @@ class LimbReplay:
         one = limbs.to_limbs(points.one, bits)
         self.limbs = np.zeros((len(one), *U.shape), U.dtype)
         self.limbs[:, 0] = one
-        self._errors, self._exponent = np.zeros_like(U), np.zeros(U.shape[1])
+        self._errors, self._exponent = np.zeros(U.shape, U.dtype), np.zeros(U.shape[1])
         self.overflowed = np.zeros(U.shape[1], bool)
         self.growth = RelativeErrors()
         U[0] = points.one if weights is None else weights

@@ -19,7 +19,7 @@ from vabench_plugins.bases.block.full.steps import RecurrenceStep, ScaledPoints
 
 MOST_LIMBS = 2**28  # 2 GB; or, if that is more, the usual number for each value.
 USUAL_LIMBS = 8
-_CACHED_ENTRIES = 2**15  # Of one limb of the candidates on a chunk of points.
+_CACHED_ENTRIES = 2**16  # Of one limb of the candidates on a chunk of points.
 _SHORTEST_CHUNK = 256
 # In a large problem the most remote points get a chunk of their own, since they need most bits.
 _LARGE_PROBLEM, _REMOTE_POINTS = 2**19, 64
