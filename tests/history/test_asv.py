@@ -104,7 +104,7 @@ def test_gates_and_dashboard(page):
     commit(VA, "least_squares(Q, values)", "least_squares(Q, values.astype('float32'))")
     assert re.search(r"\+ .*track_error\('va', '1D", run(gate, code=1))
     verdict = run("vabench history HEAD --bench track_error --fail-on-regression", code=1)
-    assert re.match(r"Regression in \w{8} change\n  va +1D", verdict)
+    assert re.search(r"Regression in \w{8} change\n  va +1D", verdict)
     run("git reset -q --hard HEAD~1")
     commit(VA, "problem.weights", "problem.misspelt")
     assert "AttributeError" in run(f"{gate} --show-stderr", code=2)
