@@ -1,5 +1,6 @@
 """vabench as a user gets it: in a clean environment, far from the checkout."""
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -51,3 +52,20 @@ def test_the_tutorial_from_an_empty_folder_after_an_install_from_git(clean_bin):
     assert "my-method conforms" in printed
     assert "my-method against the best of the others: it ties on problem 1." in printed
     assert "Truncate more" in printed
+
+
+def test_the_runner_from_a_wheel(clean_bin):
+    """An installed vabench counts as a library, where a checkout counts as the user's own code."""
+    wheel = f"pip wheel -q --no-deps -w dist '{ROOT}'"
+    shell(f"{wheel} && pip install -q dist/*.whl pytest pytest-timeout scikit-learn", clean_bin)
+    shutil.copytree(ROOT / "tests", "tests", ignore=shutil.ignore_patterns("__pycache__"))
+    options = "-q --import-mode=importlib -o pythonpath=tests -o timeout=300 -m 'not slow'"
+    printed = shell(f"pytest {options} --ignore tests/runner/cluster tests/runner", clean_bin)
+    assert " passed" in printed
+
+    Path("idea.py").write_text(
+        "import multiprocessing, sklearn.linear_model\ndef line(x):\n    return x\n"
+    )
+    flags = "--methods va --domains interval --degrees 2 --functions \"python('idea.py:line')\""
+    assert "0 reused" in shell(f"vabench run --no-report {flags}", clean_bin)
+    assert "1 reused" in shell(f"python -m vabench run --no-report {flags}", clean_bin)

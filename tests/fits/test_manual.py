@@ -3,12 +3,14 @@ from driving import ROOT, follow_page
 
 
 @pytest.mark.slow
-def test_the_examples_run():
-    printed = follow_page(ROOT / "docs" / "how-to" / "fit.md")
-    for text in (
-        "10 + 2*depth*speed",
-        "degree 3: -1.01 ± 0.005",
-        "saved: True",
-        "Outside the data: 1.",
-    ):
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("fit.md", ["Degrees of freedom: 394", "degree 2: 14.00", "saved: True", "the data: 1."]),
+        ("data.md", ["Recommended: ", "at degree 3", "Inputs: depth, speed. Target: load."]),
+    ],
+)
+def test_the_examples_run(name, expected):
+    printed = follow_page(ROOT / "docs" / "how-to" / name)
+    for text in expected:
         assert text in printed

@@ -35,7 +35,9 @@ def test_they_are_those_of_polyfit(method, weights):
 
 @pytest.mark.parametrize(("space", "far"), [("total", 0), ("max", 0), ("total", 30)])
 def test_in_several_variables_against_multiple_precision(space, far):
-    frame = pd.DataFrame(np.random.default_rng(1).random((60, 2)) + [20, -3], columns=["u", "v"])
+    frame = pd.DataFrame(
+        np.random.default_rng(1).uniform([20, -3], [21, -2], (60, 2)), columns=["u", "v"]
+    )
     frame.iloc[0] += far
     values = np.random.default_rng(2).normal(size=60)
     fit = vabench.fit(frame, values, 3 if space == "total" else 2, space=space)
