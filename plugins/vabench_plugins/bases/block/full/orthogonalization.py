@@ -30,7 +30,7 @@ _CHUNK_ENTRIES = 2**17
 _LEAST_SQUARE = 1e-9
 _NEARLY_ORTHONORMAL = 1e-2  # The largest overlap in a block that needs no further transform.
 _MOST_TRANSFORMS = 40  # For one block. Each removes 8 to 16 digits of cancellation.
-# The polynomials below a key may be too ill-conditioned to project on. ``finish`` does the rest.
+# Polynomials of different keys may be too ill-conditioned to project on. ``finish`` mends that.
 _TRANSFORMS_BY_KEYS = 3
 
 
@@ -48,11 +48,11 @@ class _Projection:
 
 
 class Orthogonalization:
-    """Adds blocks to ``samples``. A cancellation to less than ``tolerance`` is a ``Breakdown``."""
+    """Adds blocks to ``samples``. A cancellation below ``tolerance`` may be a ``Breakdown``."""
 
     def __init__(self, samples: SampleValues, tolerance: float) -> None:
         self._samples, self._V, self._tolerance = samples, samples.V, tolerance
-        N = len(samples.V)
+        N, self._by_keys = len(samples.V), False
         self._G = np.eye(N, dtype=samples.V.dtype)
         # The inverse Cholesky factor of the leading rows of G, and their number.
         self._F, self._factored = np.eye(N, dtype=samples.V.dtype), 1
@@ -60,6 +60,7 @@ class Orthogonalization:
     def add(self, plan: BlockPlan) -> None:
         """Make a block, and transform it again until it is nearly orthonormal."""
         again = plan.again()
+        self._by_keys |= not plan.is_whole
         plan, projections = self._first_projections(plan)
         for done in range(1, _MOST_TRANSFORMS + 1):
             self._advance(plan, projections)
@@ -68,7 +69,7 @@ class Orthogonalization:
             projections = [self._own_projection(plan, group) for group in plan.groups]
             if all(map(_is_nearly_orthonormal, projections)):
                 return
-            if not plan.is_whole and done >= _TRANSFORMS_BY_KEYS:
+            if self._by_keys and plan.start and done >= _TRANSFORMS_BY_KEYS:
                 return
         raise degenerate(plan.start, len(self._V))
 
@@ -82,13 +83,7 @@ class Orthogonalization:
         if np.abs(self._G - np.eye(N)).sum(axis=1).max() > 1 / 2:  # Otherwise κ(G) ≤ 3.
             least, greatest = np.linalg.eigvalsh(self._G)[[0, -1]]
             if not greatest <= GRAM_CONDITION * least:
-                try:
-                    self.add(one_group(0, N, unmultiplied(0, N)))
-                except Breakdown:
-                    raise Breakdown(
-                        "the basis is dependent to rounding: the points are degenerate, or the "
-                        "domain is too thin for this space. Lower the degree, or use total degree"
-                    ) from None
+                self.add(one_group(0, N, unmultiplied(0, N)))
                 self._factored = 0
         return self._inverse_factor(np.arange(N))
 
@@ -167,35 +162,40 @@ class Orthogonalization:
     def _advance(self, plan: BlockPlan, projections: list[_Projection]) -> None:
         reach = plan.reach
         T = np.zeros((plan.stop - plan.start, reach + len(plan.candidates)), self._V.dtype)
+        missing = 0
         for group, projection in zip(plan.groups, projections, strict=True):
-            W = self._directions(plan, group, projection)
+            W, cancelled = self._directions(plan, group, projection)
+            missing += cancelled
             T[group.members, group.below] = -W @ projection.H
             T[group.members, reach + group.candidates] = W
         if isinstance(self._samples, LimbSampleValues):
             T = shortened(T)
         self._samples.advance(RecurrenceStep(plan.candidates, T, plan.start))
+        if missing and self._samples.may_be_rounding():
+            raise degenerate(plan.stop - missing, len(self._V))
 
-    def _directions(self, plan: BlockPlan, group: KeyGroup, projection: _Projection) -> Array:
+    def _directions(
+        self, plan: BlockPlan, group: KeyGroup, projection: _Projection
+    ) -> tuple[Array, int]:
         """W, whose rows are the dominant combinations of the rest, each of length 1.
 
-        If all the candidates are wanted W is triangular, which keeps the degrees apart.
+        If all the candidates are wanted W is triangular, which keeps the degrees apart. With W
+        comes the number of its rows that cancel to less than the tolerance.
         """
         wanted, count = group.members.stop - group.members.start, len(group.candidates)
         squares, vectors = np.linalg.eigh(projection.rest)
         if squares[-wanted] > _LEAST_SQUARE * projection.size**2:
             if wanted == count:
-                return _inverse_cholesky(projection.rest)
-            return np.asarray((vectors[:, -wanted:] / np.sqrt(squares[-wanted:])).conj().T)
+                return _inverse_cholesky(projection.rest), 0
+            return (vectors[:, -wanted:] / np.sqrt(squares[-wanted:])).conj().T, 0
         R = self._factor_of_rest(plan, group, projection.H)
         # Directions below rounding are left to the next transform.
         R = absorb(R, EPS * projection.size * np.eye(count, dtype=R.dtype))
         _, sigma, directions = np.linalg.svd(R)
-        rank = np.count_nonzero(sigma > self._tolerance * projection.size)
-        if rank < wanted:
-            raise degenerate(plan.start + group.members.start + int(rank), len(self._V))
+        cancelled = int(np.count_nonzero(sigma[:wanted] <= self._tolerance * projection.size))
         if wanted == count:
-            return np.asarray(linalg.solve_triangular(R, np.eye(count)).T)
-        return np.asarray(directions[:wanted].conj() / sigma[:wanted, None])
+            return linalg.solve_triangular(R, np.eye(count)).T, cancelled
+        return directions[:wanted].conj() / sigma[:wanted, None], cancelled
 
     def _factor_of_rest(self, plan: BlockPlan, group: KeyGroup, H: Array) -> Array:
         """R of the QR factorization of the rest, with a row for each point."""

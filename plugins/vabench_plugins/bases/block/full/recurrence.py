@@ -1,7 +1,6 @@
 """A fit by the full recurrence, with the values at all its samples held in memory."""
 
 import warnings
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +18,7 @@ from vabench_plugins.bases.block.rows import middle, remoteness
 from vabench_plugins.bases.block.solution import BlockSolution, Unsafe, power_of_two, projected
 from vabench_plugins.bases.normalization import normalize
 
-_FAR = 100  # A point this many times as remote as the usual one can pass for degeneracy.
+_SUSPECT = 1e-9  # In limbs, so deep a cancellation only makes us look whether it is rounding.
 # A correction this far below the lightest row's values leaves an error far below their rounding.
 _NEGLIGIBLE_CORRECTION = 1e-10
 _ROUNDING = 1e-13  # Of the residual, whose rounding to doubles no correction can undo.
@@ -56,15 +55,10 @@ def fit_in_doubles(points: Array, indices: Array, weights: Array, values: Array)
 
 def fit_in_limbs(points: Array, indices: Array, weights: Array, values: Array) -> BlockSolution:
     """The same in as many bits as the points need, or with a warning if those cannot be had."""
-    tolerance = normalize(points, indices, weights).tolerance
+    tolerance = max(normalize(points, indices, weights).tolerance, _SUSPECT)
     # In one variable, any N different points determine the polynomial.
     tolerance = tolerance if np.count_nonzero(indices.max(axis=0)) > 1 else 0
-    try:
-        built = _build(points, indices, weights, tolerance, in_limbs=True)
-    except Breakdown:
-        if not (tolerance and _ordinary_points_suffice(points, indices, weights)):
-            raise
-        built = _build(points, indices, weights, 0, in_limbs=True)
+    built = _build(points, indices, weights, tolerance, in_limbs=True)
     if not built.samples.confirmed():
         warnings.warn(
             f"The fit may be far off: {built.basis.bits:,} bits do not suffice at these points, "
@@ -98,7 +92,7 @@ def _build(
     parts = scaled, constant * weights[order], V[:, : len(order)]
     widest = max((len(plan.candidates) for plan in plans), default=1)
     if in_limbs:
-        samples: SampleValues = LimbSampleValues(*parts, widest, len(plans))
+        samples: SampleValues = LimbSampleValues(*parts, widest, len(plans), -centre / scale)
     else:
         samples = SampleValues(*parts, widest)
     orthogonalization = Orthogonalization(samples, tolerance)
@@ -107,21 +101,6 @@ def _build(
     mixing = orthogonalization.finish() * np.sqrt(len(points) / len(order))
     basis = FullBasis.of_steps(centre, scale, samples.steps, samples.bits, constant * mixing)
     return _Built(basis, samples, mixing, order, V)
-
-
-def _ordinary_points_suffice(points: Array, indices: Array, weights: Array) -> bool:
-    """Whether the points determine the polynomial without their weights and the far ones.
-
-    If so, those alone caused a cancellation that looked like degeneracy, and limbs can resolve it.
-    """
-    points, weights = points[weights != 0], weights[weights != 0]
-    near = points[remoteness(points) <= _FAR]
-    if len(near) < len(points) or np.ptp(weights):
-        with suppress(Breakdown):
-            ones = np.ones(len(near))
-            _build(near, indices, ones, normalize(near, indices, ones).tolerance, in_limbs=True)
-            return True
-    return False
 
 
 def _coefficients(built: _Built, values: Array) -> Array:

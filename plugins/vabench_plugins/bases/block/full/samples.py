@@ -3,7 +3,7 @@
 import numpy as np
 
 from vabench import Breakdown
-from vabench.toolkit import Array
+from vabench.toolkit import EPS, Array
 from vabench_plugins.bases.block.full import limbs
 from vabench_plugins.bases.block.full.limbs import LIMB_BITS
 from vabench_plugins.bases.block.full.replay import (
@@ -25,6 +25,8 @@ _SHORTEST_CHUNK = 256
 _LARGE_PROBLEM, _REMOTE_POINTS = 2**19, 64
 _SPARE_GROWTH = 1.1  # Too few bits cost a second replay, and too many only their share.
 _CHECKED_IN_DOUBLES, _CHECKED_IN_LIMBS = 200, 16  # The points at which values are confirmed.
+# Of so many points that are moved by their rounding, this share must keep three digits of a block.
+_MOVED_POINTS, _STEADY_SHARE, _STEADY_CHANGE = 64, 0.15, 1e-3
 
 
 class SampleValues:
@@ -51,6 +53,10 @@ class SampleValues:
             new = step.values(self.points.part(rows), self.V[:, rows])
             self.V[step.start : step.stop, rows] = new
 
+    def may_be_rounding(self) -> bool:
+        """Whether the last block, which came from a deep cancellation, may be mere rounding."""
+        return True
+
     def confirmed(self) -> bool:
         """Whether two replays agree at the remote points, and at those where V is largest."""
         sizes = sum(np.abs(row) ** 2 for row in self.V)
@@ -62,14 +68,21 @@ class SampleValues:
 class LimbSampleValues(SampleValues):
     """The same, rounded from limbs. Each chunk of the points gets more bits when it needs them.
 
-    ``blocks`` is the number of blocks that the recurrence will make.
+    ``blocks`` is the number of blocks that the recurrence will make, and ``origin`` is the zero of
+    the user's coordinates, scaled as the points are.
     """
 
     def __init__(
-        self, points: ScaledPoints, weights: Array, V: Array, widest: int, blocks: int
+        self,
+        points: ScaledPoints,
+        weights: Array,
+        V: Array,
+        widest: int,
+        blocks: int,
+        origin: Array,
     ) -> None:
         super().__init__(points, weights, V, widest)
-        self._blocks = blocks
+        self._blocks, self._origin = blocks, origin
         self._replays = [self._replayed(rows, FEWEST_BITS) for rows in self.chunks]
 
     @property
@@ -86,17 +99,31 @@ class LimbSampleValues(SampleValues):
             if self._replays[k].overflowed.any():
                 raise Breakdown("the basis overflows at some of the points. Lower the degree")
 
+    def may_be_rounding(self) -> bool:
+        """Whether a new polynomial changes nearly everywhere if the points move by their rounding.
+
+        It does if they lie on a curve or surface. It does not if far points or heavy weights caused
+        the cancellation.
+        """
+        rng, M = np.random.default_rng(0), len(self.weights)
+        lightest = np.argsort(np.abs(self.weights), kind="stable")[: _MOVED_POINTS // 4]
+        rows = np.union1d(rng.integers(M, size=_MOVED_POINTS), lightest)
+        points = self.points.part(rows)
+        sizes = np.abs(points.X - self._origin[:, None])
+        sizes = np.maximum(sizes, np.quantile(sizes, 0.9, axis=1, keepdims=True))  # 0 moves too.
+        moved = ScaledPoints(points.X, points.rest + EPS * sizes * rng.normal(size=sizes.shape))
+        block = slice(self.steps[-1].start, self.steps[-1].stop)
+        here, there = self._finer(points)[block], self._finer(moved)[block]
+        steady = np.abs(there - here) < _STEADY_CHANGE * np.abs(here)
+        return bool(steady.mean(axis=1).min() < _STEADY_SHARE)
+
     def confirmed(self) -> bool:
         """Whether two more limbs change nothing, at the points that have the least to spare."""
         spare = np.concatenate([replay.bits - replay.needed_bits for replay in self._replays])
         rows = np.argsort(spare)[:_CHECKED_IN_LIMBS]
-        bits, V = max(replay.bits for replay in self._replays) + 2 * LIMB_BITS, self.V[:, rows]
-        finer = np.empty(V.shape, V.dtype)
-        replay = LimbReplay(self.points.part(rows), finer, bits, self.weights[rows])
-        for step in self.steps:
-            replay.advance(step)
+        finer = self._finer(self.points.part(rows)) * self.weights[rows]
         sizes = np.abs(finer).max(axis=0)
-        return bool((np.abs(finer - V) <= 2.0**-ACCEPTED_BITS * sizes).all())
+        return bool((np.abs(finer - self.V[:, rows]) <= 2.0**-ACCEPTED_BITS * sizes).all())
 
     def in_limbs(self, values: Array) -> list[Array]:
         """The (k, M) values on each chunk, in its limbs."""
@@ -118,6 +145,14 @@ class LimbSampleValues(SampleValues):
             for chunk, replay in zip(self.chunks, self._replays, strict=True)
         ]
         return limbs.exact_sum(terms).conj()
+
+    def _finer(self, points: ScaledPoints) -> Array:
+        """The values so far at those points, with two limbs more than any sample has."""
+        U = np.zeros((len(self.V), points.X.shape[1]), self.V.dtype)
+        replay = LimbReplay(points, U, max(r.bits for r in self._replays) + 2 * LIMB_BITS)
+        for step in self.steps:
+            replay.advance(step)
+        return U
 
     def _replayed(self, rows: slice, bits: int) -> LimbReplay:
         replay = LimbReplay(self.points.part(rows), self.V[:, rows], bits, self.weights[rows])
