@@ -57,7 +57,20 @@ def record_products(
 
 @dataclass(frozen=True, eq=False)
 class Monomials(Basis):
-    """Powers of the raw coordinates, one for each row of ``indices`` (N, d)."""
+    """Products of powers of the raw coordinates.
+
+    Called on (K, d) points, it gives the (K, N) values.
+
+    Parameters
+    ----------
+    indices : (N, d) array
+        The degree of each polynomial in each variable.
+
+    Examples
+    --------
+    >>> Monomials(np.array([[0, 0], [1, 0], [1, 2]]))(np.array([[2.0, 3.0]]))
+    array([[ 1.,  2., 18.]])
+    """
 
     name = "monomials"
     indices: Array
@@ -115,7 +128,23 @@ class _OnBox(Basis):
 
 @dataclass(frozen=True, eq=False)
 class Legendre(_OnBox):
-    """Products of Legendre polynomials, orthonormal for the uniform probability on a box."""
+    """Products of Legendre polynomials, orthonormal for the uniform probability on a box.
+
+    Called on (K, d) points, it gives the (K, N) values.
+
+    Parameters
+    ----------
+    indices : (N, d) array
+        The degree of each polynomial in each variable.
+    lower, upper : (d,) arrays
+        The corners of the box.
+
+    Examples
+    --------
+    >>> basis = Legendre(np.array([[0], [1], [2]]), lower=np.zeros(1), upper=np.ones(1))
+    >>> basis(np.array([[1.0]])) ** 2
+    array([[1., 3., 5.]])
+    """
 
     name = "legendre"
 
@@ -128,7 +157,23 @@ class Legendre(_OnBox):
 
 @dataclass(frozen=True, eq=False)
 class Chebyshev(_OnBox):
-    """Products of 1, √2·T₁, √2·T₂, …, orthonormal for the arcsine probability on a box."""
+    """Products of 1, √2·T₁, √2·T₂, …, orthonormal for the arcsine probability on a box.
+
+    Called on (K, d) points, it gives the (K, N) values.
+
+    Parameters
+    ----------
+    indices : (N, d) array
+        The degree of each polynomial in each variable.
+    lower, upper : (d,) arrays
+        The corners of the box.
+
+    Examples
+    --------
+    >>> basis = Chebyshev(np.array([[0], [1], [2]]), lower=np.zeros(1), upper=np.ones(1))
+    >>> basis(np.array([[1.0]])) ** 2
+    array([[1., 2., 2.]])
+    """
 
     name = "chebyshev"
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vabench import Fit, Method, Problem, Shape
+from vabench import Fit, Look, Method, Problem, Shape
 from vabench.toolkit import CHUNK_ENTRIES
 from vabench_plugins.bases.block.solve import KEPT_ENTRIES, block_least_squares, limb_bytes
 
@@ -22,6 +22,7 @@ class VABlock(Method):
     """
 
     name = "va-block"
+    look = Look("#000000", "P", "solid")
     supports_complex = True
     supports_outputs = True
 

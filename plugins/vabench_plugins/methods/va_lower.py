@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from vabench import Fit, Problem
+from vabench import Fit, Look, Problem
 from vabench_plugins.bases.lower import lower_least_squares
 from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod
 
@@ -17,6 +17,7 @@ class VALower(OneMatrixMethod):
     """
 
     name = "va-lower"
+    look = Look("#44AA99", "1", "dashed")
     supports_complex = True
     supports_outputs = True
     basis: ClassVar[BasisChoice] = "lower"

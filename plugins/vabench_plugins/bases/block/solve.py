@@ -39,7 +39,7 @@ Solver = Callable[[Array, Array, Array, Array, bool], BlockSolution]
 def block_arnoldi(
     points: Array, indices: Array, weights: Array | None = None
 ) -> tuple[Basis, Array]:
-    """An orthogonal basis by whole degrees: faster than ``arnoldi``, and right on any points.
+    """An orthogonal basis by whole degrees: faster than ``arnoldi``, and stable on any points.
 
     Parameters
     ----------

@@ -38,6 +38,12 @@ PROBLEMS = {
     "maximum degree": (with_far([50, 70, -9]), "max", 3, None),
     "caps": (with_far([50, 70]), "total(caps=[9, 3])", 9, None),
     "a cross": (with_far([50, 70], [-1e4, 3]), "hyperbolic-cross", 12, None),
+    "a cross on a strip": (
+        np.c_[ANGLES, ANGLES + RNG.random(300) / 99],
+        "hyperbolic-cross",
+        14,
+        None,
+    ),
     "complex": (with_far([30, 5]) @ [[1], [1j]], "total", 16, None),
     "lognormal": (RNG.lognormal(0, 2, (300, 2)), "total", 9, None),
     "a thin strip": (np.c_[ANGLES, ANGLES + RNG.normal(0, 1e-7, 300)], "total", 6, None),
@@ -79,6 +85,21 @@ def test_va_lower_does_so_for_several_outputs(name):
     for k, column in enumerate(values.T):
         single = vabench.Fit(fit.basis, fit.coefficients[:, k], dim=points.shape[1])
         assert distance(single, points, column, space, degree, weights) < 1e-12
+
+
+@pytest.mark.parametrize("space", ["total", "max", "hyperbolic-cross"])
+@pytest.mark.parametrize(
+    "points",
+    [
+        np.r_[np.c_[np.cos(ANGLES), np.sin(ANGLES)], [[1e6, 3]]],
+        np.c_[ANGLES, ANGLES],
+        np.c_[ANGLES * (ANGLES < 3), ANGLES * (ANGLES > 3)],
+    ],
+    ids=["a circle and a far point", "exactly a line", "the two axes"],
+)
+def test_more_bits_do_not_hide_that_points_are_degenerate(points, space):
+    with pytest.raises(vabench.Breakdown, match="degenerate"):
+        vabench.fit(points, noisy(points), 6, "va-lower", space)
 
 
 def test_between_remote_samples_even_the_rounding_of_the_values_is_followed():

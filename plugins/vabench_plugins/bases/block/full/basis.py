@@ -69,7 +69,7 @@ class FullBasis(ChunkedBasis):
     @cached_property
     def steps(self) -> list[RecurrenceStep]:
         parts = zip(self.parents, self.axes, self.transforms, self.starts, strict=True)
-        return [RecurrenceStep(Candidates(parents, axes), *rest) for parents, axes, *rest in parts]
+        return [RecurrenceStep(Candidates(rows, axes), T, start) for rows, axes, T, start in parts]
 
     @property
     def size(self) -> int:

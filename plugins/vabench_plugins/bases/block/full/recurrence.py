@@ -118,7 +118,7 @@ def _coefficients(built: _Built, values: Array) -> Array:
     sizes = power_of_two(np.abs(values).max(axis=1, keepdims=True))
     residuals = (values / sizes).astype(V.dtype)
     in_limbs = samples.in_limbs(residuals)
-    lightest = power_of_two(np.abs(w).min())  # Divided by it, no squared weight underflows.
+    lightest = float(power_of_two(np.abs(w).min()))  # It keeps squared weights in range.
     products, enough = ((w * residuals).conj() @ V.T).conj(), 0.0
     for _ in range(_MOST_CORRECTIONS):
         correction = products @ mixing.conj().T / M

@@ -33,7 +33,9 @@ class ScaledPoints:
     @property
     def one(self) -> Array:
         """The constant 1, or its derivative, in each column."""
-        return np.ones(self.X.shape[1]) if self.orders is None else 1.0 - self.orders.any(axis=0)
+        if self.orders is None:
+            return np.ones(self.X.shape[1])
+        return np.where(self.orders.any(axis=0), 0.0, 1.0)
 
     @cached_property
     def factors(self) -> list[limbs.Factor]:
@@ -48,7 +50,7 @@ class ScaledPoints:
         """The repeated points, of which the last copy stands for the derivative of this order."""
         if not any(order):
             return self
-        shape, count = np.add(order, 1), self.X.shape[1]
+        shape, count = [k + 1 for k in order], self.X.shape[1]
         orders = np.repeat(np.indices(shape).reshape(len(shape), -1), count, axis=1)
         strides = count * np.array([math.prod(shape[axis + 1 :]) for axis in range(len(shape))])
         lower = np.arange(orders.shape[1]) - strides[:, None] * (orders > 0)
