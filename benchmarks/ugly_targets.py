@@ -65,15 +65,13 @@ def ugly_problem(seed: int, weighted: bool = False) -> tuple[vabench.Problem, st
     ), space
 
 
-def _error(seed: int, weighted: bool) -> float:
-    """The largest error at a sample over max |f|, or NaN if the fit warned."""
+def _error(seed: int, weighted: bool) -> tuple[float, bool]:
+    """The largest error at a sample over max |f|, and whether the fit warned."""
     problem, space = ugly_problem(seed, weighted)
     points, values, weights = problem.points, problem.values(), problem.weights
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         fit = vabench.fit(points, values, problem.space.degree, space=space, weights=weights)
-    if caught:
-        return np.nan
     exact = exact_values(points, values, problem.space.indices, points, weights)
     errors = np.abs(fit(points) - exact)
     # Limbs give the same digits in any batch. A few of the rows most at risk show that they do.
@@ -82,13 +80,14 @@ def _error(seed: int, weighted: bool) -> float:
         leverages = np.linalg.norm(fit.matrix, axis=1)
         rows = np.union1d(np.argsort(leverages)[-_ALONE:], np.argsort(errors)[-1:])
     alone = np.array([fit(points[row : row + 1])[0] for row in rows])
-    return float(max(errors.max(), np.abs(alone - exact[rows]).max()) / np.abs(values).max())
+    worst = max(errors.max(), np.abs(alone - exact[rows]).max())
+    return float(worst / np.abs(values).max()), bool(caught)
 
 
 def _sweep(count: int, weighted: bool, target: str) -> None:
-    errors = np.array([_error(seed, weighted) for seed in range(count)])
+    errors, warned = np.array([_error(seed, weighted) for seed in range(count)]).T
     what = f"worst of {count} ugly fits" + (", weights from 1e-3 to 1e3" if weighted else "")
-    show(what, np.nanmax(errors), "", target, f"{np.isnan(errors).sum()} warned")
+    show(what, errors.max(), "", target, f"{warned.sum():.0f} warned")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ MANUAL = [ROOT / "README.md", *(p for p in DOCS.rglob("*.md") if p.parent.name !
         ("how-to/run.md", ["Most accurate overall", "cases. The largest needs"]),
         ("how-to/results.md", ["va-weight against the best of the others", "scorecard.tex"]),
         ("how-to/domain.md", ["Most accurate: ", "points for a space of size 45"]),
+        ("explanation/va-block.md", ["'short'", "0.7495 0.7495"]),
+        ("explanation/methods.md", ["GMRES bound: 4.8e-06"]),
         ("how-to/plugin.md", ["edge-weighted conforms", "Spread of the errors", "1 reproduced"]),
     ],
 )

@@ -75,6 +75,7 @@ def test_it_finds_the_least_squares_polynomial_that_va_drifts_from():
     assert slack["va-block"] < 1e-12 < 1e-7 < slack["va"]
 
 
+@unchecked
 @pytest.mark.parametrize(
     ("domain", "degree", "count", "recurrence"),
     [
