@@ -1,4 +1,4 @@
-"""The transforms of the full recurrence, which are chosen in doubles.
+"""Step 2: the transforms of the full recurrence, which are chosen in doubles.
 
 Any transform gives polynomials, so it need not be exact. It only has to keep the weighted values V
 (N, M) well conditioned, and where one does not, another follows. G = V·Vᴴ/M is their Gram matrix.

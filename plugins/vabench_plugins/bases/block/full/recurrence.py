@@ -59,7 +59,7 @@ def fit_in_limbs(points: Array, indices: Array, weights: Array, values: Array) -
     # In one variable, any N different points determine the polynomial.
     tolerance = tolerance if np.count_nonzero(indices.max(axis=0)) > 1 else 0
     built = _build(points, indices, weights, tolerance, in_limbs=True)
-    if not built.samples.confirmed():
+    if not built.samples.confirmed():  # Step 5.
         warnings.warn(
             f"The fit may be far off: {built.basis.bits:,} bits do not suffice at these points, "
             f"and the limits are {MOST_BITS:,} bits and {MOST_LIMBS / 2**27:g} GB. Lower the "
@@ -84,6 +84,7 @@ def _build(
 ) -> _Built:
     used = np.flatnonzero(weights)
     order = used[np.argsort(-remoteness(points[used]), kind="stable")]
+    # Step 1: exact coordinates.
     centre = middle(points[order])
     scale = power_of_two(np.abs(points[order] - centre).max(axis=0))
     scaled = scaled_points(points[order], centre, scale)
@@ -96,7 +97,7 @@ def _build(
     else:
         samples = SampleValues(*parts, widest)
     orthogonalization = Orthogonalization(samples, tolerance)
-    for plan in plans:
+    for plan in plans:  # Steps 2 to 4, for each block.
         orthogonalization.add(plan)
     mixing = orthogonalization.finish() * np.sqrt(len(points) / len(order))
     basis = FullBasis.of_steps(centre, scale, samples.steps, samples.bits, constant * mixing)
@@ -104,7 +105,7 @@ def _build(
 
 
 def _coefficients(built: _Built, values: Array) -> Array:
-    """Least squares, corrected by residuals and inner products that are computed in limbs.
+    """Step 6: least squares, corrected by residuals and inner products that are computed in limbs.
 
     In doubles those would add errors as large as the rounding of the values themselves. Between
     remote samples, and at light ones, the polynomial depends strongly on such errors.

@@ -1,4 +1,4 @@
-"""The steps of a recurrence, run in doubles or in limbs, with an estimate of their errors.
+"""Steps 3 and 4: the transforms applied in doubles or in limbs, with an estimate of the errors.
 
 The error of a value is measured against the largest value so far at the same point, or against 1.
 """
