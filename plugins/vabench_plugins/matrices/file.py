@@ -1,8 +1,11 @@
 """A user's own matrix, from a file. Its size is checked before its entries are read."""
 
+import gzip
+import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +17,10 @@ from vabench import InputError, Matrix
 from vabench.toolkit import Array, did_you_mean, require_matrix_size, working_matrix
 
 _NAMES_SHOWN = 8
+_WHOLE = rb"[+-]?\d+"
+_REAL = rb"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)"
+# What a line of a Matrix Market file holds after any indices, for each field that it can declare.
+_NUMBERS = {"real": [_REAL], "double": [_REAL], "complex": [_REAL] * 2, "pattern": []}
 
 
 @dataclass(frozen=True)
@@ -137,8 +144,24 @@ def _npz(file: IO[bytes], name: str | None) -> Any:
 
 def _matrix_market(file: IO[bytes], name: str | None) -> Any:
     _refuse_name(name)
-    _require_shape(io.mminfo(file.name)[:2])
+    rows, columns, _, layout, field, _ = io.mminfo(file.name)
+    _require_shape((rows, columns))
+    _require_entries(gzip.open(file) if file.name.endswith(".gz") else file, layout, field)
     return io.mmread(file.name, spmatrix=False)
+
+
+def _require_entries(lines: Iterable[bytes], layout: str, field: str) -> None:
+    """SciPy ignores what it cannot parse of a line, and so would read 1,5 as 1, and 4D-03 as 4."""
+    numbers = ([_WHOLE] * 2 if layout == "coordinate" else []) + _NUMBERS.get(field, [_WHOLE])
+    entry = re.compile(rb"\s+".join(numbers), re.IGNORECASE)
+    stripped = enumerate(map(bytes.strip, lines), 1)
+    filled = ((number, line) for number, line in stripped if line and not line.startswith(b"%"))
+    for number, line in islice(filled, 1, None):  # The first has the size.
+        if not entry.fullmatch(line):
+            raise InputError(
+                f"Line {number} is {line[:60].decode(errors='replace')!r}, which is no entry of a "
+                f"{layout} {field} matrix. Mend it or the header, and write numbers as in -1.5e-3."
+            )
 
 
 def _matlab(file: IO[bytes], name: str | None) -> Any:

@@ -57,6 +57,14 @@ def test_a_bad_matrix_is_refused_in_every_format(path):
         assert path in refusal(f"file({path})")
 
 
+@pytest.mark.parametrize(
+    ("field", "entry"), [("real", "1,5"), ("real", "4D-03"), ("real", "1 2"), ("integer", "1.5")]
+)
+def test_a_number_is_never_read_in_part(field, entry):
+    Path("a.mtx").write_text(f"%%MatrixMarket matrix array {field} general\n2 1\n7\n{entry}\n")
+    assert f"Line 4 is '{entry}'" in refusal("file(a.mtx)")
+
+
 def test_a_symmetric_file_is_filled_in():
     Path("a.mtx").write_text("%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 5\n")
     np.testing.assert_array_equal(family("file(a.mtx)", 1), [[0, 5], [5, 0]])
