@@ -146,7 +146,8 @@ def _matrix_market(file: IO[bytes], name: str | None) -> Any:
     _refuse_name(name)
     rows, columns, _, layout, field, _ = io.mminfo(file.name)
     _require_shape((rows, columns))
-    _require_entries(gzip.open(file) if file.name.endswith(".gz") else file, layout, field)
+    with gzip.open(file) if file.name.endswith(".gz") else file as lines:
+        _require_entries(lines, layout, field)
     return io.mmread(file.name, spmatrix=False)
 
 
