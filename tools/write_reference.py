@@ -77,9 +77,10 @@ def _plugins() -> Iterator[str]:
 
 def _columns() -> Iterator[str]:
     yield (
-        "# Columns\n\nA run has a row for each case. A method's own figures, such as `bits` or "
-        "`iterations`, are further columns. So is `problem_status`, if a metric of the problem did "
-        "not end ok. A metric that does not always run is added with `--metrics +NAME`."
+        "# Columns\n\nA run has a row for each case. A metric that does not always run is added "
+        "with `--metrics +NAME`. A method's own figures, such as the `bits` and the `recurrence` "
+        "of `va-block`, are further columns, which [its description](plugins.md#methods) explains. "
+        "`problem_status` appears if a metric of the problem did not end ok."
     )
     found = {name: (MEANINGS[name], "") for name in COLUMNS if name in MEANINGS}
     for metric in _built_in("metric"):
@@ -111,5 +112,6 @@ def pages() -> dict[str, str]:
 
 
 if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
     for file_name, content in pages().items():
         (FOLDER / file_name).write_text(content, encoding="utf-8")

@@ -87,7 +87,7 @@ def test_the_heat_map_has_the_first_cond_at_which_each_pair_fails():
 def test_no_winner_and_no_forward_error_and_a_singular_matrix():
     lost = {"orthogonality_loss": 1.0, "forward_error": None, "input_cond": float("inf")}
     rows = [case(name, 1, **lost) for name in "ab"]
-    assert sentences(rows) == ["κ from 1e12: 0 of 2 stay orthogonal."]
+    assert sentences(rows) == ["κ from 1e15: 0 of 2 stay orthogonal."]
 
 
 def test_each_precision_and_basis_is_a_contest_of_its_own():
@@ -133,10 +133,10 @@ def test_the_study_spans_every_cond_and_shows_each_law(command):
     whole, _, arnoldi, _ = contests_of(rows)
     assert whole.points.input_cond.min() == pytest.approx(1)
     assert whole.points.input_cond.max() > 3e15
-    low, _, high, past = (set(each.holding) for each in ranges_of([whole]))
+    low, _, high, _, past = (set(each.holding) for each in ranges_of([whole]))
     assert low >= {"cholqr2", "bcgs-pip2", "shifted-cholqr3"} | high
     assert high >= past | {"shifted-cholqr3"}
     assert "shifted-cholqr3" not in past
     assert past >= {"cgs2", "mgs2", "dcgs2", "householder", "tsqr", "sketched-cholqr", "bcgs2"}
     assert not low & {"cgs", "cholqr", "bcgs-pip", "rgs"}
-    assert ranges_of([arnoldi])[-1].holding == ["cgs2", "mgs2", "dcgs2", "householder"]
+    assert set(ranges_of([arnoldi])[-1].holding) == {"cgs2", "mgs2", "dcgs2", "householder"}

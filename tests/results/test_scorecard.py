@@ -152,6 +152,11 @@ def test_any_mix_of_endings_has_an_answer_that_can_be_shown(command):
         assert command("report", f"out{trial}", "--most-problems", int(trial > 9))[0] == 0
 
 
+def test_it_says_where_even_the_best_is_useless():
+    card = vabench.scorecard(stored("out", rows_of({"a": ([1e-3, 2e4], 1, 9)})))
+    assert card.attrs["sentences"][-1].startswith("No method does well: on problem 2, even")
+
+
 def test_an_infinite_error_is_a_failure():
     card = vabench.scorecard(
         stored("out", rows_of({"a": ([1, 1], 1, 9), "b": ([np.inf, 1], 1, 9)}))

@@ -24,8 +24,8 @@ from vabench.results.focus import outcome_sentence
 from vabench.results.formatting import show_count, show_factor, show_number
 from vabench.results.ranking import TIME
 
-# The powers of ten that divide the ranges of κ.
-_BOUNDS = {"double": [4, 8, 12], "single": [2, 4, 6]}
+# The powers of ten that divide the ranges of κ. Past the last, a matrix is singular to rounding.
+_BOUNDS = {"double": [4, 8, 12, 15], "single": [2, 4, 6]}
 _SAME_COUNT = 1.01
 _SAME_ERROR = 10  # Even cgs2 and dcgs2, which differ only in their rounding, get this far apart.
 _COSTS = ["fit_seconds", "reductions", "forward_error"]

@@ -78,6 +78,7 @@ def method_card(rankings: list[Ranking]) -> Scorecard:
         [it for each in rankings for it in advice(each.problem)]
         + short
         + sentences
+        + _unfitted(rankings)
         + barred_sentences(barred),
     )
 
@@ -225,6 +226,19 @@ def _failures(lines: list[ScoreLine]) -> list[Sentence]:
         _, cell, name = max(measured, key=lambda each: each[0])
         text += f" The worst is {name}, with an error of {cell.text}."
     return [Sentence("Fails", text, warns=True)]
+
+
+def _unfitted(rankings: list[Ranking]) -> list[Sentence]:
+    """A star is no praise where the polynomial 0 would do better."""
+    places = [
+        str(number)
+        for number, each in enumerate(rankings, start=1)
+        for best in each.most_accurate[:1]
+        if each.standings[best].point.error > each.problem.rows.value_scale.max() > 0
+    ]
+    where = f"on problem{'s' if places[1:] else ''} {listed(places, 8)}, " if rankings[1:] else ""
+    text = f"{where}even the least error is larger than the function."
+    return [Sentence("No method does well", text, warns=True)] if places else []
 
 
 def _share(count: int, total: int) -> str:
