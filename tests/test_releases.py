@@ -21,6 +21,7 @@ CORRECTED = {
 #: Those that expect a refusal of input that is now accepted.
 ACCEPTED = {
     "degenerate_points_get_one_message": "frame needs no unique polynomial",
+    "degenerate_points_break_down and coarse": "an input with few levels limits its own power",
     "names_that_cannot_be_matched_are_refused[columns0]": "a table may go by position",
     "a_hole_in_one_output_costs_the_others_nothing": "an empty output is NaN",
     "bad_input[arguments2-masked]": "masked values are left out",
@@ -33,7 +34,7 @@ ACCEPTED = {
 #: Those that hold what no release promised: the set of plugins, wording, and the inner workings.
 UNPROMISED = {
     "-qr] or domain-mask] or (scales_with_the_values and va-minimax)": "later plugins",
-    "these_are_the_built_in_ones": "later plugins",
+    "these_are_the_built_in_ones or the_study_is_planned[hard": "later plugins and problems",
     "a_run_prints_who_won": "wording",
     "the_default_is_the_block_method": "info has more keys",
     "it_falls_back_by_itself or needs_no_final_qr": "the recurrences of va-block and va-lower",
@@ -59,7 +60,7 @@ def test_the_public_tests_of_a_release_pass(release, tmp_path):
     """A test that today's suite has word for word is not run twice."""
     source = unpack(release, tmp_path / "release")
     keep_public_tests(source / "tests", known=wordings(ROOT / "tests"))
-    options = "-q --tb=short --import-mode=importlib -o pythonpath=tests -o timeout=300"
+    options = "-q --disable-warnings --import-mode=importlib -o pythonpath=tests -o timeout=300"
     # Today's suite holds the same reference values, which take a minute.
     left_out = " or ".join(f"({name})" for name in (*CORRECTED, *ACCEPTED, *UNPROMISED))
     chosen = f"-m 'not slow' -k 'not ({left_out} or test_reference_values.py)'"

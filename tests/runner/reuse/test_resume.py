@@ -16,6 +16,7 @@ import vabench
 
 GATED = ["run", "--plugin", str(MISBEHAVING), "--methods", "bad(waits)", "--domains", "ball"]
 GATED += ["--degrees", "1:6", "--samples", "200", "--jobs", "1", "--repeats", "1", "--no-report"]
+GATED += ["--no-check"]  # The check would wait at the gate too.
 STORE = Path("vabench-results/results.sqlite")
 
 
