@@ -60,7 +60,9 @@ def test_the_runner_from_a_wheel(clean_bin):
     shell(f"{wheel} && pip install -q dist/*.whl pytest pytest-timeout scikit-learn", clean_bin)
     shutil.copytree(ROOT / "tests", "tests", ignore=shutil.ignore_patterns("__pycache__"))
     options = "-q --import-mode=importlib -o pythonpath=tests -o timeout=300 -m 'not slow'"
-    printed = shell(f"pytest {options} --ignore tests/runner/cluster tests/runner", clean_bin)
+    printed = shell(
+        f"python -m pytest {options} --ignore tests/runner/cluster tests/runner", clean_bin
+    )
     assert " passed" in printed
 
     Path("idea.py").write_text(

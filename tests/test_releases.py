@@ -22,6 +22,7 @@ CORRECTED = {
 ACCEPTED = {
     "degenerate_points_get_one_message": "frame needs no unique polynomial",
     "degenerate_points_break_down and coarse": "an input with few levels limits its own power",
+    "declines_a_space_that_it_would_miss[va-block]": "naming the default changes nothing",
     "names_that_cannot_be_matched_are_refused[columns0]": "a table may go by position",
     "a_hole_in_one_output_costs_the_others_nothing": "an empty output is NaN",
     "bad_input[arguments2-masked]": "masked values are left out",

@@ -76,7 +76,25 @@ def stubs_in(folder: str) -> Iterator[None]:
 
 
 def import_file(path: str | PathLike[str]) -> ModuleType:
-    """The module in a user's file, or a ``PluginError`` that gives the line at fault."""
+    """The module in a user's file, or a ``PluginError`` that gives the line at fault.
+
+    Parameters
+    ----------
+    path : str or path
+        A Python file.
+
+    Returns
+    -------
+    module
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "model.py").write_text("scale = 2")
+    ...     vabench.toolkit.import_file(f"{folder}/model.py").scale
+    2
+    """
     try:
         file = FileModule(Path(path).resolve(), Path(path).read_bytes())
     except OSError as error:

@@ -15,24 +15,85 @@ class Basis(ABC):
     A frozen dataclass of arrays, numbers, tuples of them and other bases can be saved, once the
     hook ``vabench_bases`` lists it. ``combine`` can be overridden with something faster. With
     ``record``, a fit has derivatives and monomials; with ``derivative`` alone, derivatives.
+
+    Examples
+    --------
+    >>> class Line(vabench.Basis):
+    ...     name = "line"
+    ...
+    ...     def __call__(self, points):
+    ...         return points ** [0, 1]
+    ...
+    ...     def record(self, recorder):
+    ...         return np.r_[recorder.one, recorder.multiply(recorder.one, [0], [1])]
+    >>> vabench.Fit(Line(), np.array([1.0, 2.0]), dim=1).derivative([5]).tolist()
+    [2.0]
     """
 
     name: ClassVar[str]
 
     @abstractmethod
     def __call__(self, points: Array) -> Array:
-        """The (K, N) values at (K, d) points."""
+        """Evaluate the polynomials.
+
+        Parameters
+        ----------
+        points : ndarray
+            (K, d) points.
+
+        Returns
+        -------
+        ndarray
+            The (K, N) values.
+        """
 
     def combine(self, points: Array, coefficients: Array) -> Array:
-        """The (K,) or (K, k) values of the polynomials with (N,) or (N, k) coefficients."""
+        """Evaluate combinations of the polynomials.
+
+        Parameters
+        ----------
+        points : ndarray
+            (K, d) points.
+        coefficients : ndarray
+            (N,), or (N, k) for k combinations.
+
+        Returns
+        -------
+        ndarray
+            The (K,) or (K, k) values.
+        """
         return self(points) @ coefficients
 
     def record(self, recorder: Recorder) -> Array:
-        """Tell ``recorder`` the recurrence, and return the numbers of the N polynomials."""
+        """State the recurrence that makes the polynomials.
+
+        Parameters
+        ----------
+        recorder : vabench.toolkit.Recorder
+            It takes down each step.
+
+        Returns
+        -------
+        ndarray
+            The numbers that the recorder gave to the N polynomials.
+        """
         raise _silent(f"The basis {type(self).__name__} does not record its recurrence")
 
     def derivative(self, points: Array, order: tuple[int, ...]) -> Array:
-        """The (K, N) derivatives at (K, d) points, ``order[j]`` times along each axis j."""
+        """Evaluate a derivative of each polynomial.
+
+        Parameters
+        ----------
+        points : ndarray
+            (K, d) points.
+        order : tuple of int
+            How often to differentiate along each axis.
+
+        Returns
+        -------
+        ndarray
+            The (K, N) derivatives.
+        """
         recorder = Recorder()
         return differentiated(recorder, self.record(recorder), points, order)
 

@@ -30,9 +30,13 @@ class Product:
 class Recorder:
     """Takes down a recurrence. It numbers each polynomial, and deals in arrays of those numbers.
 
-    ``one`` is the constant 1. These are 1, x and 2x² − 1:
+    ``one`` is the constant 1.
 
-    >>> recorder = Recorder()
+    Examples
+    --------
+    These are 1, x and 2x² − 1:
+
+    >>> recorder = vabench.toolkit.Recorder()
     >>> x = recorder.multiply(recorder.one, centre=[0], slopes=[1])
     >>> square = recorder.multiply(x, centre=[0], slopes=[1])
     >>> np.r_[recorder.one, x, recorder.combine([[2, -1]], np.r_[square, recorder.one])]
@@ -45,13 +49,39 @@ class Recorder:
         self._count = 1
 
     def combine(self, matrix: ArrayLike, polynomials: ArrayLike) -> Array:
-        """The w polynomials that are a (w, m) matrix times m earlier ones."""
+        """Record linear combinations of earlier polynomials.
+
+        Parameters
+        ----------
+        matrix : array_like
+            (w, m) coefficients.
+        polynomials : array_like
+            The numbers of m polynomials.
+
+        Returns
+        -------
+        ndarray
+            The numbers of the w new ones.
+        """
         matrix = np.atleast_2d(matrix)
         sources = np.array(polynomials, dtype=np.intp, ndmin=1)
         return self._add(Combination(self._next(len(matrix)), sources, matrix))
 
     def multiply(self, polynomials: ArrayLike, centre: ArrayLike, slopes: ArrayLike) -> Array:
-        """Each of the polynomials times ``(x − centre) @ slopes``. Both of those are (d,)."""
+        """Record the products of earlier polynomials with ``(x − centre) @ slopes``.
+
+        Parameters
+        ----------
+        polynomials : array_like
+            The numbers of some polynomials.
+        centre, slopes : array_like
+            Each has an entry for every variable.
+
+        Returns
+        -------
+        ndarray
+            The numbers of the products.
+        """
         sources = np.array(polynomials, dtype=np.intp, ndmin=1)
         made = self._next(len(sources))
         return self._add(Product(made, sources, np.asarray(centre), np.asarray(slopes)))

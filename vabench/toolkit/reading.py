@@ -18,9 +18,17 @@ class Column:
 
     Attributes
     ----------
-    name : its header; without one, ``column1``, ``column2`` and so on.
-    kind : what most cells are: ``number``, ``date``, ``time``, ``text`` or ``empty``; or ``index``
+    name : str
+        Its header; without one, ``column1``, ``column2`` and so on.
+    kind : str
+        What most cells are: ``number``, ``date``, ``time``, ``text`` or ``empty``; or ``index``
         for numbers that only count the rows or are called ids.
+
+    Examples
+    --------
+    >>> table = vabench.toolkit.read_table("loads.csv", content="depth,load\\n1,2.5\\n3,4\\n")
+    >>> table.columns[1].kind, table.columns[1].texts()
+    ('number', ['2.5', '4'])
     """
 
     name: str
@@ -38,9 +46,18 @@ class Table:
 
     Attributes
     ----------
-    columns : from left to right.
-    lines : for each row its line in the file, from 1.
-    omitted : the text of each other line that is not blank, by its number.
+    columns : list of Column
+        From left to right.
+    lines : ndarray
+        For each row its line in the file, from 1.
+    omitted : dict
+        The text of each other line that is not blank, by its number.
+
+    Examples
+    --------
+    >>> table = vabench.toolkit.read_table("loads.csv", content="depth,load\\n1,2.5\\n3,4\\n")
+    >>> table.lines.tolist(), table.omitted
+    ([2, 3], {1: 'depth,load'})
     """
 
     columns: list[Column]
@@ -50,14 +67,47 @@ class Table:
 
 
 def read_text(path: str | PathLike[str]) -> str:
-    """A text file of up to 256 MB, in whatever encoding it marks, with plain line ends."""
+    """A text file of up to 256 MB, in whatever encoding it marks, with plain line ends.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "a.txt").write_text("Länge", encoding="utf-16")
+    ...     vabench.toolkit.read_text(f"{folder}/a.txt")
+    'Länge'
+    """
     return text.read_text(Path(path), limits.MAX_OUTLINE_BYTES)
 
 
 def read_table(path: str | PathLike[str], content: str | None = None) -> Table:
     """The columns of a CSV, text or xlsx file. No row is left out for equalling a mean or a sum.
 
-    ``content`` is read in place of the file's own text.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    content : str, optional
+        Text that is read in place of the file's own.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> table = vabench.toolkit.read_table("loads.csv", content="depth,load\\n1,2.5\\n3,4\\n")
+    >>> [column.name for column in table.columns]
+    ['depth', 'load']
     """
     path, dialect = Path(path), Dialect()
     source = table.read_source(path, dialect) if content is None else content
@@ -78,6 +128,22 @@ def read_table(path: str | PathLike[str], content: str | None = None) -> Table:
 def to_numbers(table: Table, columns: list[Column]) -> Array:
     """The (rows, columns) values of some columns of a table, with NaN for gaps.
 
-    Dates are seconds since 1970, and times of day seconds since midnight.
+    Parameters
+    ----------
+    table : Table
+        What ``read_table`` gave.
+    columns : list of Column
+        Some of its columns.
+
+    Returns
+    -------
+    ndarray
+        Dates are seconds since 1970, and times of day seconds since midnight.
+
+    Examples
+    --------
+    >>> table = vabench.toolkit.read_table("loads.csv", content="depth,load\\n1,2.5\\n3,4\\n")
+    >>> vabench.toolkit.to_numbers(table, table.columns).tolist()
+    [[1.0, 2.5], [3.0, 4.0]]
     """
     return numbers.to_numbers(table._source, [column._source for column in columns], None)

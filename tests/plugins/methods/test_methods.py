@@ -64,11 +64,17 @@ def test_basis_spans_exactly_the_space(method, space, domain, degree):
     assert outside_span(wanted, basis) < 1e-8
 
 
+def fit_as_it_is(method, points, degree, space="total"):
+    """Without ``vabench.fit``, which would turn to another method or a smaller space."""
+    powers = index_set(vabench.create("space", space), points.shape[1], degree)
+    return vabench.create("method", method).fit(vabench.Problem(points, points[:, 0], powers))
+
+
 @pytest.mark.parametrize("method", ARNOLDI)
 def test_arnoldi_declines_a_space_that_it_would_miss(method):
     points = sample("simplex", 300)
     with pytest.raises(vabench.Unsupported, match="cannot span"):
-        vabench.fit(points, points[:, 0], 7, method, "hyperbolic-cross")
+        fit_as_it_is(method, points, 7, "hyperbolic-cross")
 
 
 @pytest.mark.parametrize("method", LEAST_SQUARES)
@@ -175,7 +181,7 @@ def degenerate_points():
 def test_degenerate_points_break_down(method, shape):
     points, degree = degenerate_points()[shape]
     with pytest.raises(vabench.Breakdown):
-        vabench.fit(points, np.sin(points[:, 0]), degree, method)
+        fit_as_it_is(method, points, degree)
 
 
 @pytest.mark.parametrize("method", ["va-weight", "qr-weight", "va-fekete"])
