@@ -19,6 +19,13 @@ SMALL = {"domains": "interval", "degrees": 3, "samples": 40, "repeats": 1, "jobs
 SMALL["no_check"] = True
 
 
+_GIT_IDENTITY = {
+    f"GIT_{role}_{part}": value
+    for role in ("AUTHOR", "COMMITTER")
+    for part, value in (("NAME", "test"), ("EMAIL", "test@example.org"))
+}
+
+
 def run_small(**flags):
     """A quick run with no report."""
     return vabench.run(**{"no_report": True, **SMALL, **flags})
@@ -56,7 +63,7 @@ def shell(script, bin_folder=None, code=0, **variables):
     path = f"{bin_folder or Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
         ["bash", "-euc", script],
-        env=os.environ | {"PATH": path} | variables,
+        env=os.environ | {"PATH": path} | _GIT_IDENTITY | variables,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,

@@ -37,6 +37,7 @@ def test_cross_validation_agrees_with_polyfit(cubic):
         )
 
 
+@pytest.mark.slow
 def test_the_summary_says_what_it_chose_and_finds_the_true_degree(command, cubic):
     cubic.drop(columns="w").to_csv("m.csv")
     code, printed = command("run", "--data", "m.csv", "--repeats", 1, "--degrees", "1:6,30")

@@ -76,6 +76,7 @@ def install(package, source):
     Path(f"site/{package}.py").write_text(source)
 
 
+@pytest.mark.slow
 def test_a_broken_installed_plugin_is_reported_and_stops_no_other():
     for number, (old, new, _) in enumerate(FAULTS):
         install(f"broken{number}", GOOD.replace(old, new))

@@ -115,6 +115,7 @@ def test_each_of_a_few_heavy_rows_is_looked_at():
     assert set(rows) <= set(landmark_rows(rng().random((400, 2)), weights)[0])
 
 
+@pytest.mark.slow
 def test_past_the_limit_on_bits_it_says_so():
     x = np.r_[np.linspace(0, 1, 299), 1e12]
     with pytest.warns(vabench.AccuracyWarning) as caught:

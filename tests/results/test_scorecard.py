@@ -132,6 +132,7 @@ def test_problems_without_a_title_get_short_and_distinct_ones():
     ]
 
 
+@pytest.mark.slow
 def test_any_mix_of_endings_has_an_answer_that_can_be_shown(command):
     rng = np.random.default_rng(0)
     endings = ["ok", "ok", "ok", "skipped", "breakdown", "timeout"]

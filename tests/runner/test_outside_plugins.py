@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from driving import ROOT, one_line, run_small
 
 import vabench
@@ -31,6 +32,7 @@ def test_one_that_leaves_the_space_keeps_its_rows_and_cannot_win(command):
     assert "powers(extra=6) against the best of the others: it wins" in command("show")[1]
 
 
+@pytest.mark.slow
 def test_a_check_that_hangs_is_ended_by_the_timeout():
     rows = run_small(methods="powers(hangs_in_3d=true)", no_check=False, timeout=3, **FLAGS)
     assert set(zip(rows.status, rows.check, strict=True)) == {("ok", "failed")}

@@ -11,6 +11,7 @@ from vabench.cli.terminal import print_table, say, say_path
 from vabench.results import ranking
 from vabench.results.answer import caveats
 from vabench.results.claims import tallies
+from vabench.results.columns import PROBLEM
 from vabench.results.frames import unsettled
 from vabench.study.axes import show_bytes
 
@@ -51,6 +52,9 @@ def print_closing(frame: pd.DataFrame, out: str, detail: bool, latest: bool = Tr
     settled = frame[frame.status.isin(SETTLED) & ~frame.index.isin(bad.index)]
     if not detail:  # Notes can wait, and where orthogonalizers meet, breakdowns are the result.
         expected = settled.domain.isna() & (settled.status == "breakdown")
+        if len(frame[PROBLEM].drop_duplicates()) > 1:  # The scorecard shows who skipped which.
+            working = frame.method[frame.status == "ok"]
+            expected |= (settled.status == "skipped") & settled.method.isin(working)
         settled = settled[(settled.status != "ok") & ~expected]
     _print_messages(settled, _MOST_MESSAGES if detail else _MOST_REMARKS, "yellow")
     if bad.traceback.notna().any():

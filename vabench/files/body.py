@@ -207,5 +207,5 @@ def _label(cells: list[str]) -> str:
     for cell in cells:
         if is_figure(cell):
             break
-        words += [cell] * is_word(cell)
+        words += [cell] if is_word(cell) else []
     return " ".join(words)

@@ -65,6 +65,7 @@ def slow(*values):
         ),
     ],
 )
+@pytest.mark.slow
 def test_largest_errors_match_an_independent_transcription(problem, expected):
     sweeps = [
         vabench.Sweep(methods=method, degrees=degree, **problem) for method, degree in expected
@@ -116,6 +117,7 @@ def test_projection_norm_and_basis_sum_on_an_interval():
     np.testing.assert_allclose(frame.basis_sum, [1.236, 1.269, 1.283], atol=0.0006)
 
 
+@pytest.mark.slow
 def test_lawson_on_the_l_shape():
     flags = {"functions": "sin-product", "samples": "N^2*log(N)", "metrics": "sample-error"}
     frame = run_small(methods="va,va-lawson", domains="l-shape", degrees=10, trials=3, **flags)

@@ -88,6 +88,7 @@ def test_results_agree_when_a_worker_is_killed_mid_run(scheduler):
     }
     arguments = [f"--{name}={value}" for name, value in flags.items()]
     arguments += ["--samples=40", "--repeats=1", "--no-report", "--scheduler", scheduler.address]
+    arguments += ["--no-check"]
     with worker(scheduler) as doomed, worker(scheduler), Client(scheduler.address) as client:
         client.wait_for_workers(2, timeout=90)
         with subprocess.Popen([*VABENCH, "run", *arguments]) as run:

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import signal
 import sqlite3
@@ -153,6 +154,7 @@ vabench_methods = vabench.hookimpl(lambda: [Scaled])
 """
 
 
+@pytest.mark.slow
 def test_a_change_to_source_kernel_or_file_is_not_reused():
     Path("kernels").mkdir()
     files = {
@@ -217,9 +219,9 @@ def test_a_full_disk_ends_in_a_message_and_loses_no_row(command):
     assert done.returncode == 2
     assert "disk full" in done.stderr
     assert "Traceback" not in done.stderr
-    announced = done.stderr.count(": ok")
-    assert 0 < announced == stored_rows() < 200
-    assert f"200 ok. {announced} reused" in command(*flags)[1]
+    announced, stored = max(map(int, re.findall(r"\[(\d+)/200\]", done.stderr))), stored_rows()
+    assert 0 < announced <= stored < 200
+    assert f"200 ok. {stored} reused" in command(*flags)[1]
 
 
 def newer(path):

@@ -24,6 +24,7 @@ FATES = {
 }
 
 
+@pytest.mark.slow
 def test_each_misdeed_is_one_row_and_disturbs_no_other(capfd):
     clean = run_small(methods="bad", plugin=MISBEHAVING, out="clean").iloc[0]
     deeds = [*FATES, "prints", "vandalizes"]

@@ -54,6 +54,7 @@ def test_it_finds_the_exact_polynomial(domain, space, degree, bound):
     assert forward_error(*solve(points, space, degree), points) < bound
 
 
+@pytest.mark.slow
 def test_the_replayed_basis_is_orthonormal_at_maximum_degree_30():
     points = sample(TRIANGLE, 6000)
     assert replayed_loss(solve(points, "max", 30)[0], points) < 1e-6
