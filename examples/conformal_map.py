@@ -1,4 +1,4 @@
-"""The conformal map from a dented oval onto the unit disk, checked against its closed form.
+"""The conformal map from an oval onto the unit disk, checked against its closed form.
 
 The map is g(z) = z·exp(h(z)), where h is analytic and its real part is −log|z| on the boundary.
 A least-squares fit in Arnoldi's polynomials gives h.

@@ -6,6 +6,7 @@ DIR holds the results of `make run`. Its report is photographed, for which Chrom
 import runpy
 import shutil
 import sys
+import warnings
 from contextlib import chdir
 from pathlib import Path
 
@@ -32,7 +33,8 @@ def draw_bases() -> None:
     middle.set(title="Arnoldi's polynomials do not", xlabel="x")
     degrees, f = range(4, 80, 5), x * np.cos(10 * x)
     for method, marker in ("vandermonde", "s"), ("va", "o"):
-        errors = [np.abs(vabench.fit(x, f, n, method)(x) - f).max() for n in degrees]
+        with warnings.catch_warnings(action="ignore", category=vabench.AccuracyWarning):
+            errors = [np.abs(vabench.fit(x, f, n, method)(x) - f).max() for n in degrees]
         right.semilogy(degrees, errors, marker=marker, markersize=4, label=method)
     right.set(title="Error of the fit to x cos 10x", xlabel="degree")
     right.legend()

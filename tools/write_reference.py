@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
@@ -31,6 +32,7 @@ _CONSTANTS = {
     "CHUNK_ENTRIES": "About how many entries `row_chunks` puts in a piece.",
     "Columns": "The type of what a metric returns.",
     "EPS": "2⁻⁵², the spacing of doubles at 1.",
+    "hookimpl": "The decorator that marks a hook, such as `vabench_methods`.",
     "Looks": "The type of `looks`, which gives a method's keywords for `Axes.plot`.",
     "ROUNDING_LEVEL": "1e-13, the share of a function's size below which errors count as equal.",
     "SETTLED": "The statuses that are an answer: `ok`, `skipped` and `breakdown`.",
@@ -54,7 +56,8 @@ def _python() -> Iterator[str]:
             text = _CONSTANTS.get(member) or inspect.getdoc(getattr(module, member)) or ""
             rows.append(f"| `{member}` | {_plain(text.splitlines()[0])} |")
             if member not in _CONSTANTS:
-                entries.append(f"::: {name}.{member}")
+                path = f"{name}.{member}"  # A function may have the name of its own module.
+                entries.append(f"::: {path}.{member}" if path in sys.modules else f"::: {path}")
         yield from (f"## {name}", "\n".join(rows), *entries)
 
 
