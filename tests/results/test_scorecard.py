@@ -51,7 +51,7 @@ def test_the_sentences_say_what_to_use_and_what_to_avoid():
     assert card.attrs["sentences"] == [
         "In short: on problems like these, use quick. Avoid wild and brittle.",
         "Most accurate overall: quick, slow and sparing are within 10× of the least error on all 3 "
-        "problems. Of those, slow is best most often, on 3.",
+        "problems. Of those, slow is starred most often, but slower.",
         "Fastest at that accuracy: quick. The next, slow, takes 3.0× as long.",
         "Fewest function values at that accuracy: sparing. The next, quick, uses 10× as many.",
         "Closest to the exact polynomial: quick and sparing, best or tied for best on all 3 "

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.contracts.quantity import Quantity
 from vabench.results.advice import advice
 from vabench.results.cards import (
@@ -99,16 +100,16 @@ def _caption(rankings: list[Ranking]) -> str:
 
 
 def _key(rankings: list[Ranking]) -> str:
-    key = (
-        f"{BEST} best, or tied for best. {FAILS} fails: no answer, or over {FAILURE:,}× the least "
-        f"error. “Near best” counts the problems where the error is within {NEAR}× of the least. "
-        "“Time” is the mean time to fit, against the first method."
-    )
+    ties = f"Errors below {ROUNDING_LEVEL:g} times the function's size count as that much"
     if rankings[0].problem.on_data:
-        return f"{key} Errors within one standard error tie."
-    if any(each.trials < ENOUGH_TRIALS for each in rankings):
-        return f"{key} With under {ENOUGH_TRIALS} trials, a lead of under {CLEAR_LEAD}× is a tie."
-    return key
+        ties = "Errors within one standard error tie"
+    elif any(each.trials < ENOUGH_TRIALS for each in rankings):
+        ties += f", and with under {ENOUGH_TRIALS} trials those within {CLEAR_LEAD}× tie"
+    return (
+        f"{BEST} least error, or tied for least. {FAILS} fails: no answer, or over {FAILURE:,}× "
+        f"the least error. {ties}. “Near best” counts the problems where the error is within "
+        f"{NEAR}× of the least. “Time” is the geometric mean time to fit, against the first method."
+    )
 
 
 def _relative_costs(rankings: list[Ranking], cost: Quantity, group: list[str]) -> pd.Series:
@@ -143,8 +144,7 @@ def _in_short(rankings: list[Ranking], times: pd.Series, barred: dict[str, str])
         )
     if not 0 < len(best) < len(failures):
         return []
-    most = max(failures.values())
-    worst = [name for name, count in failures.items() if count == most > failures[best[0]]]
+    worst = [name for name, count in failures.most_common() if count > failures[best[0]]]
     like = "these" if rankings[1:] else "this one"
     text = f"on problems like {like}, use {listed(best, last='or')}."
     return [Sentence("In short", f"{text} Avoid {listed(worst)}." if worst else text)]
@@ -167,7 +167,8 @@ def _overall(
     top = [method for method in group if stars[method] == max(stars.values(), default=0)]
     if 2 * len(top) <= len(group):
         verb = "is" if len(top) == 1 else "are"
-        text += f" Of those, {listed(top)} {verb} best most often, on {stars[top[0]]}."
+        slower = ", but slower" if times[top].min() > TIME.tie else ""
+        text += f" Of those, {listed(top)} {verb} starred most often{slower}."
     values = _relative_costs(rankings, VALUES, group)
     return [
         Sentence("Most accurate overall", text),
