@@ -128,7 +128,12 @@ def test_estimates_cover_the_real_peaks(domain):
         run_small(**flags, dry_run=True).estimated_mb,
     )
     assert (peaks <= estimates).all()
-    assert peaks.max() > estimates.max() / 3
+    # An estimate for the block basis allows for extra bits, which these points do not need. Its own
+    # tests hold it to a problem that does.
+    plain = run_small(**flags, dry_run=True).method.isin(
+        ["vandermonde", "va", "va-lawson", "frame"]
+    )
+    assert peaks[plain].max() > estimates[plain].max() / 3
 
 
 @pytest.mark.parametrize(
