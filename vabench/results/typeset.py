@@ -55,7 +55,7 @@ def latex_cards(cards: list[Scorecard]) -> str:
         legend = "; ".join(f"({number}) {title}" for number, title in card.legend)
         caption = ". ".join(filter(None, [card.caption, legend, card.key]))
         lines += [r"\begin{table}", r"\centering", rf"\caption{{{_latex(caption)}}}", r"\smallskip"]
-        lines.append(r"\scriptsize\setlength{\tabcolsep}{2pt}")
+        lines.append(r"\scriptsize\setlength{\tabcolsep}{3.2pt}")
         for places in card.panels(_MOST_LATEX_COLUMNS):
             headers, *rows = card.grid(places)
             lines += [rf"\begin{{tabular}}{{l{'r' * (len(headers) - 1)}}}", r"\toprule"]
