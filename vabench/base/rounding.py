@@ -5,3 +5,5 @@
 ROUNDING_LEVEL = 1e-13
 #: A computed condition number above this says only that the matrix is numerically singular.
 SINGULAR_COND = 1e15
+#: The largest relative error of one rounding, in each precision that a run can ask for.
+UNIT_ROUNDOFF = {"double": 2.0**-53, "single": 2.0**-24}

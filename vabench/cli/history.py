@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _TABLE_LINES = 19  # With the lines around the table, the verdict takes at most 25.
 _WIDEST_NAME = 24
-_PROGRESS_LINES = 5  # Off a terminal, one for each such share of the work.
 
 
 @click.command("history")
@@ -106,9 +105,9 @@ def _print_changes(verdict: Verdict) -> None:
 
 @contextmanager
 def _showing_progress() -> Iterator[Progress]:
-    from rich import progress as bars
-    from rich.console import Console
+    from rich.progress import TaskProgressColumn
 
+    from vabench.cli.progress import PROGRESS_LINES, progress_bar
     from vabench.results.formatting import printable
 
     if not sys.stderr.isatty():
@@ -116,21 +115,13 @@ def _showing_progress() -> Iterator[Progress]:
 
         def report(share: float, doing: str) -> None:
             nonlocal reached
-            if int(share * _PROGRESS_LINES) > reached:
-                reached = int(share * _PROGRESS_LINES)
+            if int(share * PROGRESS_LINES) > reached:
+                reached = int(share * PROGRESS_LINES)
                 click.echo(f"[{share:.0%}] measured", err=True)
 
         yield report
         return
-    with bars.Progress(
-        bars.BarColumn(bar_width=20),
-        bars.TaskProgressColumn(),
-        bars.TimeElapsedColumn(),
-        bars.TextColumn("{task.description}", markup=False),
-        console=Console(stderr=True),
-        transient=True,
-        refresh_per_second=4,
-    ) as bar:
+    with progress_bar(TaskProgressColumn()) as bar:
         task = bar.add_task("Reading the stored results", total=1)
         yield lambda share, doing: bar.update(
             task, completed=share, description=printable(doing)[:50]

@@ -10,9 +10,25 @@ from vabench.cli.terminal import say
 from vabench.results.formatting import printable
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    from rich.progress import Progress, ProgressColumn
 
-_LINES = 5  # Off a terminal, one for each such share of the rows.
+PROGRESS_LINES = 5  # Off a terminal, one for each such share of the work.
+
+
+def progress_bar(counter: "ProgressColumn") -> "Progress":
+    """A bar on standard error, which is erased at the end. ``counter`` says how far it is."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    return bars.Progress(
+        bars.BarColumn(bar_width=20),
+        counter,
+        bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=4,
+    )
 
 
 class _Display:
@@ -25,18 +41,9 @@ class _Display:
             say(note)
         self._done, self._total = reused, total
         if sys.stderr.isatty() and reused < total:
-            from rich import progress as bars
-            from rich.console import Console
+            from rich.progress import MofNCompleteColumn
 
-            self.bar = bars.Progress(
-                bars.BarColumn(bar_width=20),
-                bars.MofNCompleteColumn(),
-                bars.TimeElapsedColumn(),
-                bars.TextColumn("{task.description}", markup=False),
-                console=Console(stderr=True),
-                transient=True,
-                refresh_per_second=4,
-            )
+            self.bar = progress_bar(MofNCompleteColumn())
             self.bar.add_task("starting", total=total, completed=reused)
             self.bar.start()
 
@@ -47,7 +54,9 @@ class _Display:
             case = printable(f"{row['method'] or 'metrics'} on {row['domain'] or row['matrix']}")
             text = f"{self._failed} failed; {case}" if self._failed else case
             self.bar.update(self.bar.task_ids[0], completed=self._done, description=text[:40])
-        elif self._done * _LINES // self._total > (self._done - count) * _LINES // self._total:
+            return
+        before, now = (n * PROGRESS_LINES // self._total for n in (self._done - count, self._done))
+        if now > before:
             failed = f", {self._failed:,} failed" if self._failed else ""
             line = f"[{self._done}/{self._total}] cases done{failed}"
             with suppress(OSError):  # A closed pipe must not cost the run.

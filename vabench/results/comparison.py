@@ -9,10 +9,9 @@ import pandas as pd
 
 from vabench.base.arrays import EPS
 from vabench.base.errors import InputError
-from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND
+from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND, UNIT_ROUNDOFF
 from vabench.contracts.quantity import Quantity
 from vabench.results.columns import ERRORS
-from vabench.results.contests import UNIT_ROUNDOFF
 from vabench.results.curves import COVERS_SAMPLES
 from vabench.results.declarations import declared_in
 from vabench.results.frames import load

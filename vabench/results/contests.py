@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from vabench.base.rounding import UNIT_ROUNDOFF
 from vabench.results.columns import PROBLEM
 from vabench.results.curves import broken_rules, short_title
 
 MEASURES = ["orthogonality_loss", "qr_residual", "cholesky_residual", "forward_error"]
 #: Q counts as orthogonal while its loss and its residual are within this many unit roundoffs.
 ORTHOGONAL = 1000
-UNIT_ROUNDOFF = {"double": 2.0**-53, "single": 2.0**-24}
 _MOST_CURVES = 6  # With more orthogonalizers than this, the usual plots cannot be read.
 
 

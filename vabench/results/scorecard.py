@@ -41,10 +41,12 @@ def method_card(rankings: list[Ranking]) -> Scorecard:
     most = max(near.values(), default=0)
     group = [method for method in methods if near[method] == most > 0]
     times = _relative_costs(rankings, TIME, group).reindex(methods)
-    methods.sort(key=lambda m: (m in barred, -near[m], times.fillna(np.inf)[m]))
     count = len(rankings)
     if count == 1:
         methods = list(rankings[0].standings)
+    else:
+        last_if_untimed = times.fillna(np.inf)
+        methods.sort(key=lambda m: (m in barred, -near[m], last_if_untimed[m]))
     short = [] if rankings[0].problem.on_data else _in_short(rankings, times[group], barred)
     if methods[0] in group:
         times /= times[methods[0]]

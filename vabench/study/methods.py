@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from vabench.base.errors import InputError
+from vabench.base.rounding import UNIT_ROUNDOFF
 from vabench.contracts.method import Method
 from vabench.contracts.orthogonalizer import Orthogonalizer
 from vabench.contracts.plugin import Plugin, label, option_fields, option_leaves, show_value
@@ -40,7 +41,7 @@ def structure_of(plugin: Method | Orthogonalizer) -> Columns:
     if isinstance(plugin, Orthogonalizer):
         return {"orthogonalizer": label(plugin), "inner": inside}
     columns = {"orthogonalizer": inside}
-    if (precision := str(getattr(plugin, "precision", ""))) in ("double", "single"):
+    if (precision := str(getattr(plugin, "precision", ""))) in UNIT_ROUNDOFF:
         columns["precision"] = precision
     return columns
 

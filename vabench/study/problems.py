@@ -11,6 +11,7 @@ import numpy as np
 from vabench.base.errors import InputError, PluginError, Unsupported, describe, did_you_mean
 from vabench.base.formula import evaluate_size
 from vabench.base.numbers import whole_number
+from vabench.base.rounding import UNIT_ROUNDOFF
 from vabench.contracts.matrix import checked_levels
 from vabench.contracts.space import Space, checked_size
 from vabench.contracts.study import Sweep
@@ -23,7 +24,6 @@ from vabench.study.axes import parse_degrees, parse_size_rules
 from vabench.study.cases import DataSetting, FunctionSetting, MatrixSetting, Plan, Setting
 
 _DEFAULT_BASIS_SIZE = 100  # Without --degrees, N stays below this, so that a first run is short.
-_PRECISIONS = ("double", "single")
 
 #: A setting; the rule that gave its size; and what tells its problem from the sweep's others.
 Planned = tuple[Setting, str | None, list[str]]
@@ -218,11 +218,11 @@ def _default_degrees(space: Space, dim: int) -> list[int]:
 def _parse_precisions(precisions: Any) -> Sequence[str]:
     names = [str(item) for item in items_of("double" if precisions is None else precisions)]
     if names == ["all"]:
-        return _PRECISIONS
+        return list(UNIT_ROUNDOFF)
     for name in names or [""]:
-        if name not in _PRECISIONS:
+        if name not in UNIT_ROUNDOFF:
             raise InputError(
-                f"Unknown precision {name!r}.{did_you_mean(name, _PRECISIONS)} "
+                f"Unknown precision {name!r}.{did_you_mean(name, UNIT_ROUNDOFF)} "
                 "Write double, single or double,single."
             )
     return list(dict.fromkeys(names))

@@ -53,8 +53,10 @@ class Accuracy(Metric):
         if not reference.on_data:
             # The exposed rows get a batch of their own, which cannot repeat the fit's rounding.
             points, values = reference.points, reference.values
-            batches = [exposed_rows(points), np.arange(len(points))]
-            for rows in batches[: 1 if len(points) > _MOST_SAMPLES else 2]:
+            batches = [exposed_rows(points)]
+            if len(points) <= _MOST_SAMPLES:
+                batches.append(np.arange(len(points)))
+            for rows in batches:
                 at_samples = np.abs(observation.fit(points[rows]) - values[rows]).max()
                 largest = max(largest, np.inf if np.isnan(at_samples) else at_samples)
             scale = max(scale, np.abs(values).max())
