@@ -19,7 +19,10 @@ MODULES = [
     "vabench_plugins.bases",
     "vabench_plugins.solvers",
 ]
-KINDS = ["method", "domain", "sampler", "function", "space", "metric", "basis", "orthogonalizer"]
+KINDS = [
+    *("method", "domain", "sampler", "function", "space", "metric", "basis"),
+    *("orthogonalizer", "matrix"),
+]
 
 
 def _default(value):
