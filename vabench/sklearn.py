@@ -6,7 +6,7 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import AccuracyWarning, InputError
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.fits.inputs import refuse_units
 from vabench.fits.measurements import measurements

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from vabench.base.errors import InputError
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import measurements
 from vabench.registry import create

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vabench.base.errors import InputError
 from vabench.base.formula import evaluate_size
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.base.seeds import stream
 from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.method import Shape, checked_fit, require_support

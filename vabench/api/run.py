@@ -11,7 +11,7 @@ import pandas as pd
 from vabench.api.request import KEYWORDS, SIGNATURE, Request
 from vabench.api.review import reviews
 from vabench.base.errors import InputError
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.base.writing import write_file
 from vabench.contracts.experiment import Experiment
 from vabench.data.dataset import load_dataset

@@ -1,8 +1,12 @@
-"""The exceptions that vabench and its plugins raise."""
+"""The exceptions that vabench and its plugins raise, and the statuses in which a case ends."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from types import MappingProxyType
+
+#: Statuses that are an answer. Rows with any other are tried again, and make the exit code 1.
+SETTLED = ("ok", "skipped", "breakdown")
+STATUSES = (*SETTLED, "failed", "timeout", "memory")
 
 
 class InputError(ValueError):

@@ -1,4 +1,10 @@
-"""The stated limits. A request past one is refused before anything is allocated."""
+"""The stated limits, and the checks on numbers that users give as settings.
+
+A request past a limit is refused before anything is allocated.
+"""
+
+import numbers
+from typing import Any
 
 from vabench.base.errors import InputError
 
@@ -13,6 +19,13 @@ MAX_TRIAL_POINTS = 50_000_000  # Membership tests that one draw may spend: a few
 MAX_DATA_BYTES = 2**30
 MAX_OUTLINE_BYTES = 2**28
 MAX_STUDY_BYTES = 2**20
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    """``value``, if it is an integer that is at least ``least``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)
 
 
 def within(what: str, value: float, limit: int, cure: str) -> None:

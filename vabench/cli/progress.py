@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from vabench.base.statuses import SETTLED
+from vabench.base.errors import SETTLED
 from vabench.cli.terminal import say
 from vabench.results.formatting import printable
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from vabench.base.statuses import SETTLED, STATUSES
+from vabench.base.errors import SETTLED, STATUSES
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
 from vabench.results import ranking

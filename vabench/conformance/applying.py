@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from vabench.base.errors import PluginError, Unsupported, describe
-from vabench.base.installed import is_installed
+from vabench.base.inspection import is_installed
 from vabench.conformance import domains, methods, orthogonalizers, others
 from vabench.conformance.rules import Rule, Violation
 

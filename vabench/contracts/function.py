@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from vabench.base.annotations import parameters_of
 from vabench.base.arrays import Array, numeric
 from vabench.base.errors import InputError, Unsupported
+from vabench.base.inspection import parameters_of
 from vabench.contracts.domain import Domain
 from vabench.contracts.plugin import Plugin
 

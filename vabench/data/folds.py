@@ -6,7 +6,7 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.base.seeds import stream
 
 DEFAULT_FOLDS = 5

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from vabench.base.annotations import annotated_names
 from vabench.base.errors import InputError, PluginError, did_you_mean
+from vabench.base.inspection import annotated_names
 from vabench.contracts.domain import Domain
 from vabench.contracts.function import Function
 from vabench.contracts.matrix import Matrix

@@ -10,7 +10,7 @@ import numpy as np
 from vabench.base import limits
 from vabench.base.arrays import Array
 from vabench.base.errors import AccuracyWarning, InputError, VabenchWarning
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.contracts.method import Method
 from vabench.contracts.plugin import label, option_fields
 from vabench.contracts.space import Space, index_set

@@ -9,7 +9,7 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from vabench.base.statuses import STATUSES
+from vabench.base.errors import STATUSES
 from vabench.base.version import __version__
 from vabench.report import heat
 from vabench.report.charts import profile_plots

@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from vabench.base.errors import StoreError
-from vabench.base.statuses import SETTLED
+from vabench.base.errors import SETTLED, StoreError
 from vabench.results import columns
 from vabench.results.store import Layer, Store, reading
 

@@ -9,9 +9,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from vabench.base.errors import PluginError, VabenchWarning, describe
-from vabench.base.installed import is_installed
-from vabench.base.statuses import SETTLED
+from vabench.base.errors import SETTLED, PluginError, VabenchWarning, describe
+from vabench.base.inspection import is_installed
 from vabench.files import modules as file_modules
 from vabench.results.store import Layer, Measurement, NewRow, Placement, Store
 from vabench.runner.case import memory

@@ -8,7 +8,7 @@ from typing import Any
 
 from vabench.base import limits
 from vabench.base.errors import InputError, VabenchWarning
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.registry.syntax import split_list
 
 _MEMORY = re.compile(r"(\d+(?:\.\d+)?)\s*([KMGT])(?:I?B)?", re.IGNORECASE)

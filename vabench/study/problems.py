@@ -10,7 +10,7 @@ import numpy as np
 
 from vabench.base.errors import InputError, PluginError, Unsupported, describe, did_you_mean
 from vabench.base.formula import evaluate_size
-from vabench.base.numbers import whole_number
+from vabench.base.limits import whole_number
 from vabench.base.rounding import UNIT_ROUNDOFF
 from vabench.contracts.matrix import checked_levels
 from vabench.contracts.space import Space, checked_size

@@ -1,11 +1,10 @@
 """What plugins need beyond the contracts. The built-ins use nothing else of the framework."""
 
 from vabench.base.arrays import CHUNK_ENTRIES, EPS, Array, Box, row_chunks
-from vabench.base.errors import VabenchWarning, did_you_mean
+from vabench.base.errors import SETTLED, VabenchWarning, did_you_mean
 from vabench.base.formula import coordinates, evaluate_size
 from vabench.base.limits import require_dimension
 from vabench.base.rounding import ROUNDING_LEVEL
-from vabench.base.statuses import SETTLED
 from vabench.contracts.experiment import Claim, Experiment, Finding, Illustration, Looks, NoEvidence
 from vabench.contracts.function import call_on_points, require_arity
 from vabench.contracts.geometry import box_corners, inside, reject, trial_budget

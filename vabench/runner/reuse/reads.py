@@ -14,7 +14,7 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
-from vabench.base.installed import is_installed
+from vabench.base.inspection import is_installed
 from vabench.runner.reuse.files import existence_of, file_digest, stamp_of
 from vabench.runner.reuse.sources import module_places
 

@@ -9,7 +9,7 @@ from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from vabench.base.installed import is_installed
+from vabench.base.inspection import is_installed
 from vabench.runner.reuse.files import digest_of, file_digest
 
 # Imports inside functions count too. A line of prose that happens to match names no module.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from vabench.base import limits
-from vabench.base.installed import is_installed
+from vabench.base.inspection import is_installed
 from vabench.contracts.plugin import Plugin, option_fields
 from vabench.files.modules import FileModule
 from vabench.runner.messages import Setup
