@@ -9,12 +9,12 @@ from pathlib import Path
 
 import click
 
+from vabench.cases.columns import COLUMNS, MEANINGS
 from vabench.cli import commands
 from vabench.contracts.experiment import Experiment
 from vabench.registry import is_built_in, load_registry
 from vabench.registry.catalogue import KINDS
 from vabench.registry.documentation import document
-from vabench.results.columns import COLUMNS, MEANINGS
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 _NOTICE = "<!-- `make docs` writes this page from the code. -->"

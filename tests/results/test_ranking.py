@@ -8,11 +8,11 @@ from scipy.stats import binomtest
 import vabench
 from vabench.cli.answer import print_answer
 from vabench.cli.summary import print_closing
+from vabench.ranking.pairs import Trials
 from vabench.report.charts import profile_ratios
 from vabench.results import ranking
 from vabench.results.advice import recommendation
 from vabench.results.curves import COVERS_SAMPLES, problems_of
-from vabench.results.pairs import Trials
 from vabench.results.tables import problem_sentences
 
 

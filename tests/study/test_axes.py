@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import vabench
-from vabench.study.axes import parse_degrees, parse_size_rules
+from vabench.cases.axes import parse_degrees, parse_size_rules
 
 
 @pytest.mark.parametrize(

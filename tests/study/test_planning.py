@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import vabench
-from vabench.study.axes import parse_degrees, parse_memory
+from vabench.cases.axes import parse_degrees, parse_memory
 
 STUDY = """
 # Größe

@@ -9,6 +9,7 @@ from vabench.base.errors import InputError
 from vabench.base.formula import evaluate_size
 from vabench.base.limits import whole_number
 from vabench.base.seeds import stream
+from vabench.cases.axes import parse_degrees, parse_size_rules, show_bytes
 from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.method import Shape, checked_fit, require_support
 from vabench.contracts.problem import Problem
@@ -17,7 +18,6 @@ from vabench.contracts.space import index_set
 from vabench.registry import PluginFiles, load_registry
 from vabench.registry.selection import select_one
 from vabench.runner.case.memory import default_budget
-from vabench.study.axes import parse_degrees, parse_size_rules, show_bytes
 from vabench.study.problems import too_few_samples
 
 #: The paper's N² log N candidates, but enough to reach the corners and few enough to be quick.

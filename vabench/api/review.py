@@ -16,6 +16,7 @@ from vabench.api.request import Request
 from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, InputError, Unsupported
 from vabench.base.seeds import stream
+from vabench.cases.plan import DataSetting, Plan
 from vabench.contracts.space import IndexSet, index_set
 from vabench.data.dataset import Dataset
 from vabench.data.outlying import dominant_rows
@@ -25,7 +26,6 @@ from vabench.regression.solving import Solver
 from vabench.regression.tables import measurements_in
 from vabench.results.advice import recommendation
 from vabench.results.curves import problems_of
-from vabench.study.cases import DataSetting, Plan
 
 _MOST_ENTRIES = 2**23  # Of a matrix. Past this, a fit is made from a random part of the rows.
 _ROWS_A_COEFFICIENT = 4

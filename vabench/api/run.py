@@ -13,13 +13,15 @@ from vabench.api.review import reviews
 from vabench.base.errors import InputError
 from vabench.base.limits import whole_number
 from vabench.base.writing import write_file
+from vabench.cases.axes import parse_memory
+from vabench.cases.plan import Plan
 from vabench.contracts.experiment import Experiment
 from vabench.data.dataset import load_dataset
+from vabench.ranking.declarations import declarations_of
 from vabench.registry import load_registry
 from vabench.results import store as stores
 from vabench.results.claims import judge
 from vabench.results.curves import COVERS_SAMPLES
-from vabench.results.declarations import declarations_of
 from vabench.results.export import to_csv
 from vabench.results.focus import find_focus
 from vabench.results.frames import frame_of
@@ -31,8 +33,6 @@ from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions
 from vabench.runner.row_writer import Progress
 from vabench.runner.signals import held, interruptible
-from vabench.study.axes import parse_memory
-from vabench.study.cases import Plan
 from vabench.study.planning import find_studies, make_plan
 
 

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from vabench.base.errors import InputError
+from vabench.cases.columns import COLUMNS
 from vabench.results.answer import answer_of
 from vabench.results.cards import card_frame
-from vabench.results.columns import COLUMNS
 
 
 def scorecard(rows: pd.DataFrame) -> pd.DataFrame:

@@ -102,7 +102,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def _complain(kind: str, message: object) -> None:
-    from vabench.results.formatting import printable
+    from vabench.ranking.formatting import printable
 
     with suppress(OSError):  # The terminal may have been closed.
         click.echo(f"{kind}: {printable(message)}", err=True)

@@ -4,11 +4,11 @@ import pandas as pd
 from rich.text import Text
 
 from vabench.cli.terminal import console, print_table, say
+from vabench.ranking.formatting import printable
 from vabench.results import tables
 from vabench.results.advice import review_of
 from vabench.results.answer import answer_of
 from vabench.results.cards import BEST, FAILS, Focus, Scorecard, Sentence
-from vabench.results.formatting import printable
 from vabench.results.ranking import Ranking
 
 _MOST_PROBLEMS = 24

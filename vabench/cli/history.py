@@ -73,7 +73,7 @@ def _print_changes(verdict: Verdict) -> None:
 
     from vabench.cli.terminal import console, spelled_out
     from vabench.history.verdict import quantity_of, show_sides, show_size
-    from vabench.results.formatting import printable
+    from vabench.ranking.formatting import printable
 
     groups = verdict.groups()[: _TABLE_LINES // 2]
     places = [(rank, g) for g, group in enumerate(groups) for rank in range(len(group[2]))]
@@ -108,7 +108,7 @@ def _showing_progress() -> Iterator[Progress]:
     from rich.progress import TaskProgressColumn
 
     from vabench.cli.progress import PROGRESS_LINES, progress_bar
-    from vabench.results.formatting import printable
+    from vabench.ranking.formatting import printable
 
     if not sys.stderr.isatty():
         reached = 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from vabench.base.errors import SETTLED
 from vabench.cli.terminal import say
-from vabench.results.formatting import printable
+from vabench.ranking.formatting import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress, ProgressColumn

@@ -6,14 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from vabench.base.errors import SETTLED, STATUSES
+from vabench.cases.axes import show_bytes
+from vabench.cases.columns import PROBLEM
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
 from vabench.results import ranking
 from vabench.results.answer import caveats
 from vabench.results.claims import tallies
-from vabench.results.columns import PROBLEM
 from vabench.results.frames import unsettled
-from vabench.study.axes import show_bytes
 
 _MOST_MESSAGES, _MOST_REMARKS = 10, 3
 _MOST_PLANNED = 200

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from vabench.results.formatting import printable
+from vabench.ranking.formatting import printable
 
 WIDTH = 100
 

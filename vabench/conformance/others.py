@@ -6,6 +6,7 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError, Unsupported
+from vabench.cases.measured import checked_columns
 from vabench.conformance.rules import (
     Rule,
     Violation,
@@ -21,9 +22,8 @@ from vabench.contracts.method import checked_fit
 from vabench.contracts.metric import Metric, Observation, Reference
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import Space, index_set
+from vabench.ranking.declarations import quantities_of
 from vabench.registry import create
-from vabench.results.declarations import quantities_of
-from vabench.results.measured import checked_columns
 
 _FUNCTION_DOMAINS = [*(f"box(0, 1, dim={dim})" for dim in range(1, 11)), "complex(box(0, 1))"]
 

@@ -11,7 +11,7 @@ from vabench.history import verdict as wording
 from vabench.history.graphs import graph_of
 from vabench.history.series import Series
 from vabench.history.verdict import Verdict
-from vabench.results.formatting import printable
+from vabench.ranking.formatting import printable
 
 PAGE = "history.html"
 

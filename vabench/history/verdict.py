@@ -8,7 +8,7 @@ from textwrap import shorten
 
 from vabench.history.changes import Change
 from vabench.history.series import Reading, Series
-from vabench.results.formatting import show_cond, show_number, show_ratio, show_seconds
+from vabench.ranking.formatting import show_cond, show_number, show_ratio, show_seconds
 
 HASH_LENGTH = 8
 

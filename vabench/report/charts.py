@@ -8,9 +8,9 @@ import pandas as pd
 
 from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND
 from vabench.contracts.quantity import Quantity
+from vabench.ranking.formatting import show_count, show_number, show_seconds
 from vabench.report.plots import Axis, Guide, Plot, Point, Zone
 from vabench.results.curves import BAND, ProblemResults
-from vabench.results.formatting import show_count, show_number, show_seconds
 from vabench.results.ranking import TIME, VALUES
 
 _DEGREE = Axis("degree", log=False)

@@ -16,9 +16,9 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from vabench.ranking.formatting import printable
 from vabench.report.plots import Plot, draw_plot
 from vabench.report.style import Looks, rendered
-from vabench.results.formatting import printable
 
 _SIZE = np.array([3.9, 2.9])  # In inches. On the page that makes text about 12 pixels high.
 _FRAME = (0.135, 0.145, 0.81, 0.76)  # The layout is fixed, since fitting it is slow.

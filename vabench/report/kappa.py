@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from vabench.ranking.formatting import show_cond, show_number
 from vabench.report.plots import Axis, Guide, Plot, Point
 from vabench.results.contests import MEASURES, Contest
-from vabench.results.formatting import show_cond, show_number
 
 _LARGEST_COND = 1e18  # A computed κ says nothing more beyond this.
 _TOP = 1e3  # A loss of orthogonality is at most N, which is seldom above this.

@@ -11,19 +11,20 @@ from markupsafe import Markup
 
 from vabench.base.errors import STATUSES
 from vabench.base.version import __version__
+from vabench.cases import columns
+from vabench.ranking.formatting import show_cond, show_count, show_seconds
 from vabench.report import heat
 from vabench.report.charts import profile_plots
 from vabench.report.gallery import Gallery
 from vabench.report.inline import image_address, inline_plot, inline_swatches
 from vabench.report.kappa import kappa_plots
 from vabench.report.plots import Plot
-from vabench.results import columns, ranking, tables
+from vabench.results import ranking, tables
 from vabench.results.advice import review_of
 from vabench.results.answer import caveats
 from vabench.results.claims import judge, tallies
 from vabench.results.curves import ProblemResults
 from vabench.results.export import json_value
-from vabench.results.formatting import show_cond, show_count, show_seconds
 from vabench.results.ranges import reach_by_inner
 
 _MOST_FAULTS = 20

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from vabench.base.errors import InputError
 from vabench.contracts.look import Look
-from vabench.results.formatting import printable
+from vabench.ranking.formatting import printable
 
 FORMATS = ("pdf", "svg", "png")
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from vabench.ranking.formatting import show_number
 from vabench.regression.cross_validation import first_adequate
 from vabench.results.cards import Sentence
 from vabench.results.curves import ProblemResults
-from vabench.results.formatting import show_number
 from vabench.results.ranking import SAME_ERROR, answered
 
 _TRUSTED_COND = 1e8  # A recommended method keeps at least half of the digits in its coefficients.

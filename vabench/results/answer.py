@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from vabench.ranking.declarations import Declarations, declared_in
 from vabench.results.cards import Scorecard
 from vabench.results.contests import Contest, contests_of, without_crowds
 from vabench.results.curves import problems_of
-from vabench.results.declarations import Declarations, declared_in
 from vabench.results.focus import find_focus, method_focus
 from vabench.results.ranges import groups_of, orthogonalizer_card
 from vabench.results.ranking import Ranking, rank

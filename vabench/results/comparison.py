@@ -10,12 +10,12 @@ import pandas as pd
 from vabench.base.arrays import EPS
 from vabench.base.errors import InputError
 from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND, UNIT_ROUNDOFF
+from vabench.cases.columns import ERRORS
 from vabench.contracts.quantity import Quantity
-from vabench.results.columns import ERRORS
+from vabench.ranking.declarations import declared_in
+from vabench.ranking.pairs import is_better
 from vabench.results.curves import COVERS_SAMPLES
-from vabench.results.declarations import declared_in
 from vabench.results.frames import load
-from vabench.results.pairs import is_better
 
 _KEY = ["method", "domain", "sampler", "function", "space", "degree", "trial", "seed"]
 _KEY += ["samples_requested"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vabench.base.rounding import UNIT_ROUNDOFF
-from vabench.results.columns import PROBLEM
+from vabench.cases.columns import PROBLEM
 from vabench.results.curves import broken_rules, short_title
 
 MEASURES = ["orthogonality_loss", "qr_residual", "cholesky_residual", "forward_error"]

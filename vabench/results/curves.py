@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from vabench.base.rounding import ROUNDING_LEVEL
+from vabench.cases.columns import PROBLEM
 from vabench.contracts.quantity import Quantity
-from vabench.results.columns import PROBLEM
 
 BAND = (0.1, 0.9)  # The quantiles of the trials that a band spans.
 _MEASURES = ["cond", "basis_drift", "fit_seconds", "evaluations", "best_error", "max_error"]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from vabench.base.errors import InputError, did_you_mean
+from vabench.ranking.formatting import show_factor
 from vabench.results.cards import Focus, Sentence, listed
-from vabench.results.formatting import show_factor
 from vabench.results.ranking import Ranking, Standing
 
 OUTCOMES = ("wins", "ties", "loses")

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from vabench.base.errors import SETTLED, StoreError
-from vabench.results import columns
+from vabench.cases import columns
 from vabench.results.store import Layer, Store, reading
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from vabench.ranking.formatting import show_count, show_factor, show_number
 from vabench.results.cards import (
     BEST,
     FAILS,
@@ -21,7 +22,6 @@ from vabench.results.cards import (
 )
 from vabench.results.contests import ORTHOGONAL, Contest, without_option
 from vabench.results.focus import outcome_sentence
-from vabench.results.formatting import show_count, show_factor, show_number
 from vabench.results.ranking import TIME
 
 # The powers of ten that divide the ranges of κ. Past the last, a matrix is singular to rounding.

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vabench.cases.columns import ERRORS
 from vabench.contracts.quantity import Quantity
-from vabench.results.columns import ERRORS
+from vabench.ranking.pairs import Trials
 from vabench.results.curves import ProblemResults
-from vabench.results.pairs import Trials
 
 # Methods that find the same polynomial in different bases differ by far less than this.
 SAME_ERROR = 1.01

@@ -8,6 +8,8 @@ import pandas as pd
 
 from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.contracts.quantity import Quantity
+from vabench.ranking.formatting import show_factor, show_number
+from vabench.ranking.pairs import CLEAR_LEAD, ENOUGH_TRIALS
 from vabench.results.advice import advice
 from vabench.results.cards import (
     BEST,
@@ -20,8 +22,6 @@ from vabench.results.cards import (
     barred_sentences,
     listed,
 )
-from vabench.results.formatting import show_factor, show_number
-from vabench.results.pairs import CLEAR_LEAD, ENOUGH_TRIALS
 from vabench.results.ranking import NEAR, TIME, VALUES, Ranking, Standing
 from vabench.results.tables import problem_sentences
 

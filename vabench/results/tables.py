@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from vabench.ranking.formatting import show_cond, show_count, show_number, show_ratio, show_seconds
 from vabench.results.cards import BARRED, BEST, Sentence, listed
-from vabench.results.formatting import show_cond, show_count, show_number, show_ratio, show_seconds
 from vabench.results.ranking import NEAR, Leaders, Ranking, Standing
 
 #: A basis that has drifted this far has lost half of its digits.

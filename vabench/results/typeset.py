@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from vabench.ranking.formatting import printable, show_number
 from vabench.results.cards import BEST, FAILS, Scorecard
 from vabench.results.curves import short_title
-from vabench.results.formatting import printable, show_number
 
 _LATEX_SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},

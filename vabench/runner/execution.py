@@ -11,6 +11,7 @@ from typing import Any
 
 from vabench.base.errors import SETTLED, PluginError, VabenchWarning, describe
 from vabench.base.inspection import is_installed
+from vabench.cases.plan import Case, Plan, PolynomialSetting, Setting
 from vabench.files import modules as file_modules
 from vabench.results.store import Layer, Measurement, NewRow, Placement, Store
 from vabench.runner.case import memory
@@ -25,7 +26,6 @@ from vabench.runner.row_writer import Progress, RowWriter
 from vabench.runner.workers.backlog import in_order
 from vabench.runner.workers.pool import Results, run_locally
 from vabench.runner.workers.shipping import packed
-from vabench.study.cases import Case, Plan, PolynomialSetting, Setting
 
 _PREVIEW_SAMPLES = 1000  # A picture is taken of the problem whose M is nearest to this.
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from vabench.cases.plan import Case, PartKey
 from vabench.files.modules import FileModule
-from vabench.study.cases import Case, PartKey
 
 
 @dataclass(frozen=True)

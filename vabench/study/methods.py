@@ -5,12 +5,12 @@ from typing import Any, get_args
 
 from vabench.base.errors import InputError
 from vabench.base.rounding import UNIT_ROUNDOFF
+from vabench.cases.plan import Columns
 from vabench.contracts.method import Method
 from vabench.contracts.orthogonalizer import Orthogonalizer
 from vabench.contracts.plugin import Plugin, label, option_fields, option_leaves, show_value
 from vabench.registry import is_built_in
 from vabench.registry.options import option_types
-from vabench.study.cases import Columns
 from vabench.study.problems import Axes
 
 

@@ -10,12 +10,12 @@ from typing import Any
 
 from vabench.base import limits
 from vabench.base.errors import InputError
+from vabench.cases.plan import Case, CheckSetting, Columns, Plan, Slot
 from vabench.contracts.metric import ProblemMetric
 from vabench.contracts.study import Study, Sweep
 from vabench.data.dataset import Dataset
 from vabench.registry import Registry
 from vabench.registry.selection import items_of
-from vabench.study.cases import Case, CheckSetting, Columns, Plan, Slot
 from vabench.study.methods import crossed, outside_part, structure_of
 from vabench.study.overrides import Overrides, require_one_kind
 from vabench.study.problems import Axes, DataProblems, FunctionProblems, MatrixProblems, Problems

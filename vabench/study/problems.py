@@ -12,6 +12,8 @@ from vabench.base.errors import InputError, PluginError, Unsupported, describe, 
 from vabench.base.formula import evaluate_size
 from vabench.base.limits import whole_number
 from vabench.base.rounding import UNIT_ROUNDOFF
+from vabench.cases.axes import parse_degrees, parse_size_rules
+from vabench.cases.plan import DataSetting, FunctionSetting, MatrixSetting, Plan, Setting
 from vabench.contracts.matrix import checked_levels
 from vabench.contracts.space import Space, checked_size
 from vabench.contracts.study import Sweep
@@ -20,8 +22,6 @@ from vabench.data.degrees import MOST_DEFAULT_DEGREE, supported
 from vabench.data.folds import fold_count
 from vabench.registry import Registry
 from vabench.registry.selection import items_of, select
-from vabench.study.axes import parse_degrees, parse_size_rules
-from vabench.study.cases import DataSetting, FunctionSetting, MatrixSetting, Plan, Setting
 
 _DEFAULT_BASIS_SIZE = 100  # Without --degrees, N stays below this, so that a first run is short.
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from vabench.base import limits
 from vabench.base.errors import InputError, VabenchWarning, did_you_mean
+from vabench.cases.axes import parse_degrees, parse_size_rules
 from vabench.contracts.study import Study, Sweep
 from vabench.files.text import read_text
-from vabench.study.axes import parse_degrees, parse_size_rules
 
 _AXES = [field.name for field in dataclasses.fields(Sweep)]
 _TOP_LEVEL = ["name", "description", "sweep"]

@@ -8,8 +8,8 @@ from driving import MISBEHAVING, ROOT, one_line
 
 import vabench
 from vabench.api.reproduce import choose_experiments
+from vabench.cases.columns import COLUMNS
 from vabench.results.claims import judge, tallies
-from vabench.results.columns import COLUMNS
 
 
 def verdicts(folder="vabench-reproduce"):

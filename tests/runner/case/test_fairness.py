@@ -112,8 +112,8 @@ def test_3_the_baseline_is_as_accurate_as_lapacks_householder_qr():
 
 def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     """With a clock that moves only when told to, so that no real time is judged."""
+    from vabench.cases.plan import Case, FunctionSetting
     from vabench.runner.case.measure import Measurer
-    from vabench.study.cases import Case, FunctionSetting
 
     now, waited, durations = [0.0], [0.0], []
 

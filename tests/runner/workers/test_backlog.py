@@ -1,9 +1,9 @@
 import random
 from collections import deque
 
+from vabench.cases.plan import Case, MatrixSetting
 from vabench.runner.messages import Job
 from vabench.runner.workers.backlog import Backlog, in_order
-from vabench.study.cases import Case, MatrixSetting
 
 
 def jobs_of(sizes, methods, lanes=None):

@@ -6,7 +6,7 @@ import pytest
 from driving import MISBEHAVING, is_gone, one_line, run_small, shell
 
 import vabench
-from vabench.runner.case.peak_memory import reset_peak
+from vabench.cases.peak_memory import reset_peak
 
 needs_peaks = pytest.mark.skipif(reset_peak() is None, reason="only Linux gives a case's peak")
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from vabench.base.errors import Breakdown, PluginError
+from vabench.cases.measured import Row, checked_columns, info_columns
+from vabench.cases.peak_memory import peak, reset_peak
+from vabench.cases.plan import Case, PolynomialSetting
+from vabench.cases.timing import Stopwatch
 from vabench.contracts.method import Method, checked_fit, require_support
 from vabench.contracts.metric import Observation
 from vabench.fits.fit import Fit
-from vabench.results.measured import Row, checked_columns, info_columns
-from vabench.runner.case.peak_memory import peak, reset_peak
 from vabench.runner.case.problems import Prepared, ProblemMaker
-from vabench.runner.case.timing import Stopwatch
-from vabench.study.cases import Case, PolynomialSetting
 
 _ENOUGH_TO_EVALUATE = 0.02  # Seconds. No ranking rests on this time.
 # To hand back freed pages and fault them in again takes a quarter of a small case. That is left out

@@ -10,11 +10,11 @@ from scipy import linalg
 from vabench.base.arrays import Array
 from vabench.base.errors import Unsupported
 from vabench.base.seeds import stream
+from vabench.cases.measured import Row
+from vabench.cases.plan import MatrixSetting
+from vabench.cases.timing import Stopwatch
 from vabench.contracts.matrix import checked_matrix
 from vabench.contracts.orthogonalizer import checked_qr, orthogonalizing
-from vabench.results.measured import Row
-from vabench.runner.case.timing import Stopwatch
-from vabench.study.cases import MatrixSetting
 
 
 class MatrixMeasurer:

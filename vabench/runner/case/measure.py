@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 from vabench.base.errors import Breakdown, InputError, Unsupported, describe
+from vabench.cases.measured import Row
+from vabench.cases.plan import Case, CheckSetting, MatrixSetting, PolynomialSetting
 from vabench.conformance.applying import apply_rules
-from vabench.results.measured import Row
 from vabench.runner.case.fits import FitMeasurer
 from vabench.runner.case.matrices import MatrixMeasurer
-from vabench.study.cases import Case, CheckSetting, MatrixSetting, PolynomialSetting
 
 _MESSAGE_LENGTH = 1000
 

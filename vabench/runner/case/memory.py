@@ -4,11 +4,11 @@ from typing import Any
 
 from vabench.base.arrays import CHUNK_ENTRIES
 from vabench.base.errors import PluginError, describe
+from vabench.cases.axes import show_bytes
+from vabench.cases.plan import Case, FunctionSetting, MatrixSetting, PartKey, PolynomialSetting
 from vabench.contracts.method import Shape
 from vabench.runner.capacity import available_memory
 from vabench.runner.case.evaluation_points import evaluation_count
-from vabench.study.axes import show_bytes
-from vabench.study.cases import Case, FunctionSetting, MatrixSetting, PartKey, PolynomialSetting
 
 _DEFAULT_SHARE = 0.8  # Of the memory that is free; the rest is for idle workers and the system.
 _IDLE_WORKER_BYTES = 2**26

@@ -10,6 +10,7 @@ import numpy as np
 from vabench.base.arrays import Array, Box, count_distinct
 from vabench.base.errors import Unsupported
 from vabench.base.seeds import stream
+from vabench.cases.plan import DataSetting, FunctionSetting, PolynomialSetting
 from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.function import checked_values
 from vabench.contracts.metric import Reference
@@ -18,7 +19,6 @@ from vabench.contracts.sampler import checked_sample, checked_weights
 from vabench.contracts.space import IndexSet, index_set, too_few_levels
 from vabench.fits.landmarks import exposed_rows
 from vabench.runner.case.evaluation_points import EvaluationPoints, evaluation_count
-from vabench.study.cases import DataSetting, FunctionSetting, PolynomialSetting
 from vabench.study.problems import too_few_samples
 
 _PREVIEW_POINTS = 1500

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from vabench.cases.plan import Case
 from vabench.runner.reuse.reads import UNSEEN
-from vabench.study.cases import Case
 
 _MOST_NAMED = 5
 

@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from vabench.cases.plan import Case, PartKey
 from vabench.contracts.plugin import Plugin, option_leaves
 from vabench.runner.messages import Settings
 from vabench.runner.reuse.files import digest_of, existence_of, file_digest, stamp_of
@@ -25,7 +26,6 @@ from vabench.runner.reuse.sources import (
     packages_holding,
 )
 from vabench.runner.reuse.state import state_of
-from vabench.study.cases import Case, PartKey
 
 _PLACE = "place:"
 _OURS = {"vabench", "vabench_plugins"}

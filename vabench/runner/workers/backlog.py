@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import groupby
 
+from vabench.cases.plan import CheckSetting, Setting
 from vabench.runner.messages import Job
-from vabench.study.cases import CheckSetting, Setting
 
 
 def in_order(jobs: Iterable[Job]) -> list[Job]:

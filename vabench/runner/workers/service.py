@@ -20,9 +20,9 @@ import psutil
 import scipy.linalg
 from threadpoolctl import ThreadpoolController
 
+from vabench.cases.peak_memory import watching_peak
 from vabench.runner.case.measure import Measurer
 from vabench.runner.case.memory import outgrew
-from vabench.runner.case.peak_memory import watching_peak
 from vabench.runner.messages import Job, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.reuse.reads import ReadLog

@@ -5,7 +5,7 @@ from typing import Any
 
 from vabench.base.arrays import is_cell, plain_scalar
 from vabench.base.errors import PluginError
-from vabench.results.columns import CASE_AND_COST, COLUMNS, OPEN, VERDICT
+from vabench.cases.columns import CASE_AND_COST, COLUMNS, OPEN, VERDICT
 
 Row = dict[str, Any]
 

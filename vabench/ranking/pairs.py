@@ -10,7 +10,7 @@ import pandas as pd
 
 from vabench.base.arrays import Array
 from vabench.contracts.quantity import Quantity
-from vabench.results.formatting import show_number
+from vabench.ranking.formatting import show_number
 
 _SIGNIFICANCE = 0.05
 #: With fewer trials, even winning them all could be chance at that level.
