@@ -66,6 +66,8 @@ _HOMES = {
     "results.comparison": ["compare"],
     "results.frames": ["load"],
 }
+# Not in __all__, since `from vabench import *` would then need every extra.
+_MODULES = "conformance", "history", "sklearn", "toolkit"
 
 __all__ = [
     "AccuracyWarning",
@@ -110,8 +112,8 @@ __all__ = [
 if not TYPE_CHECKING:  # A visible __getattr__ would make type checkers accept any name.
 
     def __getattr__(name: str) -> Any:
-        if name == "sklearn":  # An extra, so it is not in __all__.
-            return import_module("vabench.sklearn")
+        if name in _MODULES:
+            return import_module(f"vabench.{name}")
         for home, exported in _HOMES.items():
             if name in exported:
                 globals()[name] = getattr(import_module(f"vabench.{home}"), name)
@@ -119,4 +121,4 @@ if not TYPE_CHECKING:  # A visible __getattr__ would make type checkers accept a
         raise AttributeError(f"module 'vabench' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*__all__, "conformance", "toolkit", "__version__"]

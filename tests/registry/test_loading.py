@@ -30,7 +30,7 @@ FAULTS = [
     ("@vabench.hookimpl", "", "Put @vabench.hookimpl above it"),
     ("@vabench.hookimpl\ndef vabench_methods", "def other", "has no hook"),
     ("vabench_methods()", "vabench_methods(config)", "Hooks take none"),
-    ('"mine"', '"va"', "'va' is already in use by vabench"),
+    ("return [Mine]", "return [Mine, type('Twin', (Mine,), {})]", "'mine' is already in use by"),
     ('"mine"', '"my method"', "needs a name"),
     ("return [Mine]", "return Mine", "not a list"),
     ("return [Mine]", "[Mine]", "returned None"),

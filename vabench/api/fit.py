@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from vabench.base.errors import InputError
 from vabench.base.limits import whole_number
+from vabench.base.names import BuiltInName
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import measurements
 from vabench.registry import create
@@ -27,7 +28,7 @@ def fit(
     points: Any,
     values: Any = None,
     degree: int | Sequence[int] | Literal["auto"] = _DEGREE,
-    method: Any = "va-block",
+    method: Any = BuiltInName("va-block"),
     space: Any = _SPACE,
     weights: Any = None,
     *,

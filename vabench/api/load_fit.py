@@ -1,7 +1,6 @@
 """``vabench.load_fit``: a saved fit, with its basis found among the installed plugins."""
 
 from contextlib import suppress
-from functools import partial
 from os import PathLike
 
 import numpy as np
@@ -33,7 +32,7 @@ def load_fit(path: str | PathLike[str]) -> Fit:
     ...     vabench.load_fit(f"{folder}/line.npz").degree
     1
     """
-    with read_archive(path, partial(load_registry().find, "basis")) as parts:
+    with read_archive(path, load_registry().find_basis) as parts:
         fit = Fit(**parts)
         if fit.dim is not None:
             with np.errstate(all="ignore"):

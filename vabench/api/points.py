@@ -8,6 +8,7 @@ import pandas as pd
 from vabench.base.errors import InputError
 from vabench.base.formula import evaluate_size
 from vabench.base.limits import whole_number
+from vabench.base.names import BuiltInName
 from vabench.base.seeds import stream
 from vabench.cases.axes import parse_degrees, parse_size_rules, show_bytes
 from vabench.contracts.domain import as_variables, variable_box
@@ -28,9 +29,9 @@ def points(
     domains: Any,
     degrees: Any,
     *,
-    methods: Any = "va-weight(basis=block)",
-    samplers: Any = "random",
-    spaces: Any = "total",
+    methods: Any = BuiltInName("va-weight(basis=block)"),
+    samplers: Any = BuiltInName("random"),
+    spaces: Any = BuiltInName("total"),
     samples: Any = DEFAULT_CANDIDATES,
     seed: int = 0,
     plugin: PluginFiles = (),

@@ -70,7 +70,9 @@ def reproduce(*experiments: str, full: bool = False, **flags: Any) -> pd.DataFra
 
 def choose_experiments(names: Iterable[str], plugin: PluginFiles = ()) -> list[Experiment]:
     """The experiments with these names; with none, all."""
-    studies = load_registry(plugin).entries("study")
+    registry = load_registry(plugin)
+    studies = registry.entries("study")
+    names = [entry.item.name if (entry := registry.entry("study", n)) else n for n in names]
     known = {
         name: entry.item for name, entry in studies.items() if isinstance(entry.item, Experiment)
     }

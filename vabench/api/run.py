@@ -89,6 +89,7 @@ def run(
         "command": request.call,
         "notes": notes,
         "faults": registry.faults,
+        "taken_names": sorted({cls.name for cls in plan.displaced}),
         "focus": focus,
         "declared": declarations_of(plan.parts),
         "experiments": [each.name for each in experiments],

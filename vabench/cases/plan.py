@@ -172,8 +172,12 @@ class Slot:
 
 @dataclass
 class Plan:
-    """The rows of a run, the plugins that they name, and the problems that cannot run."""
+    """The rows of a run, the plugins that they name, and the problems that cannot run.
 
+    ``displaced`` are the built-ins whose names other plugins have taken.
+    """
+
+    displaced: frozenset[type[Plugin]] = frozenset()
     slots: list[Slot] = field(default_factory=list)
     parts: dict[PartKey, Any] = field(default_factory=dict)
     skipped: dict[Setting, str] = field(default_factory=dict)
@@ -185,7 +189,7 @@ class Plan:
 
     def enrol(self, kind: str, plugin: Plugin) -> str:
         """Keep a plugin under its label, which is returned."""
-        name = label(plugin)
+        name = label(plugin, self.displaced)
         known = self.parts.setdefault((kind, name), plugin)
         if type(known) is not type(plugin) or _callables(known) != _callables(plugin):
             raise InputError(f"Two different {kind} plugins are both called {name}. Rename one.")

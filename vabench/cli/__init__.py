@@ -4,7 +4,8 @@ import gc
 import sys
 import warnings
 from contextlib import suppress
-from typing import Any, NoReturn
+from functools import cache, partial
+from typing import NoReturn
 
 import click
 
@@ -75,7 +76,8 @@ def _exit_code(arguments: list[str]) -> int:
     try:
         with interruptible(), warnings.catch_warnings():
             warnings.simplefilter("always", VabenchWarning)
-            warnings.showwarning = _show_warning
+            show_once = cache(partial(_complain, "Warning"))
+            warnings.showwarning = lambda message, *_, **__: show_once(str(message))
             code = commands.main(arguments, "vabench", standalone_mode=False, obj=arguments)
     except click.ClickException as error:
         error.show()
@@ -95,10 +97,6 @@ def _exit_code(arguments: list[str]) -> int:
             )
         code = ExitCode.INTERRUPTED
     return int(code or ExitCode.OK)
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _complain("Warning", message)
 
 
 def _complain(kind: str, message: object) -> None:

@@ -22,7 +22,8 @@ def command(kind: str | None, plugin: tuple[str, ...]) -> None:
     registry = load_registry(plugin)
     for name in [kind_name(kind)] if kind else [each for each in KINDS if each != "basis"]:
         say(KINDS[name].plural.capitalize(), "bold")
-        pages = [(document(entry.item), entry.origin) for entry in registry.entries(name).values()]
+        entries = registry.entries(name).items()
+        pages = [(document(entry.item, title), entry.origin) for title, entry in entries]
         if kind is None:
             rows = [(page.signature, page.paragraphs[0], origin) for page, origin in pages]
             print_table(["name and options", "what it is", "from"], rows)

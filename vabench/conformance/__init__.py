@@ -75,7 +75,7 @@ def _kind_of(registry: Registry, subject: Any) -> str:
             )
         return kinds[0]
     name = parse_call(subject).name
-    kinds = [kind for kind in RULES if name in registry.entries(kind)]
+    kinds = [kind for kind in RULES if registry.entry(kind, name)]
     if len(kinds) > 1:
         raise InputError(f"{name!r} is a {' and a '.join(kinds)}. Choose with --kind.")
     if not kinds:

@@ -1,12 +1,12 @@
 """The rules for domains and for samplers."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import Unsupported
+from vabench.base.names import BuiltInName
 from vabench.conformance.rules import Rule, Violation, require, require_any_batch, require_untouched
 from vabench.contracts import geometry
 from vabench.contracts.domain import Domain
@@ -105,7 +105,8 @@ DOMAIN_RULES = [
 
 def _draws(sampler: Sampler, count: int) -> Iterator[tuple[Domain, Array]]:
     """Its points on each test domain that it does not decline."""
-    for domain in map(partial(create, "domain"), _SAMPLER_DOMAINS):
+    for name in _SAMPLER_DOMAINS:
+        domain = create("domain", BuiltInName(name))
         try:
             sampler.check(domain)
             points = checked_sample(sampler, domain, count, _rng())

@@ -9,6 +9,7 @@ import numpy as np
 
 from vabench.base.arrays import Array, Box
 from vabench.base.errors import Unsupported
+from vabench.base.names import BuiltInName
 from vabench.conformance.rules import (
     TOLERANCE,
     Rule,
@@ -84,9 +85,9 @@ def _inputs(problem: Problem) -> dict[str, Array]:
 def _trials() -> list[_Trial]:
     rng, trials = np.random.default_rng(0), []
     for name, space, degree in _PROBLEMS:
-        domain = create("domain", name)
+        domain = create("domain", BuiltInName(name))
         points, fresh = (as_variables(domain, domain.sample(k, rng)) for k in (_SAMPLES, 150))
-        indices = index_set(create("space", space), domain.dimension, degree)
+        indices = index_set(create("space", BuiltInName(space)), domain.dimension, degree)
         title = f"On {name}, in the space {space} of degree {degree}"
         trials.append(_Trial(title, indices, variable_box(domain), points, fresh))
     return trials

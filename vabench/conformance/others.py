@@ -6,6 +6,7 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError, Unsupported
+from vabench.base.names import BuiltInName
 from vabench.cases.measured import checked_columns
 from vabench.conformance.rules import (
     Rule,
@@ -32,7 +33,7 @@ def _arguments(function: Function) -> list[Array]:
     """Points in each unit cube that the function does not decline."""
     found: list[Array] = []
     for name in _FUNCTION_DOMAINS:
-        domain = create("domain", name)
+        domain = create("domain", BuiltInName(name))
         try:
             function.check(domain)
         except Unsupported:
@@ -87,9 +88,10 @@ SPACE_RULES = [Rule("indices", "lists a downward-closed set of the size that it 
 def _columns(metric: Metric) -> None:
     points, fresh = np.random.default_rng(0).uniform(-1, 1, (2, 200, 2))
     values, truth = np.exp(points[:, 0]), np.exp(fresh[:, 0])
-    reference = Reference(index_set(create("space", "total"), 2, 3), points, values, fresh, truth)
+    space = index_set(create("space", "vabench:total"), 2, 3)
+    reference = Reference(space, points, values, fresh, truth)
     filled: set[str] = set()
-    for method in "va", "va-weight":  # One that uses all samples, and one that picks some.
+    for method in "vabench:va", "vabench:va-weight":  # One uses all samples, and one picks some.
         problem = Problem(points, values, reference.space)
         fit = checked_fit(create("method", method).fit(problem), problem, method)
         found = metric.measure(Observation(reference, fit, fit(fresh)))

@@ -5,11 +5,13 @@ import keyword
 import os
 import re
 from abc import ABC
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
+
+from vabench.base.names import QUALIFIER
 
 _BARE_WORD = re.compile(r"[A-Za-z][\w-]*")
 
@@ -57,24 +59,31 @@ def option_leaves(plugin: Plugin) -> Iterator[Any]:
             yield value
 
 
-def label(plugin: Plugin) -> str:
-    """``name(option=value, ...)`` with the options that differ from their defaults."""
+def label(plugin: Plugin, displaced: Collection[type[Plugin]] = ()) -> str:
+    """``name(option=value, ...)`` with the options that differ from their defaults.
+
+    ``displaced`` are the built-ins whose names others have taken. They are shown as vabench:NAME.
+    """
     changed = []
     for field in option_fields(plugin):
-        value = show_value(getattr(plugin, field.name))
-        if value != show_value(option_default(field)):
-            changed.append(f"{field.name}={value}")
-    return f"{plugin.name}({', '.join(changed)})" if changed else plugin.name
+        value, default = getattr(plugin, field.name), option_default(field)
+        shown, usual = show_value(value, displaced), show_value(default, displaced)
+        if isinstance(value, Plugin) and isinstance(default, str):  # It names a built-in.
+            usual = QUALIFIER + usual if any(cls.name == usual for cls in displaced) else usual
+        if shown != usual:
+            changed.append(f"{field.name}={shown}")
+    name = QUALIFIER + plugin.name if type(plugin) in displaced else plugin.name
+    return f"{name}({', '.join(changed)})" if changed else name
 
 
-def show_value(value: Any) -> str:
+def show_value(value: Any, displaced: Collection[type[Plugin]] = ()) -> str:
     """An option's value as a user would type it."""
     if isinstance(value, Plugin):
-        return label(value)
+        return label(value, displaced)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(show_value, value))}]"
+        return f"[{', '.join(show_value(item, displaced) for item in value)}]"
     if isinstance(value, str | Path):
         text = str(value)
         return text if _BARE_WORD.fullmatch(text) and not keyword.iskeyword(text) else repr(text)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vabench.base.flags import flag
+from vabench.base.names import BuiltInName
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +44,10 @@ class Sweep:
     orthogonalizers: Any = flag(
         None, "all, or such as cgs2,mgs: each method that takes one is run with each.", list
     )
-    domains: Any = flag("interval", "Such as 'ellipse,ball(dim=3)'.", list)
-    samplers: Any = flag("random", "Such as random or equispaced.", list)
-    functions: Any = flag("sin-quadratic", "Such as \"runge,expr('sin(x*y)')\".", list)
-    spaces: Any = flag("total", "total, max or hyperbolic-cross.", list)
+    domains: Any = flag(BuiltInName("interval"), "Such as 'ellipse,ball(dim=3)'.", list)
+    samplers: Any = flag(BuiltInName("random"), "Such as random or equispaced.", list)
+    functions: Any = flag(BuiltInName("sin-quadratic"), "Such as \"runge,expr('sin(x*y)')\".", list)
+    spaces: Any = flag(BuiltInName("total"), "total, max or hyperbolic-cross.", list)
     degrees: Any = flag(None, "Such as 5,10,20 or 5:30:5 (ends included).", list)
     samples: Any = flag(None, "M: a count, or a rule such as 'N^2*log(N)'.", list)
     trials: int | None = flag(None, "Draws of the samples; on data, folds. [default: 1; 5]", int)

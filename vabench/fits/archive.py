@@ -32,7 +32,7 @@ _FORMAT = "vabench-fit"
 _MAX_BYTES = 32 * limits.MAX_BASIS_SIZE**2  # Twice the complex N×N matrix of the largest basis.
 _RECORDS: dict[str, type] = {"origin": Origin, "scatter": Scatter, "side-by-side": SideBySide}
 
-FindBasis = Callable[[str], type[Basis]]
+FindBasis = Callable[[dict[str, Any]], type[Basis]]
 
 
 def write_archive(
@@ -92,7 +92,8 @@ def _encode(value: Any, arrays: dict[str, Array]) -> Any:
         if type(value) is record:
             return {"record": name, "fields": _fields(value, arrays)}
     if isinstance(value, Basis) and type(value) in _listed() and dataclasses.is_dataclass(value):
-        return {"basis": value.name, "fields": _fields(value, arrays)}
+        outside = not type(value).__module__.startswith("vabench_plugins.")
+        return {"basis": value.name, "outside": outside, "fields": _fields(value, arrays)}
     raise InputError(
         f"This fit cannot be saved, because it holds a {type(value).__name__}. Its basis must be a "
         "vabench.Basis made of arrays and numbers, and listed by an installed `vabench_bases` hook."
@@ -123,5 +124,5 @@ def _decode(value: Any, archive: Any, find_basis: FindBasis) -> Any:
     if "array" in value:
         return archive[value["array"]]
     fields = {name: _decode(item, archive, find_basis) for name, item in value["fields"].items()}
-    kind = _RECORDS[value["record"]] if "record" in value else find_basis(value["basis"])
+    kind = _RECORDS[value["record"]] if "record" in value else find_basis(value)
     return kind(**fields)

@@ -5,7 +5,7 @@ from functools import cache
 from os import PathLike
 from typing import Any
 
-from vabench.contracts.hookspecs import PROJECT
+from vabench.contracts.study import Study
 from vabench.registry.catalogue import Registry
 from vabench.registry.loading import add_file, add_installed
 from vabench.registry.selection import select_one
@@ -32,11 +32,10 @@ def load_registry(files: PluginFiles = ()) -> Registry:
 
 def is_built_in(plugin: Any) -> bool:
     """Whether a plugin, its class or a study comes with vabench. A subclass of one does not."""
-    return any(
-        (entry.item is plugin or entry.item is type(plugin)) and entry.origin.split()[0] == PROJECT
-        for table in _installed().tables.values()
-        for entry in table.values()
-    )
+    ours = [e.item for table in _installed().tables.values() for e in table.values() if e.built_in]
+    if isinstance(plugin, Study):  # It may have been renamed.
+        return any(isinstance(item, Study) and item.sweeps is plugin.sweeps for item in ours)
+    return any(item is plugin or item is type(plugin) for item in ours)
 
 
 def names(kind: str) -> list[str]:
@@ -51,7 +50,8 @@ def names(kind: str) -> list[str]:
     Returns
     -------
     list of str
-        Their names, with the built-in ones first.
+        Their names, with the built-in ones first. A built-in whose name another plugin has taken
+        is listed as ``vabench:NAME``.
 
     Examples
     --------

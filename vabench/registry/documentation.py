@@ -20,10 +20,11 @@ class Page:
     options: list[str]
 
 
-def document(item: Any) -> Page:
-    """The help of a plugin class or a study."""
+def document(item: Any, name: str = "") -> Page:
+    """The help of a plugin class or a study, which is selected as ``name`` if that is given."""
+    name = name or item.name
     if isinstance(item, Study):
-        return Page(item.name, [item.description], [])
+        return Page(name, [item.description], [])
     text = inspect.cleandoc(item.__doc__ or "")
     if text.startswith(f"{item.__name__}("):  # What @dataclass writes in place of a docstring.
         text = ""
@@ -35,5 +36,5 @@ def document(item: Any) -> Page:
         required = default is dataclasses.MISSING
         shown.append(field.name if required else f"{field.name}={show_value(default)}")
         options.append(f"{field.name}: {describe_type(annotations.get(field.name))}")
-    signature = f"{item.name}({', '.join(shown)})" if shown else item.name
+    signature = f"{name}({', '.join(shown)})" if shown else name
     return Page(signature, [" ".join(part.split()) for part in text.split("\n\n")], options)

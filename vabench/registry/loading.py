@@ -28,29 +28,32 @@ def add_installed(registry: Registry) -> None:
         (about(point.dist)["Name"] if point.dist else point.module, point)
         for point in entry_points(group=hookspecs.PROJECT)
     ]
-    # The built-ins come first, so that in a clash the newcomer is the one at fault.
+    # The built-ins come first, so that the others can take their names.
     found.sort(key=lambda pair: (pair[0] != hookspecs.PROJECT, pair[0], pair[1].name))
     for package, point in found:
         origin = f"{package} {about(point.dist)['Version']}" if point.dist else package
         try:
-            registry.add(_offers(point.load()), origin)
+            notes = registry.add(_offers(point.load()), origin, package == hookspecs.PROJECT)
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else f"{describe(error)}."
             registry.faults.append(
                 f"The plugin {point.value!r} of {origin} is not loaded: {cause} "
                 f"Mend it, or run `pip uninstall {package}`."
             )
-            warnings.warn(registry.faults[-1], VabenchWarning, stacklevel=2)
+            notes = registry.faults[-1:]
+        for note in notes:
+            warnings.warn(note, VabenchWarning, stacklevel=2)
 
 
 def add_file(registry: Registry, path: str | PathLike[str]) -> None:
     """Add the plugins in a file. The user asked for it by name, so a fault is an error."""
     module = import_file(path)
     try:
-        registry.add(_offers(module), str(path))
+        notes = registry.add(_offers(module), str(path))
     except PluginError as error:
         raise PluginError(f"The plugin file {path} is not loaded: {error}") from None
-    registry.file_modules.append(module.__name__)
+    for note in notes:
+        warnings.warn(note, VabenchWarning, stacklevel=2)
 
 
 def _offers(module: Any) -> list[tuple[str, Any]]:

@@ -1,15 +1,17 @@
 """From what the user selected (text, classes, instances) to plugin instances."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError, PluginError, describe, did_you_mean
+from vabench.base.names import QUALIFIER, BuiltInName
 from vabench.contracts.domain import Domain
 from vabench.contracts.function import Function, call_on_points, require_arity
-from vabench.contracts.plugin import Plugin, option_default, option_fields
+from vabench.contracts.plugin import Plugin, option_default, option_fields, option_leaves
+from vabench.contracts.study import Sweep
 from vabench.registry.catalogue import KINDS, Registry, check_offer, kind_name
 from vabench.registry.options import Mismatch, convert, describe_type, fits, option_types
 from vabench.registry.syntax import parse_call, split_list
@@ -32,7 +34,8 @@ class InlineFunction(Function):
 def items_of(selection: Any) -> list[Any]:
     """A selection as a flat list, with comma-separated text split."""
     if isinstance(selection, str):
-        return list(split_list(selection))
+        items = split_list(selection)
+        return list(map(BuiltInName, items)) if isinstance(selection, BuiltInName) else items
     if isinstance(selection, Iterable) and not isinstance(selection, dict | bytes):
         return [item for part in selection for item in items_of(part)]
     return [selection]
@@ -59,6 +62,29 @@ def select_one(registry: Registry, kind: str, selection: Any) -> Any:
     if others:
         raise InputError(f"Give one {kind_name(kind)}, not {selection!r}.")
     return first
+
+
+def displaced_by(registry: Registry, sweeps: Iterable[Sweep]) -> frozenset[type[Plugin]]:
+    """The built-ins whose names are taken: in the registry, or by a class that a sweep holds."""
+    given = set(_classes_in([list(vars(sweep).values()) for sweep in sweeps]))
+    return frozenset(
+        entry.item
+        for kind, table in registry.tables.items()
+        for name, entry in table.items()
+        if entry.built_in and issubclass(base := KINDS[kind].base, Plugin)
+        if name.startswith(QUALIFIER)
+        or any(issubclass(c, base) and getattr(c, "name", "") == name for c in given - {entry.item})
+    )
+
+
+def _classes_in(value: Any) -> Iterator[type]:
+    if isinstance(value, type):
+        yield value
+    elif isinstance(value, Plugin):
+        yield from _classes_in([type(value), *option_leaves(value)])
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _classes_in(item)
 
 
 def required_options(cls: type) -> list[str]:
@@ -89,7 +115,8 @@ def _instance(registry: Registry, kind: str, item: Any) -> Any:
 def _from_text(registry: Registry, kind: str, text: str) -> Any:
     try:
         call = parse_call(text)
-        cls = registry.find(kind, call.name)
+        ours = isinstance(text, BuiltInName) and not call.name.startswith(QUALIFIER)
+        cls = registry.find(kind, QUALIFIER + call.name if ours else call.name)
     except InputError as error:
         if kind != "function":
             raise
@@ -110,7 +137,7 @@ def _from_text(registry: Registry, kind: str, text: str) -> Any:
 
     def nested(base: type, spec: str) -> Plugin:
         inner = next(name for name, each in KINDS.items() if issubclass(base, each.base))
-        return _from_text(registry, inner, spec)
+        return _from_text(registry, inner, BuiltInName(spec) if ours else spec)
 
     annotations, options = option_types(cls), {}
     for option, value in (given | call.keywords).items():

@@ -17,7 +17,7 @@ from vabench.contracts.space import Space, index_set
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import Measurements
 from vabench.fits.replay import Fault
-from vabench.registry import create
+from vabench.registry import create, is_built_in
 from vabench.regression.amplification import amplified_rounding
 from vabench.regression.candidates import cross_validated
 from vabench.regression.cross_validation import folds_of
@@ -61,13 +61,14 @@ def fit_measurements(
     """
     dim, found, remarks = data.points.shape[1], dict[str, Any](), []
     automatic, unsaid = isinstance(degree, str) and degree == "auto", degree is None
-    method = None if method is not None and label(method) == ARNOLDI_METHODS[0] else method
+    if method and is_built_in(method) and label(method) == ARNOLDI_METHODS[0]:
+        method = None
     if automatic or (unsaid and method is None):  # Every value is needed, and more than once.
         data = _evaluated(data)
     weighted, solver = data.weighted(), Solver(method, "", seed, reduces or automatic)
     if automatic:
         _require_points(weighted)
-        space = space or create("space", "total")
+        space = space or create("space", "vabench:total")
         folding = folding or Folding(folds_of(weighted, seed), grouped=False)
         search = DegreeSearch(_well_measured(weighted), solver, folding.fold, folding.grouped)
         choice = search.choose(within_levels(space, weighted.points, HIGHEST_DEGREE))
@@ -118,11 +119,11 @@ def _space_of(degree: Any, space: Any, dim: int) -> tuple[Space, int, Any]:
     if not isinstance(degree, list | tuple) and not np.ndim(degree):
         degree = whole_number(degree, "degree", least=0)
         limits.within("The degree", degree, limits.MAX_DEGREE, "Ask for a lower one.")
-        return space or create("space", "total"), degree, degree
+        return space or create("space", "vabench:total"), degree, degree
     caps = tuple(whole_number(power, "Each degree", least=0) for power in degree)
     if len(caps) != dim:
         raise InputError(f"degree must have one entry for each of {dim} axes, not {len(caps)}.")
-    space = space or create("space", "max")
+    space = space or create("space", "vabench:max")
     if "caps" not in [field.name for field in option_fields(space)] or space.caps:
         raise InputError(
             f"The space {label(space)} cannot take a degree for each axis. Give a single degree."

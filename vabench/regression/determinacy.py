@@ -94,7 +94,7 @@ def _determine(points: Array, space: IndexSet) -> bool:
     problem = Problem(points, np.zeros(len(points)), space)
     for name in ARNOLDI_METHODS:
         try:
-            create("method", name).fit(problem)
+            create("method", f"vabench:{name}").fit(problem)
         except Unsupported:
             continue
         except Breakdown:

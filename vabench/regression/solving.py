@@ -53,7 +53,7 @@ class Solver:
 
     def solve(self, data: Measurements, space: IndexSet) -> tuple[Fit, Fault]:
         """The fit of all outputs, and the worst fault. An output that cannot be fitted is NaN."""
-        method = self.method or create("method", ARNOLDI_METHODS[0])
+        method = self.method or create("method", f"vabench:{ARNOLDI_METHODS[0]}")
         groups, fits, faults, failures = [], [], [], []
         for outputs, part in data.parts(singly=not method.supports_outputs):
             try:
@@ -146,7 +146,7 @@ class Solver:
         except Unsupported:
             if self.method is not None:
                 raise
-            method = create("method", ARNOLDI_METHODS[1])
+            method = create("method", f"vabench:{ARNOLDI_METHODS[1]}")
             fit = method.fit(problem)
         return method, checked_fit(fit, problem, method.name)
 

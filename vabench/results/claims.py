@@ -6,7 +6,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from vabench.base.errors import PluginError, describe
+from vabench.base.names import QUALIFIER
 from vabench.contracts.experiment import Experiment, Finding, NoEvidence
+from vabench.registry import is_built_in
+from vabench.registry.catalogue import KINDS
 
 CLAIM_COLUMNS = [
     "claim",
@@ -23,8 +26,15 @@ _OWNERS = {"paper": "The paper's", "ours": "Our own"}
 
 
 def rows_of(experiment: Experiment, frame: pd.DataFrame) -> pd.DataFrame:
+    """Its rows. A built-in experiment knows the built-ins by their plain names, and no others."""
     rows = frame[frame.study == experiment.name]
     rows.attrs = {}
+    if (taken := frame.attrs.get("taken_names")) and is_built_in(experiment):
+        outside = rf"(?<![\w:-])({'|'.join(taken)})(?![\w=-])"
+        rows = rows.copy()
+        for column in rows.columns.intersection([*KINDS, "inner"]):
+            labels = rows[column].replace(outside, r"outside:\1", regex=True)
+            rows[column] = labels.replace(QUALIFIER, "", regex=True)
     return rows
 
 

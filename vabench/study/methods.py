@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from vabench.base.errors import InputError
 from vabench.base.rounding import UNIT_ROUNDOFF
-from vabench.cases.plan import Columns
+from vabench.cases.plan import Columns, Plan
 from vabench.contracts.method import Method
 from vabench.contracts.orthogonalizer import Orthogonalizer
 from vabench.contracts.plugin import Plugin, label, option_fields, option_leaves, show_value
@@ -33,13 +33,13 @@ def crossed(methods: list[Method], axes: Axes) -> list[Method]:
     return found
 
 
-def structure_of(plugin: Method | Orthogonalizer) -> Columns:
+def structure_of(plugin: Method | Orthogonalizer, plan: Plan) -> Columns:
     """The columns that say which orthogonalizer a plugin is or holds, and in which precision."""
     option = _orthogonalizer_option(plugin)
     value = getattr(plugin, option) if option else None
-    inside = None if value is None else show_value(value)
+    inside = None if value is None else show_value(value, plan.displaced)
     if isinstance(plugin, Orthogonalizer):
-        return {"orthogonalizer": label(plugin), "inner": inside}
+        return {"orthogonalizer": label(plugin, plan.displaced), "inner": inside}
     columns = {"orthogonalizer": inside}
     if (precision := str(getattr(plugin, "precision", ""))) in UNIT_ROUNDOFF:
         columns["precision"] = precision

@@ -15,7 +15,7 @@ from vabench.contracts.metric import ProblemMetric
 from vabench.contracts.study import Study, Sweep
 from vabench.data.dataset import Dataset
 from vabench.registry import Registry
-from vabench.registry.selection import items_of
+from vabench.registry.selection import displaced_by, items_of
 from vabench.study.methods import crossed, outside_part, structure_of
 from vabench.study.overrides import Overrides, require_one_kind
 from vabench.study.problems import Axes, DataProblems, FunctionProblems, MatrixProblems, Problems
@@ -26,13 +26,14 @@ def find_studies(registry: Registry, study: Any, on_data: bool, axes: Overrides)
     """The studies meant by ``study``. Without one, the flags make a sweep or the default runs."""
     if study is None:
         own = on_data or axes.given & {"domains", "functions", "matrices"}
-        study = Study("flags", [Sweep(matrices=axes.sweep.matrices)]) if own else "default"
+        flags = Study("flags", [Sweep(matrices=axes.sweep.matrices)])
+        study = flags if own else "vabench:default"
     found = []
     for item in study if isinstance(study, list | tuple) else [study]:
         if not isinstance(item, Study | str | PathLike):
             raise InputError(f"A study is a name, a TOML file or a vabench.Study, not {item!r}.")
         if not isinstance(item, Study):
-            path, named = Path(item), item in registry.entries("study")
+            path, named = Path(item), isinstance(item, str) and registry.entry("study", item)
             is_file = not named and (path.suffix or path.is_file() or len(path.parts) > 1)
             item = read_study(path) if is_file else registry.find("study", str(item))
         found.append(item)
@@ -46,8 +47,9 @@ def make_plan(
 
     With ``check``, a method from outside vabench is also tried on the rules for its kind.
     """
-    plan = Plan()
-    axes.require_use([sweep for study in studies for sweep in study.sweeps])
+    sweeps = [sweep for study in studies for sweep in study.sweeps]
+    plan = Plan(displaced_by(registry, [axes.sweep, *sweeps]))
+    axes.require_use(sweeps)
     with _each_warning_once():
         crosses = [
             (study.name, _Cross.of(Axes(axes.applied(sweep), registry, plan), data, check))
@@ -104,7 +106,10 @@ class _Cross:
             selection = "all" if sweep.orthogonalizers is None else sweep.orthogonalizers
             compared = axes.chosen(kind, selection)
         methods = {
-            plan.enrol(kind, each): (structure_of(each), _check_of(each, plan) if check else None)
+            plan.enrol(kind, each): (
+                structure_of(each, plan),
+                _check_of(each, plan) if check else None,
+            )
             for each in compared
         }
         shared = [m for m in metrics if isinstance(plan.parts["metric", m], ProblemMetric)]

@@ -38,7 +38,7 @@ class Axes:
     plan: Plan
 
     def chosen(self, kind: str, selection: Any) -> list[Any]:
-        items = [x.removeprefix("+") if isinstance(x, str) else x for x in items_of(selection)]
+        items = [x[1:] if isinstance(x, str) and x[:1] == "+" else x for x in items_of(selection)]
         return select(self.registry, kind, items)
 
     def labels(self, kind: str, selection: Any) -> list[str]:

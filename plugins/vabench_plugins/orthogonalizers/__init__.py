@@ -38,6 +38,7 @@ def resolve(choice: vabench.Orthogonalizer | str) -> vabench.Orthogonalizer:
     for cls in BUILT_IN:  # Without the registry, which a timed fit should not wait for.
         if isinstance(choice, cls):
             return choice
+    for cls in CGS2, Householder:  # The defaults, which mean these even if their names are taken.
         if choice == cls.name:
             return cls()
     return vabench.create("orthogonalizer", choice)

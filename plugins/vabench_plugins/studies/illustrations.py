@@ -21,11 +21,16 @@ _SAMPLES = 20_000
 _SERIES = [("#D55E00", "s"), ("#E69F00", "v"), ("#0072B2", "o"), ("#009E73", "D"), ("#000000", "x")]
 
 
+def built_in(kind: str, spec: str) -> Any:
+    """That built-in plugin, even if another has taken its name."""
+    return vabench.create(kind, f"vabench:{spec}")
+
+
 def plain_fit(points: Array, values: Array, degree: int, method: str) -> vabench.Fit:
     """The method's fit as it is. ``vabench.fit`` would check it, and warn of the failures shown."""
-    indices = vabench.create("space", "total").indices(points.shape[1], degree)
+    indices = built_in("space", "total").indices(points.shape[1], degree)
     problem = vabench.Problem(points, values, vabench.IndexSet(indices, degree))
-    fit: vabench.Fit = vabench.create("method", method).fit(problem)
+    fit: vabench.Fit = built_in("method", method).fit(problem)
     return fit
 
 
@@ -33,8 +38,8 @@ def _errors(
     domain: str, sampler: str, function: str, degree: int, count: int, methods: list[str]
 ) -> tuple[list[Array], Any]:
     """Each method's signed error on an image of the domain, NaN outside; and the image's extent."""
-    region, f = vabench.create("domain", domain), vabench.create("function", function)
-    samples = vabench.create("sampler", sampler).sample(region, count, np.random.default_rng(0))
+    region, f = built_in("domain", domain), built_in("function", function)
+    samples = built_in("sampler", sampler).sample(region, count, np.random.default_rng(0))
     lower, upper = region.bounds()
     pixels = np.stack(np.meshgrid(*np.linspace(lower, upper, _PIXELS).T), axis=-1)
     inside = region.contains(pixels.reshape(-1, 2)).reshape(_PIXELS, _PIXELS)

@@ -109,8 +109,8 @@ def _fails_on_ellipse(rows: Rows) -> Finding:
 
 def projection_errors(degree: int) -> tuple[float, float]:
     """The largest and the RMS error of the exact L² projection on the rectangle."""
-    function = vabench.create("function", "sin-quadratic")
-    lower, upper = vabench.create("domain", RECTANGLE).bounds()
+    function = vabench.create("function", "vabench:sin-quadratic")
+    lower, upper = vabench.create("domain", f"vabench:{RECTANGLE}").bounds()
     nodes, masses = legendre.leggauss(100)  # Far past the 45 degrees that resolve the function.
     grid = np.stack(np.meshgrid(nodes, nodes, indexing="ij"), axis=-1).reshape(-1, 2)
     values = function(lower + (upper - lower) * (grid + 1) / 2).reshape(len(nodes), -1)
