@@ -8,7 +8,7 @@ from vabench.base.arrays import Array
 from vabench.base.errors import AccuracyWarning, InputError
 from vabench.base.limits import whole_number
 from vabench.base.rounding import ROUNDING_LEVEL
-from vabench.fits.inputs import refuse_units
+from vabench.fits.inputs import refuse_units, warn_if_rounded
 from vabench.fits.measurements import measurements
 from vabench.registry import create
 from vabench.regression.checked import fit_measurements, warn_of
@@ -82,7 +82,9 @@ class PolynomialRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # t
         """
         refuse_units(X, "X")
         refuse_units(y, "y")
+        given = X
         X, y = validate_data(self, X, y, dtype=float, multi_output=True, y_numeric=True)
+        warn_if_rounded(given, X, "X")
         weights = _root_weights(sample_weight, len(X))
         if weights is not None:
             X, y, weights = X[weights > 0], y[weights > 0], weights[weights > 0]
@@ -122,8 +124,9 @@ class PolynomialRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # t
         """
         check_is_fitted(self)
         refuse_units(X, "X")
-        X = validate_data(self, X, dtype=float, reset=False)
-        return self.fit_(X[:, self.inputs_]).reshape(len(X), *self._outputs)
+        points = validate_data(self, X, dtype=float, reset=False)[:, self.inputs_]
+        warn_if_rounded(X, points, "X", self.fit_._known().landmarks)
+        return self.fit_(points).reshape(len(points), *self._outputs)
 
 
 def _root_weights(sample_weight: Any, count: int) -> Array | None:

@@ -127,3 +127,36 @@ def test_greek_names_stay_apart_in_an_output_that_cannot_take_them():
     pd.DataFrame({"κ": x, "λ": y, "Ω": 2 * x + 3 * y}).to_csv("greek.csv", index=False)
     printed = shell("vabench fit greek.csv --degree 1 | cat -v", PYTHONIOENCODING="cp1252")
     assert "Equation: Omega = 2*kappa + 3*lambda_" in printed
+
+
+def test_predictions_keep_every_column_and_rename_the_files_own(command):
+    Path("new.csv").write_text(
+        "id;line;speed;depth (m);load;predicted;predicted_;outside;todo;speed2\n"
+        "007;1;1;1,5;-2,25;3;4;yes;;9007199254740993\n"
+        "008;2;0,5;1;;-5;6;no;;9007199254740995\n"
+    )
+    assert command("fit", "m.csv", "--degree=3", "--predict=new.csv", "--out=out.csv")[0] == 0
+    out = pd.read_csv("out.csv", dtype=str, keep_default_na=False).to_dict("list")
+    assert [float(x) for x in out.pop("predicted")] == pytest.approx([2.375, 0.5], abs=0.05)
+    assert all(0 < float(x) < 0.05 for x in out.pop("standard_error"))
+    assert out == {
+        **{"line": ["2", "3"], "depth (m)": ["1.5", "1.0"], "speed": ["1.0", "0.5"]},
+        **{"id": ["007", "008"], "line_": ["1", "2"], "load": ["-2.25", ""], "todo": ["", ""]},
+        **{"predicted__": ["3", "-5"], "predicted_": ["4", "6"], "outside_": ["yes", "no"]},
+        **{"speed2": ["9007199254740993", "9007199254740995"], "outside": ["False", "False"]},
+    }
+
+
+def test_columns_named_like_the_counts_of_a_run_keep_their_fractions(command):
+    Path("new.csv").write_text("speed,depth (m),degree,trial\n1,1,22.5,b\n")
+    assert command("fit", "m.csv", "--degree=3", "--predict=new.csv", "--out=out.csv")[0] == 0
+    assert pd.read_csv("out.csv").loc[0, ["degree", "trial"]].tolist() == [22.5, "b"]
+
+
+def test_a_first_column_y_is_an_input_with_a_note(command):
+    x = np.arange(-2.0, 10)
+    pd.DataFrame({"y": 3 + 2 * x + x**2 / 2, "x": x}).to_csv("y_first.csv", index=False)
+    printed = one_line(command("fit", "y_first.csv", "--degree=2")[1])
+    assert ("Inputs: y. Target: x." in printed, "give --target y." in printed) == (True, True)
+    for flags in ["y_first.csv", "--target=y"], ["y_first.csv", "--target=x"], ["m.csv"]:
+        assert "--target" not in command("fit", *flags, "--degree=2")[1]

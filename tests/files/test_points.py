@@ -5,12 +5,14 @@ import openpyxl
 import pytest
 
 from vabench import InputError
-from vabench.data.dataset import points_in, table_of_points
+from vabench.data.dataset import input_columns, table_of_points
 from vabench.files.dialect import Dialect
+from vabench.files.numbers import to_numbers
 
 
 def load_points(path, dialect, names):
-    return points_in(table_of_points(path, dialect, names), dialect, names)
+    table = table_of_points(path, dialect, names)
+    return to_numbers(table, input_columns(table, dialect, names), dialect.decimal)
 
 
 def points(content, names=("x",)):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from fixtures.measured import PLANE, numbers_of, read, rows, told
 
-from vabench import InputError
+from vabench import AccuracyWarning, InputError
 from vabench.files.records import SAMPLE_LINES
 
 BODY = rows(PLANE)
@@ -238,3 +238,49 @@ def check_mixture(seed):
 @pytest.mark.parametrize("seeds", [range(50), pytest.param(range(50, 800), marks=pytest.mark.slow)])
 def test_any_mixture_reads_back_the_same_or_is_refused_with_its_line(seeds):
     assert np.mean([check_mixture(seed) for seed in seeds]) > 0.97
+
+
+GRID = "7,2,3,4\n5,6,7,8\n2,4,6,9\n"
+EDGED = ",0.5,1,1.5\n10,1,2,3\n20,4,5,6\n30,7,8,8\n"
+ESRI = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n3 4\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "lines"),
+    [
+        (f"{GRID}\n{GRID}", "1, 5"),
+        (f"{GRID}\n\n{GRID}\n\n{GRID}".replace(",", " "), "1, 6, 11"),
+        (f"# t = 0\n{GRID}# t = 1\n{GRID}", "2, 6"),
+        (f"Before\n{GRID}After\n{GRID}3,3,3,1\n", "2, 6"),
+        (f"{GRID}\n{GRID}".replace("\n", "\n\n"), "1, 9"),
+        (f"{EDGED}\n{EDGED}", "2, 7"),
+        (EDGED + EDGED.partition("\n")[2], "2, 5"),
+        (ESRI + ESRI, "1, 8"),
+        (f"{EDGED}\n,2,3,4\n40,1,2,3\n50,4,5,7\n", "2, 7"),
+        (f"y/x{EDGED}\ny/x,2,3,4\n40,1,2,3\n50,4,5,7\n", "2, 7"),
+    ],
+)
+def test_stacked_grids_are_refused(content, lines):
+    with pytest.raises(InputError, match=f"grids, which start on lines {lines}\\."):
+        read(content, grid=True)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"Heights\n\n{GRID}\nEnd\n",
+        GRID.replace("\n", "\n\n"),
+        GRID.replace("8\n", "8 # check\n"),
+        f"{EDGED}\n40,1,1,2\n",
+        f"{EDGED}30,7,8,9\n",
+        f"y/x{EDGED}Page 2\ny/x,0.5,1,1.5\n40,7,8,9\n",
+    ],
+)
+def test_one_grid_is_not_taken_for_several(content):
+    assert len(read(content, grid=True).values) == 12
+
+
+def test_a_gap_between_unequal_parts_of_a_grid_is_doubted():
+    with pytest.warns(AccuracyWarning, match="lines 1, 5. They are read as parts of one"):
+        assert len(read(f"{GRID}\n3,3,3,1\n", grid=True).values) == 16

@@ -1,5 +1,6 @@
 """What a fit can do, it can do after a save."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -67,5 +68,33 @@ def test_formats_2_and_3_open_whole(path):
         assert summary.r_squared[1] == pytest.approx(1 - 0.5 / 200.5)
 
 
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("fits-v4/*.npz")), ids=lambda path: path.stem)
+def test_format_4_opens_whole(path):
+    """The data of format 3, with a σ of 0.2."""
+    fit = vabench.load_fit(path)
+    assert fit({"v": 3, "u": 2}) == pytest.approx([19, -1])
+    u, v = np.meshgrid(np.arange(5) - 2, np.arange(5) - 2)
+    N = len(fit.coefficients) // len(getattr(fit.basis, "parts", [0]))
+    assert 2 * (fit.standard_error(u, v)[..., 0] ** 2).sum() / N == pytest.approx(0.2**2)
+    assert fit.summary().chi_squared == pytest.approx([12.5, 12.5])
+
+
+def test_only_a_fit_with_sigma_needs_format_4():
+    def header(**scale):
+        vabench.fit(FRAME, VALUES, 2, "va", **scale).save("fit.npz")
+        return json.loads(str(np.load("fit.npz")["header"]))
+
+    def scatter_fields(header):
+        return header["fit"]["_origin"]["fields"]["scatters"][0]["fields"].keys()
+
+    released = json.loads(str(np.load(FIXTURES / "fits-v3" / "va.npz")["header"]))
+    today = header(weights=1 + FRAME.u)
+    assert (today["version"], header(sigma=1 + FRAME.u)["version"]) == (3, 4)
+    assert today["fit"].keys() == released["fit"].keys()
+    assert today["fit"]["_origin"]["fields"].keys() == released["fit"]["_origin"]["fields"].keys()
+    assert scatter_fields(today) == scatter_fields(released)
+
+
 def test_there_are_fixtures_of_every_format():
     assert all(len(list(FIXTURES.glob(f"fits-v{version}/*.npz"))) >= 5 for version in (1, 2, 3))
+    assert len(list(FIXTURES.glob("fits-v4/*.npz"))) >= 3

@@ -133,3 +133,10 @@ def test_an_input_with_few_levels_is_treated_alike_at_a_given_degree(command):
     assert "4 values of speed, and it takes 3" in command("fit", "t.csv", "--degree", "4,3")[1]
     fit = vabench.fit(vabench.read_data("t.csv"))
     assert (fit.degree, fit.formula()) == (4, "100 + 0.1*speed + 0.02*angle**4")
+
+
+def test_data_without_replicates_never_end_for_replicates():
+    a, b, c = (points := BOX_BEHNKEN[:13]).T
+    fit = vabench.fit(points, 1 + a + 2 * a * a - b * c + c * c + noise(13, 0.005), "auto")
+    assert (fit.degree, fit.info["search"], fit.info["cv_error"]) == (2, "points", np.inf)
+    assert "lack of fit" in " ".join(fit.summary().notes)

@@ -32,6 +32,7 @@ def fit(
     space: Any = _SPACE,
     weights: Any = None,
     *,
+    sigma: Any = None,
     seed: int = 0,
     nan_policy: Literal["raise", "omit"] = "raise",
 ) -> Fit:
@@ -54,7 +55,11 @@ def fit(
     space : str or Space, optional
         The polynomials to choose from. With a degree for each axis, the default is ``"max"``.
     weights : array_like, optional
-        One for each point, not negative. They multiply residuals: 1/σ, not 1/σ².
+        One for each point, not negative. They multiply residuals: 1/σ, not 1/σ². Only their
+        ratios matter, since the size of the noise is estimated from the residuals.
+    sigma : float or array_like, optional
+        In place of ``weights``: the standard deviation of each value, or of all. The standard
+        errors then come from it, and the summary has χ².
     seed : int, optional
         For the folds, and for methods that draw at random.
     nan_policy : {"raise", "omit"}, optional
@@ -88,17 +93,17 @@ def fit(
     unsaid, seed = isinstance(degree, _UnsaidNumber), whole_number(seed, "seed", least=0)
     plugins = _named("method", method), _named("space", space)
     if values is not None:
-        data = measurements(points, values, weights, nan_policy)
+        data = measurements(points, values, weights, nan_policy, sigma)
         result, remarks = fit_measurements(data, None if unsaid else degree, *plugins, seed)
     else:
         # They bring in the readers of files, which a fit to arrays need not wait for.
         from vabench.data.dataset import Dataset
         from vabench.regression.tables import fit_dataset
 
-        if not isinstance(points, Dataset) or weights is not None:
+        if not isinstance(points, Dataset) or weights is not None or sigma is not None:
             raise InputError(
                 "values must be given, unless the first argument comes from vabench.read_data, "
-                "which then holds the weights too."
+                "which then holds the weights or sigma too."
             )
         result, remarks = fit_dataset(points, "auto" if unsaid else degree, *plugins, seed)
     warn_of(remarks)

@@ -16,6 +16,7 @@ def read_data(
     target: str | int | None = None,
     *,
     weights: str | int | None = None,
+    sigma: str | int | None = None,
     groups: str | int | None = None,
     missing: str | float | Sequence[str | float] | None = None,
     drop_missing: bool = False,
@@ -34,6 +35,8 @@ def read_data(
         The column to fit. The default is the last numeric one.
     weights : str or int, optional
         A column of 1/σ, which multiplies the residuals.
+    sigma : str or int, optional
+        In place of ``weights``: a column of standard deviations, from which a fit takes its errors.
     groups : str or int, optional
         A column of sites or batches. Cross-validation keeps each of them in one fold.
     missing : number, str or list, optional
@@ -47,9 +50,9 @@ def read_data(
     Returns
     -------
     Dataset
-        It has ``points`` (M, d), ``values`` (M,), ``weights`` (M,) or None, and the names
-        ``inputs`` and ``target``. Its ``notes`` are sentences that say how the file was read and
-        what was left out, and ``lines`` gives each row's line in the file.
+        It has ``points`` (M, d), ``values`` (M,), ``weights`` and ``sigma`` (M,) or None, and the
+        names ``inputs`` and ``target``. Its ``notes`` are sentences that say how the file was read
+        and what was left out, and ``lines`` gives each row's line in the file.
 
     Raises
     ------
@@ -71,5 +74,5 @@ def read_data(
         raise TypeError(
             f"read_data() got an unexpected keyword argument {name!r}.{did_you_mean(name, known)}"
         )
-    source = DataSource(data, inputs, target, weights, drop_missing, groups, missing)
+    source = DataSource(data, inputs, target, weights, drop_missing, groups, missing, sigma)
     return load_dataset(source, Dialect(**dialect))

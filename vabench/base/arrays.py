@@ -13,6 +13,7 @@ Box = tuple[Array, Array]
 _NUMPY, _CELL = np.generic | np.ndarray, int | float | str | None
 
 EPS = float(np.finfo(float).eps)
+SMALLEST_NORMAL = float(np.finfo(float).smallest_normal)  # Below it, a reciprocal may overflow.
 CHUNK_ENTRIES = 2**20  # 8 MB of doubles: large enough for BLAS, small enough for the L3 cache.
 
 

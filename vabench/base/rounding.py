@@ -7,3 +7,7 @@ ROUNDING_LEVEL = 1e-13
 SINGULAR_COND = 1e15
 #: The largest relative error of one rounding, in each precision that a run can ask for.
 UNIT_ROUNDOFF = {"double": 2.0**-53, "single": 2.0**-24}
+#: A double holds every integer up to this one.
+EXACT_INTEGERS = 2**53
+#: Rounding the user's integers deserves a warning if it moves them by this share of their range.
+INTEGER_LOSS = 1e-10

@@ -58,7 +58,8 @@ def command(save: Path | None, predict: Path | None, out: Path | None, **flags: 
     degree, dialect = parse_degree(flags["degree"]), gathered(Dialect, flags)
     data = load_dataset(gathered(DataSource, flags), dialect)
     for note in data.notes:
-        say(note, "dim")
+        if note not in data.doubts:
+            say(note, "dim")
     # Read first, so that a fault in it costs no fit.
     queries = None if predict is None else read_queries(predict, dialect, data, flags["data"])
     registry = load_registry(flags["plugin"])
@@ -81,7 +82,7 @@ def _write(frame: "pd.DataFrame", out: Path) -> None:
     from vabench.cli.terminal import say, say_path
     from vabench.results.export import to_csv
 
-    write_file(out, to_csv(frame))
+    write_file(out, to_csv(frame, counts=()))
     flagged = frame.iloc[:, -1]
     advice = f" Do not trust those: the column {flagged.name} marks them."
     counts = f"Rows predicted: {flagged.count():,}. Outside the data: {flagged.sum():,}."

@@ -1,16 +1,19 @@
 """The part that each column of a table plays: input, target, weight, group, or none."""
 
 import re
+import shlex
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from vabench.base.errors import InputError
+from vabench.base.rounding import EXACT_INTEGERS
 from vabench.data.source import DataSource
 from vabench.files.cells import is_figure
 from vabench.files.counters import counts, is_counter, is_index
-from vabench.files.labels import is_summary_label, is_variable, names_a_counter
+from vabench.files.labels import is_summary_label, is_variable, names_a_counter, names_an_error
 from vabench.files.numbers import parsed
 from vabench.files.table import RawColumn, RawTable
 
@@ -25,6 +28,7 @@ class Roles:
     inputs: list[RawColumn]
     target: RawColumn
     weights: RawColumn | None
+    sigma: RawColumn | None
     groups: RawColumn | None
     unused: dict[RawColumn, str]
     notes: list[str]
@@ -41,13 +45,16 @@ def assign_roles(table: RawTable, choice: DataSource, mark: str) -> Roles:
     """By default the last numeric column is the target, and the other numeric ones the inputs."""
     names = input_names(choice)
     inputs = [table.find(name) for name in names or []]
-    target, weights, groups = (
+    if choice.weights is not None and choice.sigma is not None:
+        raise InputError("Give --sigma or --weights, not both: --sigma makes the weights 1/σ.")
+    target, weights, sigma, groups = (
         None if name is None else table.find(str(name))
-        for name in (choice.target, choice.weights, choice.groups)
+        for name in (choice.target, choice.weights, choice.sigma, choice.groups)
     )
-    given = [column for column in (*inputs, target, weights) if column]
+    given = [column for column in (*inputs, target, weights, sigma) if column]
     if len(set(given)) < len(given):
-        raise InputError("A column is used twice. --inputs, --target and --weights must differ.")
+        scale = "--sigma" if sigma else "--weights"
+        raise InputError(f"A column is used twice. --inputs, --target and {scale} must differ.")
     notes = _grid_advice(table, mark) if names is None and target is None else []
     free = [column for column in table.columns if column not in [*given, groups]]
     reasons = {column: _objection(table, column, mark) for column in free}
@@ -57,7 +64,8 @@ def assign_roles(table: RawTable, choice: DataSource, mark: str) -> Roles:
     if target is None:
         target = _default_target(table, free, reasons, counters)
     if names is None:
-        inputs = _default_inputs(table, [c for c in free if c is not target], reasons, weights)
+        others = [column for column in free if column is not target]
+        inputs = _default_inputs(table, others, reasons, weights or sigma)
         spare = [c for c in counters if c is not target and _could_be_input(c, mark)]
         inputs = inputs or spare[-1:] or [c for c in free if reasons[c] == _CONSTANT][:1]
         inputs = inputs or ([groups] if groups and groups.kind != "text" else [])
@@ -65,12 +73,14 @@ def assign_roles(table: RawTable, choice: DataSource, mark: str) -> Roles:
             notes += _counter_notes([*inputs, target] if choice.target is None else inputs, mark)
     if not inputs:
         raise InputError(f"{table.origin} has no input column beside the target. Give --inputs.")
+    by_default = (inputs if names is None else []) + ([target] if choice.target is None else [])
+    notes += _name_notes(by_default, target, is_scaled=bool(weights or sigma))
     unused = {
         column: reasons[column] or "was not asked for"
         for column in free
         if column not in [*inputs, target] and (column.header or column.kind != "empty")
     }
-    return Roles(inputs, target, weights, groups, unused, notes)
+    return Roles(inputs, target, weights, sigma, groups, unused, notes)
 
 
 _NUMBERS, _CONSTANT = "is an index", "never varies"
@@ -94,7 +104,10 @@ def _objection(table: RawTable, column: RawColumn, mark: str) -> str:
     )
     if is_aside and 0 < 2 * len(known) < len(values):
         return _ASIDE
-    return _CONSTANT if len(known) == len(values) and known.min() == known.max() else ""
+    if len(known) < len(values) or known.min() < known.max():
+        return ""
+    # Integers that differ may have been rounded to one double.
+    return "" if abs(known[0]) >= EXACT_INTEGERS and len(set(column.sample)) > 1 else _CONSTANT
 
 
 def _holds_quantities(column: RawColumn) -> bool:
@@ -177,6 +190,24 @@ def _counter_notes(columns: list[RawColumn], mark: str) -> list[str]:
         or (shuffled == [column] and not is_variable(column.header))
         or (names_a_counter(column.header) and not (parsed(column, mark) % 1).any())
     ]
+
+
+def _name_notes(by_default: list[RawColumn], target: RawColumn, is_scaled: bool) -> Iterator[str]:
+    """Notes on columns whose names suggest another part than the one that they got by default."""
+    names = {column.name.casefold(): column.name for column in by_default if column is not target}
+    is_abscissa = re.fullmatch(r"x_?\d*|t|time", target.name, re.IGNORECASE)
+    if target in by_default and is_abscissa and "y" in names and "x" not in names:
+        yield (
+            f"{target.name} is fitted as a function of {names['y']}, since it is the last column. "
+            f"To fit {names['y']}, give --target {names['y']}."
+        )
+    for column in by_default:
+        if names_an_error(column.header) and not is_scaled:
+            yield (
+                f"The column {column.name!r} is named like an error, but is used as "
+                f"{'the target' if column is target else 'an input'}. If it holds standard "
+                f"deviations, give --sigma {shlex.quote(column.name)}."
+            )
 
 
 def _grid_advice(table: RawTable, mark: str) -> list[str]:

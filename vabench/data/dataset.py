@@ -1,6 +1,8 @@
 """Measurements: their points and values, their folds, and an account of how they were read."""
 
 import hashlib
+import shlex
+import warnings
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -8,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from vabench.base.arrays import Array
-from vabench.base.errors import InputError
+from vabench.base.arrays import SMALLEST_NORMAL, Array
+from vabench.base.errors import AccuracyWarning, InputError
 from vabench.data.column_roles import Roles, assign_roles, input_names
 from vabench.data.folds import deal, units_of
 from vabench.data.missing import codes_of, likely_codes, without_codes
@@ -22,7 +24,8 @@ from vabench.files.counters import is_counter, is_index
 from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
 from vabench.files.grids import grid_table
-from vabench.files.numbers import reading_of, to_numbers
+from vabench.files.labels import names_an_error
+from vabench.files.numbers import lost_digits, reading_of, to_numbers
 from vabench.files.table import RawColumn, RawTable, frame_table
 
 _LINES_SHOWN = 10
@@ -34,6 +37,7 @@ class Dataset:
 
     ``units`` numbers the rows that are held out together, and ``lines`` gives each row's place in
     its source. ``notes`` say briefly how that was read, and ``account`` says it line by line.
+    ``doubts`` are those of the notes that were also warnings. With ``sigma``, the weights are 1/σ.
     """
 
     label: str
@@ -47,6 +51,8 @@ class Dataset:
     line_word: str
     notes: list[str]
     account: list[str]
+    sigma: Array | None = None
+    doubts: tuple[str, ...] = ()
 
     def digest(self) -> str:
         found = hashlib.sha256()
@@ -71,6 +77,8 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     """The chosen columns of a file or a DataFrame."""
     # The table's cells take more memory than all that follows, and are gone by now.
     data, labels = _read(choice, dialect)
+    for doubt in data.doubts:
+        warnings.warn(doubt, AccuracyWarning, stacklevel=3)
     for name, x in zip(data.inputs, data.points.T, strict=True):
         if x.min() == x.max():
             raise InputError(f"The input {name} never varies. Leave it out of --inputs.")
@@ -88,13 +96,13 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
 
 def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
     """The measurements, not yet in units; and a number for each row's group."""
-    named = choice.target, choice.weights, choice.groups
+    named = choice.target, choice.weights, choice.sigma, choice.groups
     wanted = (*(input_names(choice) or []), *(str(name) for name in named if name is not None))
     table = _table(choice.data, dialect, wanted)
     codes = codes_of(choice.missing)
     table, coded = without_codes(table, codes, likely_mark(table, dialect.decimal))
     roles = assign_roles(table, choice, likely_mark(table, dialect.decimal))
-    scaling, dim = [roles.weights] if roles.weights else [], len(roles.inputs)
+    scaling, dim = list(filter(None, [roles.weights, roles.sigma])), len(roles.inputs)
     chosen = [*roles.inputs, roles.target, *scaling]
     numbers = to_numbers(table, chosen, dialect.decimal)
     notes = _column_notes(roles) + list(filter(None, map(reading_of, chosen, numbers.T)))
@@ -109,7 +117,9 @@ def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
     elif codes:
         notes.append(f"No chosen column holds the code {' or '.join(codes)}.")
     keep &= _complete_rows(table, {c: gaps[c] & keep for c in gaps}, choice.drop_missing, notes)
-    if scaling:
+    if roles.sigma:
+        _require_positive(table, roles.sigma, np.where(keep, numbers[:, -1], np.nan))
+    elif roles.weights:
         keep &= _weighted_rows(table, np.where(keep, numbers[:, -1], np.nan), notes)
     lines, word, unfitted = table.lines, table.line_word, []
     if not keep.all():
@@ -123,9 +133,13 @@ def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
             f"from its other values. If that marks a gap, give --missing {code}."
             for code in likely_codes(values)
         ]
+    doubts = _doubts(table, roles, numbers, likely_mark(table, dialect.decimal))
+    notes += doubts
+    scale = numbers[:, -1].copy() if scaling else None
+    sigma = scale if roles.sigma else None
     opening, inputs = [*_opening(table), *table.notes], [column.name for column in roles.inputs]
     source = "DataFrame" if word == "row" else Path(choice.data).name
-    extras = [f"; weights {column.name}" for column in scaling]
+    extras = [f"; {'sigma' if roles.sigma else 'weights'} {column.name}" for column in scaling]
     extras += [f"; groups {roles.groups.name}"] if roles.groups else []
     data = Dataset(
         label=f"data({source}: {', '.join(inputs)}{''.join(extras)})",
@@ -133,12 +147,14 @@ def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
         target=roles.target.name,
         points=numbers[:, :dim],
         values=numbers[:, dim],
-        weights=numbers[:, -1].copy() if scaling else None,
+        weights=scale if sigma is None else 1 / sigma,
         units=np.empty(0, dtype=int),
         lines=lines,
         line_word=word,
         notes=opening + account.brief(table.omitted, word) + notes,
         account=opening + account.in_full(table.omitted, lines, word) + unfitted + notes,
+        sigma=sigma,
+        doubts=tuple(doubts),
     )
     return data, None if labels is None else labels[keep]
 
@@ -148,10 +164,10 @@ def table_of_points(path: str | PathLike[str], dialect: Dialect, names: list[str
     return read_measurements(Path(path), dialect, tuple(names), fewest=min(2, len(names)))
 
 
-def points_in(table: RawTable, dialect: Dialect, names: list[str]) -> Array:
-    """The columns of these names, with NaN for gaps; without a header, the numeric ones in turn."""
+def input_columns(table: RawTable, dialect: Dialect, names: list[str]) -> list[RawColumn]:
+    """The columns of these names; without a header, the numeric ones in turn."""
     if table.has_header:
-        return to_numbers(table, [table.find(name) for name in names], dialect.decimal)
+        return [table.find(name) for name in names]
     mark = likely_mark(table, dialect.decimal)
     columns = [column for column in table.columns if column.kind not in ("text", "empty")]
     if len(columns) > len(names):
@@ -161,7 +177,7 @@ def points_in(table: RawTable, dialect: Dialect, names: list[str]) -> Array:
             f"{table.origin} has no header, and {len(columns)} columns of numbers for "
             f"{len(names)} inputs. Name its columns: the inputs are {', '.join(names)}."
         )
-    return to_numbers(table, columns, dialect.decimal)
+    return columns
 
 
 def _table(data: Any, dialect: Dialect, wanted: tuple[str, ...]) -> RawTable:
@@ -190,6 +206,8 @@ def _column_notes(roles: Roles) -> list[str]:
     notes = [f"Inputs: {names}. Target: {roles.target.name}."]
     if roles.weights:
         notes.append(f"Weights: {roles.weights.name}, which multiply residuals.")
+    if roles.sigma:
+        notes.append(f"Standard deviations: {roles.sigma.name}, which divide residuals.")
     if roles.groups:
         notes.append(f"Groups: {roles.groups.name}.")
     if roles.unused:
@@ -197,6 +215,19 @@ def _column_notes(roles: Roles) -> list[str]:
         why = f" ({'; '.join(reasons)}.)" if reasons else ""
         notes.append(f"Not used: {', '.join(column.name for column in roles.unused)}.{why}")
     return notes + roles.notes
+
+
+def _doubts(table: RawTable, roles: Roles, numbers: Array, mark: str) -> list[str]:
+    """What may make the fit wrong, though the table could be read."""
+    fitted = zip([*roles.inputs, roles.target], numbers.T, strict=False)
+    doubts = [*table.doubts, *filter(None, (lost_digits(c, x, mark) for c, x in fitted))]
+    if roles.weights and names_an_error(name := roles.weights.header):
+        doubts.append(
+            f"The column {name!r} is named like an error, but weights multiply residuals, so the "
+            "rows where it is largest count most. If it holds standard deviations, give --sigma "
+            f"{shlex.quote(name)} in place of --weights."
+        )
+    return doubts
 
 
 def _labels(column: RawColumn) -> tuple[Array, Array]:
@@ -234,3 +265,11 @@ def _weighted_rows(table: RawTable, weights: Array, notes: list[str]) -> Array:
         places = account.spans(table.lines[zeros], table.line_word)
         notes.append(f"Rows with weight 0, which take no part: {places}.")
     return ~zeros
+
+
+def _require_positive(table: RawTable, column: RawColumn, sigma: Array) -> None:
+    for row in np.flatnonzero(sigma < SMALLEST_NORMAL)[:1]:
+        raise InputError(
+            f"{table.where(row)}: {column.name} is {sigma[row]:g}, but a standard deviation must "
+            "be above 0. Mend it; or, if it marks a gap, give it to --missing."
+        )

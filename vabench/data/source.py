@@ -19,3 +19,4 @@ class DataSource:
     missing: Any = flag(
         None, "A code for a gap, such as -99.99. Its rows are left out.", tuple, "CODE"
     )
+    sigma: Any = flag(None, "Standard deviations, in place of --weights.", metavar="COLUMN")

@@ -9,6 +9,7 @@ from numpy.dtypes import StringDType
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
+from vabench.base.rounding import EXACT_INTEGERS
 from vabench.files.account import Omitted, Role
 from vabench.files.cells import Typed, is_figure, is_value, is_word
 from vabench.files.labels import is_summary_label
@@ -198,7 +199,11 @@ class Body:
 def parted(cells: list[str]) -> tuple[Array, list[str]]:
     """The cells that are numbers by their type, NaN elsewhere; and the others, "" elsewhere."""
     numbers = np.array([float(cell) if isinstance(cell, Typed) else np.nan for cell in cells])
-    return numbers, ["" if isinstance(cell, Typed) else cell for cell in cells]
+    texts = ["" if isinstance(cell, Typed) else cell for cell in cells]
+    for place in np.flatnonzero(np.abs(numbers) >= EXACT_INTEGERS).tolist():
+        if cells[place].lstrip("-").isdecimal():  # Only its text has all its digits.
+            numbers[place], texts[place] = np.nan, str(cells[place])
+    return numbers, texts
 
 
 def _label(cells: list[str]) -> str:

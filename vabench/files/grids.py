@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError
-from vabench.files.account import Omitted
+from vabench.files.account import Omitted, spans
 from vabench.files.cells import is_missing, plain_number
 from vabench.files.counters import is_index
 from vabench.files.numbers import to_numbers
@@ -16,6 +17,7 @@ from vabench.files.table import RawColumn, RawTable
 
 _KEYS = r"ncols|nrows|[xy]ll(?:corner|center)|cellsize|d[xy]|nodata_value"
 _KEY_LINE = re.compile(rf"(?im)^[ \t]*({_KEYS})[ \t=:]+(\S+)[ \t]*$")
+_FIRST_KEY = re.compile(r"(?im)^[ \t]*ncols[ \t=:]+\d")
 _HEAD_CHARACTERS = 4000
 _DEFAULT_NODATA = -9999  # By the format, where the header names none.
 
@@ -27,6 +29,9 @@ def is_esri_grid(text: str) -> bool:
 
 def esri_table(text: str, path: Path) -> RawTable:
     """The centres of the cells and their values. The first row is the northernmost."""
+    starts = [text.count("\n", 0, found.start()) + 1 for found in _FIRST_KEY.finditer(text)]
+    if len(starts) > 1:
+        raise InputError(f"{_stacked(str(path), starts, 'line')} Keep one grid in a file.")
     entries = list(_KEY_LINE.finditer(text, 0, text.find("\n", _HEAD_CHARACTERS) % (len(text) + 1)))
     above = text[: entries[-1].end()].split("\n")
     omitted = [
@@ -97,8 +102,57 @@ def grid_table(table: RawTable, decimal: str | None, mark: str) -> RawTable:
         f"a grid; x is {'in the header' if all(across) else 'the column, from 0'}, "
         f"and y is {'in the first column' if has_y else 'the row, from 0 at the top'}"
     )
-    source = replace(table, lines=np.repeat(table.lines, len(x)))
+    labels = y.tolist() if has_y else list(map(first.text, range(len(y)))) if has_side else []
+    doubts = _require_one_grid(table, labels, has_y)
+    source = replace(table, lines=np.repeat(table.lines, len(x)), doubts=doubts)
     return _points(source, x, y, values[:, int(has_y) :], reading)
+
+
+def _require_one_grid(table: RawTable, labels: list[Any], has_y: bool) -> tuple[str, ...]:
+    """Refuse grids that stand one above another, by their rows' labels or by lines between them.
+
+    A mere gap between parts of unequal height may be a slip in one grid, and gives a doubt.
+    """
+    starts, seen, steps = [0], set[Any](), np.diff(table.lines)
+    for row, label in enumerate(labels):
+        if label != "" and label in seen and label != labels[row - 1]:
+            starts, seen = [*starts, row], set()
+        seen.add(label)
+    if has_y and len(starts) == 1:  # Distinct values of y place the rows, if x stays the same.
+        starts += _under_other_headers(table, np.array(labels))
+    is_sure = len(starts) > 1
+    if not (is_sure or has_y) and len(steps):
+        starts += (np.flatnonzero(steps > steps.min()) + 1).tolist()
+        texts = {each.line for each in table.omitted if each.role != "comment"} - set(table.lines)
+        heights = np.diff([*starts, len(table.lines)])
+        is_titled = any(table.lines[0] < line < table.lines[-1] for line in texts)
+        is_sure = is_titled or heights.min() == heights.max()
+    if len(starts) == 1:
+        return ()
+    finding = _stacked(table.origin, table.lines[starts].tolist(), table.line_word)
+    if is_sure:
+        raise InputError(
+            f"{finding} Keep one grid in a file. If they are parts of one, remove any lines "
+            "between them, and let no row repeat another's label."
+        )
+    return (f"{finding} They are read as parts of one. If they are not, keep one grid in a file.",)
+
+
+def _under_other_headers(table: RawTable, y: Array) -> list[int]:
+    """The rows below a further line of figures: one with a word in its corner, or with nothing."""
+    headers = [each.text.split() for each in table.omitted if each.role == "header"]
+    lines = [
+        each.line
+        for each in table.omitted
+        if each.role == "note" and each.why and each.text.split() not in headers
+    ]
+    is_bare = np.isnan(y[1:]) & (np.diff(table.lines) > np.diff(table.lines).min(initial=2))
+    rows = np.searchsorted(table.lines, [*lines, *table.lines[1:][is_bare]], side="right")
+    return sorted(set(rows.tolist()) - {0, len(y)})
+
+
+def _stacked(origin: str, starts: list[int], word: str) -> str:
+    return f"{origin} seems to hold {len(starts):,} grids, which start on {spans(starts, word)}."
 
 
 def _points(source: RawTable, x: Array, y: Array, heights: Array, reading: str) -> RawTable:

@@ -43,6 +43,13 @@ _COUNTER = re.compile(
     rf"(({_THING}|s|sr|sl) ?)?(no|nr|num|number|#|index|idx|names?|labels?|order|code)"
     rf"|{_THING}|i|level 0|unnamed.*"
 )
+_ERROR_WORD = re.compile(
+    r"\b[xyz]?(sig(ma)?s?|σ|sd|s d|std?(dev|err)s?|std|dev(iation)?s?|se|sem|err(or)?s?"
+    r"|unc(ert\w*)?|variance|var$|dy)[xyz]?\d*\b|±"
+)
+_INVERSE_WORD = re.compile(
+    r"^\W*(1|one) ?/|\b(inv|inverse|recip\w*|over|w|wt|weights?$)\b|(\^|\*\*) [12]|⁻"
+)
 _ID = re.compile(r"(.* )?id|id .*|(f|o|u|object|row)id")
 
 
@@ -79,6 +86,12 @@ def names_an_id(name: str) -> bool:
 
 def names_a_counter(name: str) -> bool:
     return bool(_COUNTER.fullmatch(_words(name)))
+
+
+def names_an_error(name: str) -> bool:
+    """Whether it is what an uncertainty is called, such as y_err, and not its reciprocal."""
+    without_unit = _words(re.sub(r"(?<=\w) *[(\[][^()]*[)\]]$", "", name))
+    return bool(_ERROR_WORD.search(_words(name))) and not _INVERSE_WORD.search(without_unit)
 
 
 def _words(name: str) -> str:

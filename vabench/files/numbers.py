@@ -1,18 +1,24 @@
 """Turn chosen columns into floats."""
 
+import math
 import re
+from decimal import Decimal
 
 import numpy as np
 
 from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import InputError
-from vabench.files.cells import is_formula, is_missing, plain_number, unit_of
+from vabench.base.rounding import INTEGER_LOSS
+from vabench.files.cells import Typed, is_formula, is_missing, plain_number, unit_of
 from vabench.files.dates import read_date, read_time
 from vabench.files.decimals import MARK_NAMES, decimal_mark
 from vabench.files.table import RawColumn, RawTable
 
 _CHUNK_CELLS = 1024  # NumPy converts this many at once. One odd cell slows only its own chunk.
 _DAY = 86_400
+_FRACTION_LOSS = 1e-6  # Of a column's range. Decimal fractions were rounded as they were written.
+_FRACTION = re.compile(r":\d\d[.,](\d*[1-9])")  # Of a second.
+_MICROSECOND = 1e-6  # Python reads a date no further.
 _PACKED_DATE = re.compile(r"(19|20)\d\d\.?(0[1-9]|1[0-2])([0-3]\d)?")
 
 
@@ -67,6 +73,31 @@ def reading_of(column: RawColumn, values: Array) -> str:
         )
     unit = max(map(unit_of, column.sample), default="")
     return f"{column.name} is read in {unit}: the number as it is written." if unit else ""
+
+
+def lost_digits(column: RawColumn, values: Array, mark: str) -> str:
+    """A sentence on digits that doubles cannot hold, if that matters in the range of ``values``."""
+    values = values[~np.isnan(values)]
+    if not len(values):
+        return ""
+    extent, loss = float(values.max()) - float(values.min()), math.ulp(np.abs(values).max()) / 2
+    if loss <= INTEGER_LOSS * extent:
+        return ""
+    cure = "Subtract a round number from the column, the same in every file."
+    if column.kind == "date":
+        digits = max(len(found[1]) if (found := _FRACTION.search(c)) else 0 for c in column.sample)
+        loss = max(loss, _MICROSECOND) if digits > 6 else loss if digits else 0
+        cure = "Write the times as seconds from the start, the same start in every file."
+    else:
+        texts = [plain_number(c, mark) or "e" for c in column.sample if not isinstance(c, Typed)]
+        exact = [Decimal(text) for text in texts if "e" not in text and float(text) in values]
+        loss = float(max((abs(x - Decimal(float(x))) for x in exact), default=0))
+    if loss <= (INTEGER_LOSS if loss >= 1 else _FRACTION_LOSS) * extent:
+        return ""
+    return (
+        f"{column.name} has more digits than a double holds, so it is rounded by up to {loss:.3g}, "
+        f"where its range is {extent:.3g}. {cure}"
+    )
 
 
 def _converted(cells: Array, kind: str, mark: str) -> Array | list[float]:

@@ -15,6 +15,7 @@ from numpy.dtypes import StringDType
 from vabench.base import limits
 from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import InputError, did_you_mean
+from vabench.base.rounding import EXACT_INTEGERS
 from vabench.files.account import Omitted
 from vabench.files.body import Body, parted
 from vabench.files.cells import Typed, is_date, is_formula, is_missing, is_number
@@ -113,6 +114,7 @@ class RawTable:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     omitted: list[Omitted] = field(default_factory=list)
+    doubts: tuple[str, ...] = ()  # Notes that deserve a warning.
 
     @property
     def has_header(self) -> bool:
@@ -197,10 +199,11 @@ def frame_table(frame: Any) -> RawTable:
     """The table in a pandas DataFrame. Its index is not a column."""
     columns = []
     for place, (name, series) in enumerate(frame.items(), start=1):
-        if series.dtype.kind in "iuf":
+        kind = series.dtype.kind
+        if kind == "f" or (kind in "iu" and not (series.abs() > EXACT_INTEGERS).any()):
             values = series.to_numpy(dtype=float, na_value=np.nan)
             columns.append(RawColumn.of_numbers(str(name), place, values))
-        elif series.dtype.kind == "m":
+        elif kind == "m":
             values = series.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan)
             columns.append(RawColumn.of_numbers(str(name), place, values))
         else:
@@ -210,5 +213,6 @@ def frame_table(frame: Any) -> RawTable:
 
 
 def _cell(value: Any) -> str:
-    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    return Typed(float(value)) if is_real else str(value).strip()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return str(value).strip()
+    return Typed(value if isinstance(value, numbers.Integral) else float(value))

@@ -26,8 +26,10 @@ from vabench.fits.origin import Origin
 from vabench.fits.scatter import Scatter
 from vabench.fits.side_by_side import SideBySide
 
-# 2 added names, the degree, the origin and several outputs; 3, R², degrees of freedom and notes.
-FORMAT_VERSION = 3
+# 2 added names, the degree, the origin and several outputs; 3, R², degrees of freedom and notes;
+# 4, a given σ. A field's metadata "since_format" says that it came after 3. It is written only if
+# it is set, and only then does the file claim that format, so that earlier releases read the rest.
+FORMAT_VERSION, _USUAL_VERSION = 4, 3
 _FORMAT = "vabench-fit"
 _MAX_BYTES = 32 * limits.MAX_BASIS_SIZE**2  # Twice the complex N×N matrix of the largest basis.
 _RECORDS: dict[str, type] = {"origin": Origin, "scatter": Scatter, "side-by-side": SideBySide}
@@ -42,7 +44,7 @@ def write_archive(
     arrays: dict[str, Any] = {}
     header = {
         "format": _FORMAT,
-        "version": FORMAT_VERSION,
+        "version": _version_of(tuple(parts.values())),
         "fit": {name: _encode(value, arrays) for name, value in parts.items()},
         "info": {key: plain_scalar(value) for key, value in info.items()},
     }
@@ -101,7 +103,25 @@ def _encode(value: Any, arrays: dict[str, Array]) -> Any:
 
 
 def _fields(value: Any, arrays: dict[str, Array]) -> dict[str, Any]:
-    return {f.name: _encode(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
+    return {f.name: _encode(getattr(value, f.name), arrays) for f in _written(value)}
+
+
+def _written(record: Any) -> list[dataclasses.Field[Any]]:
+    fields = dataclasses.fields(record)
+    return [
+        f for f in fields if "since_format" not in f.metadata or getattr(record, f.name) is not None
+    ]
+
+
+def _version_of(value: Any) -> int:
+    """The earliest format that holds it."""
+    versions = [_USUAL_VERSION]
+    if isinstance(value, tuple):
+        versions += map(_version_of, value)
+    elif dataclasses.is_dataclass(value):
+        for f in _written(value):
+            versions += [f.metadata.get("since_format", 0), _version_of(getattr(value, f.name))]
+    return max(versions)
 
 
 @cache

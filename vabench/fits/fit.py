@@ -15,7 +15,7 @@ from vabench.fits.basis import Basis, as_basis
 from vabench.fits.derivatives import checked_order
 from vabench.fits.equation import Equation
 from vabench.fits.expansion import expand
-from vabench.fits.inputs import located
+from vabench.fits.inputs import located, warn_if_rounded
 from vabench.fits.origin import Origin
 from vabench.fits.recorder import Recorder
 from vabench.fits.statistics import covariance_of, summary_of
@@ -141,7 +141,8 @@ class Fit:
     def standard_error(self, points: Any, *others: Any) -> Array:
         """Estimate the standard error of the fitted value, which is not that of a new reading.
 
-        It assumes independent noise of σ/weights, and estimates σ from the residuals.
+        It assumes independent noise of σ/weights, and estimates σ from the residuals; or, if the
+        fit was given ``sigma``, noise of that size.
 
         Parameters
         ----------
@@ -293,6 +294,7 @@ class Fit:
         table = points.reshape(-1, points.shape[-1])
         if mask is not None:
             table = table[~mask.ravel()]
+        warn_if_rounded(given, table, "points", self._origin.landmarks if self._origin else None)
         chunks = row_chunks(len(table), len(self.coefficients))
         with np.errstate(all="ignore") if not len(table) else np.errstate():
             pieces = [function(table[rows]) for rows in chunks]

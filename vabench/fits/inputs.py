@@ -1,13 +1,15 @@
 """Points as users hold them: tables with names, an array for each variable, masks and units."""
 
+import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from vabench.base.arrays import Array, numeric
-from vabench.base.errors import InputError, VabenchWarning
+from vabench.base.errors import AccuracyWarning, InputError, VabenchWarning
+from vabench.base.rounding import EXACT_INTEGERS, INTEGER_LOSS
 from vabench.fits.labels import require_same_dimensions
 
 Names = tuple[str, ...]
@@ -39,6 +41,44 @@ def plain(value: Any, name: str) -> tuple[Array, Array | None]:
     if isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value[:_ITEMS_SEEN])):
         return plain(np.ma.array(value), name)
     return numeric(value, name), None
+
+
+def warn_if_rounded(given: Any, table: Array, name: str, samples: Array | None = None) -> None:
+    """Warn if integers in ``given`` lost digits that matter as they became the (K, d) ``table``.
+
+    What matters is judged by the range of each column, together with that of the ``samples``.
+    """
+    if np.iscomplexobj(table) or not (np.abs(table) >= EXACT_INTEGERS).any():
+        return
+    columns = (table if samples is None else np.vstack([table, samples.real])).T
+    for low, high in zip(np.fmin.reduce(columns, 1), np.fmax.reduce(columns, 1), strict=True):
+        harmless = INTEGER_LOSS * high - INTEGER_LOSS * low
+        if np.isinf(harmless) or not math.ulp(max(-low, high)) > harmless:
+            continue
+        for number in _integers(given):
+            if low <= float(number) <= high and abs(number - int(float(number))) > harmless:
+                warnings.warn(
+                    f"{name} holds integers beyond 2**53, which a double cannot hold: {number} "
+                    f"became {float(number):.0f}, where the range is {high - low:.3g}. Subtract an "
+                    "origin while they are still integers, the same one in fitting and evaluating.",
+                    AccuracyWarning,
+                    stacklevel=4,
+                )
+                return
+
+
+def _integers(value: Any) -> Iterator[int]:
+    """Those anywhere in an array, a table or a list, with all their digits."""
+    if isinstance(value, int | np.integer):
+        yield int(value)
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _integers(item)
+    elif (columns := named_columns(value, always=True)) is not None:
+        yield from _integers([column for _, column in columns])
+    elif not isinstance(value, float) and getattr(getattr(value, "dtype", 0), "kind", "") != "f":
+        items = np.asarray(value, dtype=object).ravel()
+        yield from (int(item) for item in items if isinstance(item, int | np.integer))
 
 
 def _unit(value: Any) -> str:

@@ -38,11 +38,11 @@ def require_same_dimensions(arrays: Sequence[Any]) -> None:
         )
 
 
-def question_row_order(points: Any, values: Any, weights: Any) -> None:
+def question_row_order(points: Any, others: Mapping[str, Any]) -> None:
     """Warn of pandas objects that hold the same rows in different orders."""
     parts = points.values() if isinstance(points, Mapping) else points
     parts = parts if isinstance(points, tuple | Mapping) else [points]
-    named = [*(("points", part) for part in parts), ("values", values), ("weights", weights)]
+    named = [*(("points", part) for part in parts), *others.items()]
     indexed = [(name, part.index) for name, part in named if _has_index(part)]
     for name, index in indexed[1:]:
         first = indexed[0][1]

@@ -6,9 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from vabench.base.arrays import Array
+from vabench.base.arrays import SMALLEST_NORMAL, Array
 from vabench.base.errors import InputError
-from vabench.fits.inputs import Names, from_coordinates, name_of, named_columns, plain
+from vabench.fits.inputs import (
+    Names,
+    from_coordinates,
+    name_of,
+    named_columns,
+    plain,
+    warn_if_rounded,
+)
 from vabench.fits.labels import by_dimensions, question_row_order
 
 _MOST_NAMED = 10
@@ -18,7 +25,8 @@ _MOST_NAMED = 10
 class Measurements:
     """Points (M, d); values (M,) or (M, k), or a function of the points; weights (M,) or None.
 
-    With several outputs, NaN marks a hole that the others do not have.
+    With several outputs, NaN marks a hole that the others do not have. ``known_noise`` says that
+    the weights are 1/σ itself, and not just in proportion to it.
     """
 
     points: Array
@@ -27,6 +35,7 @@ class Measurements:
     names: Names | None = None
     by_coordinates: bool = False
     outputs: Names | None = None
+    known_noise: bool = False
 
     def outputs_named(self, outputs: Array) -> str:
         """Some outputs as a message calls them: by name if they have one, and else by number."""
@@ -58,12 +67,17 @@ class Measurements:
             yield np.array(outputs), part.rows(~np.isnan(values[:, outputs[0]]))
 
 
-def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Measurements:
+def measurements(
+    points: Any, values: Any, weights: Any, nan_policy: str, sigma: Any = None
+) -> Measurements:
     """The arguments checked and flattened, without the rows that are masked or to be omitted."""
     if nan_policy not in ("raise", "omit"):
         raise InputError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}.")
-    question_row_order(points, values, weights)
-    points, values, weights = by_dimensions(points, values, weights)
+    if sigma is not None and weights is not None:
+        raise InputError("Give sigma or weights, not both: sigma makes the weights 1/σ.")
+    scale_name, scale = ("weights", weights) if sigma is None else ("sigma", sigma)
+    question_row_order(points, {"values": values, scale_name: scale})
+    points, values, scale = by_dimensions(points, values, scale)
     outputs = tuple(name for name, _ in named_columns(values) or ()) or None
     observed, hidden = (None, None) if callable(values) else plain(values, "values")
     by_coordinates = _are_coordinates(points, observed)
@@ -77,6 +91,7 @@ def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Mea
     table, holes = _rows(table, mask, grid, "points", nan_policy)
     dropped = np.zeros(len(table), dtype=bool)
     dropped |= False if holes is None else holes.any(axis=1)
+    warn_if_rounded(points, table[~dropped] if dropped.any() else table, "points")
     if observed is not None:
         if (
             observed.shape[: len(grid)] != grid
@@ -93,25 +108,40 @@ def measurements(points: Any, values: Any, weights: Any, nan_policy: str) -> Mea
         if holes is not None:
             observed = np.where(holes, np.nan, observed)
             dropped |= holes.all(axis=1)
+        warn_if_rounded(values, observed, "values")
         values = observed[:, 0] if observed.shape[1] == 1 else observed
-    if weights is not None:
-        weights, mask = plain(weights, "weights")
-        if weights.shape not in [grid, (*grid, 1)]:
-            raise InputError(
-                f"weights must have shape {grid}, one for each point, not {weights.shape}."
-            )
-        if dropped.any():  # A weight that was made from a missing value is missing too.
-            mask = dropped.reshape(weights.shape) | (False if mask is None else mask)
-        weights, holes = _rows(weights, mask, grid, "weights", nan_policy)
-        weights = weights[:, 0]
-        dropped |= False if holes is None else holes[:, 0]
-        if np.iscomplexobj(weights) or (weights[~dropped] < 0).any():
-            raise InputError("weights must be real and not negative.")
+    if scale is not None:
+        weights, dropped = _weights(scale, scale_name, grid, dropped, nan_policy)
     names = _names(points, by_coordinates)
-    found = Measurements(table, values, weights, names, by_coordinates, outputs)
+    found = Measurements(table, values, weights, names, by_coordinates, outputs, sigma is not None)
     if dropped.all():
         raise InputError("Every point has a masked or missing entry, so nothing is left to fit.")
     return found.rows(~dropped) if dropped.any() else found
+
+
+def _weights(
+    given: Any, name: str, grid: tuple[int, ...], dropped: Array, nan_policy: str
+) -> tuple[Array, Array]:
+    """The weights from the argument ``weights`` or ``sigma``, and all rows that are dropped."""
+    array, mask = plain(given, name)
+    if name == "sigma" and not array.ndim:
+        array = np.full(grid, array)
+    if array.shape not in [grid, (*grid, 1)]:
+        raise InputError(f"{name} must have shape {grid}, one for each point, not {array.shape}.")
+    # A weight that was made from a missing value is missing too.
+    mask = dropped.reshape(array.shape) | (False if mask is None else mask)
+    array, holes = _rows(array, mask, grid, name, nan_policy)
+    array, dropped = array[:, 0], dropped if holes is None else holes[:, 0]
+    if np.iscomplexobj(array) or (array[~dropped] < 0).any():
+        raise InputError(f"{name} must be real and not negative.")
+    if name == "weights":
+        return array, dropped
+    for row in np.flatnonzero(~dropped & (array < SMALLEST_NORMAL))[:1]:
+        raise InputError(
+            f"sigma must be above 0, but row {row} holds {array[row]:g}. For a value that is all "
+            "but exact, give a σ far below the others."
+        )
+    return 1 / np.where(dropped, 1, array), dropped
 
 
 def _are_coordinates(points: Any, values: Array | None) -> bool:

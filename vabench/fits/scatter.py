@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,9 @@ _SHARE_OF_SIGMA, _SHARE_OF_VALUES = 0.1, 1e-10
 class Scatter:
     """Each output's σ and R², and the degrees of freedom; and R (N, N), or the ``obstacle`` to it.
 
-    A fit that was saved in format 2 has only R and σ, or the obstacle.
+    ``sigma`` is estimated from the residuals. Where the user gave σ the errors come from that, and
+    there are ``chi_squared`` and the smallest σ, ``least_noise``. A fit that was saved in format 2
+    has only R and σ, or the obstacle.
     """
 
     R: Array | None = None
@@ -26,6 +29,15 @@ class Scatter:
     obstacle: str | None = None
     r_squared: Array | None = None
     freedom: int | None = None
+    chi_squared: Array | None = field(default=None, metadata={"since_format": 4})
+    least_noise: float | None = field(default=None, metadata={"since_format": 4})
+
+    def noise(self) -> Array:
+        """Each output's standard deviation at a weight of 1."""
+        assert self.sigma is not None
+        if self.chi_squared is None:
+            return self.sigma
+        return np.where(np.isnan(self.chi_squared), np.nan, 1.0)
 
     def factor(self) -> Array:
         if self.R is None:
@@ -36,9 +48,10 @@ class Scatter:
         """The (K, k) standard errors, from the (K, N) values of the basis."""
         from scipy.linalg import solve_triangular
 
-        whitened = solve_triangular(self.factor(), U.T, trans="T", check_finite=False)
-        assert self.sigma is not None
-        return np.outer(np.linalg.norm(whitened, axis=0), self.sigma)
+        whitened = np.abs(solve_triangular(self.factor(), U.T, trans="T", check_finite=False))
+        powers = np.frexp(whitened.max(axis=0))[1]  # Whatever the unit of σ, no square underflows.
+        lengths = np.ldexp(np.linalg.norm(np.ldexp(whitened, -powers), axis=0), powers)
+        return np.outer(lengths, self.noise())
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +59,8 @@ class Residuals:
     """A fit's samples, from which its ``Scatter`` is computed when it is first wanted.
 
     The values are (M, k), the coefficients (N, k), of which the points determine ``rank``. An
-    ``obstacle`` is a known reason why there are no standard errors.
+    ``obstacle`` is a known reason why there are no standard errors. With ``known_noise``, the
+    weights are 1/σ itself.
     """
 
     basis: Callable[[Array], Array]
@@ -56,12 +70,13 @@ class Residuals:
     weights: Array
     rank: int = field(kw_only=True)
     obstacle: str | None = field(default=None, kw_only=True)
+    known_noise: bool = field(default=False, kw_only=True)
 
     @cached_property
     def scatter(self) -> Scatter:
         M = int(np.count_nonzero(self.weights))
         R, obstacle, freedom = None, self.obstacle, M - self.rank
-        if freedom < 1:
+        if freedom < 1 and not self.known_noise:
             obstacle = obstacle or (
                 f"it passes through the {M} points that it used, which leaves no residual to "
                 "estimate σ from. Fit more points than coefficients"
@@ -76,14 +91,22 @@ class Residuals:
                 R, projected, squares = self._by_gram(sizes) or self._by_householder(sizes)
             sigma = np.sqrt(squares / (freedom if freedom > 0 else np.nan))
         if R is not None:
-            allowed = _SHARE_OF_SIGMA * sigma + _SHARE_OF_VALUES * np.sqrt(M)
+            allowed = _SHARE_OF_SIGMA * np.nan_to_num(sigma) + _SHARE_OF_VALUES * np.sqrt(M)
             if not (R.diagonal().all() and (np.linalg.norm(projected, axis=0) <= allowed).all()):
                 R = None
                 obstacle = (
                     "it is not the least-squares polynomial of its samples. "
                     "Fit by least squares, as the default method does"
                 )
-        return Scatter(R, sigma * sizes, obstacle, self._r_squared(squares**0.5 * sizes), freedom)
+        return self._scatter(R, sigma * sizes, obstacle, squares**0.5 * sizes, freedom)
+
+    def _scatter(
+        self, R: Array | None, sigma: Array, obstacle: str | None, lengths: Array, freedom: Any
+    ) -> Scatter:
+        """With R² and χ², from the ``lengths`` of the weighted residuals."""
+        with np.errstate(over="ignore"):
+            known = (lengths**2, float(1 / self.weights.max())) if self.known_noise else ()
+        return Scatter(R, sigma, obstacle, self._r_squared(lengths), freedom, *known)
 
     def _r_squared(self, lengths: Array) -> Array:
         """From the norms of the weighted residuals. It is NaN for values that never vary."""

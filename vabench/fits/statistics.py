@@ -21,6 +21,7 @@ from vabench.fits.summary import FitSummary
 
 #: Converting more coefficients than this to powers takes long, and nobody reads them.
 MOST_TERMS = 500
+_UNLIKELY = 1e-3  # The chance of so large a χ², below which it gets a note.
 _SHARE_OF_NOISE = 1e-3  # Powers that miss a fit by less of its residual do represent it.
 
 
@@ -37,7 +38,9 @@ def summary_of(
     size //= len(basis.parts) if isinstance(basis, SideBySide) else 1
     count, notes = sum(map(len, origin.outputs)), list(origin.notes)
     r_squared, deviation, freedom = np.empty(count), np.empty(count), np.empty(count, int)
+    chi_squared = np.full(count, np.nan)
     for scatter, group in zip(origin.settled(), origin.outputs, strict=True):
+        chi_squared[group] = np.nan if scatter.chi_squared is None else scatter.chi_squared
         freedom[group] = origin.samples - size if scatter.freedom is None else scatter.freedom
         r_squared[group] = np.nan if scatter.r_squared is None else scatter.r_squared
         deviation[group] = np.nan if scatter.sigma is None else scatter.sigma
@@ -47,7 +50,7 @@ def summary_of(
             )
     terms = pd.DataFrame(columns=["term", "coefficient", "standard_error"])
     try:
-        found = _faithful(equation, size, deviation)
+        found = _faithful(equation, size, _slack(origin))
     except Unsupported as reason:
         notes.append(f"The terms are not given. {reason}")
     else:
@@ -63,27 +66,52 @@ def summary_of(
             | {"term": found.terms(names) * count, "coefficient": found.coefficients.T.ravel()}
             | {"standard_error": errors.T.ravel()}
         )
-    share, std, spare = (x if count > 1 else x.item() for x in (r_squared, deviation, freedom))
-    return FitSummary(share, std, spare, terms, tuple(dict.fromkeys(notes)))
+    figures = {"r_squared": r_squared, "residual_std": deviation, "degrees_of_freedom": freedom}
+    if not np.isnan(chi_squared).all():
+        reduced = chi_squared / np.where(freedom > 0, freedom, np.nan)
+        figures |= {"chi_squared": chi_squared, "reduced_chi_squared": reduced}
+        notes += _notes_on_chi_squared(chi_squared, freedom)
+    figures = {name: x if count > 1 else x.item() for name, x in figures.items()}
+    return FitSummary(**figures, terms=terms, notes=tuple(dict.fromkeys(notes)))
+
+
+def _notes_on_chi_squared(chi_squared: Array, freedom: Array) -> Iterator[str]:
+    from scipy.special import chdtrc
+
+    yield "The standard errors come from the given σ, not from the residuals."
+    if (chdtrc(freedom, chi_squared)[freedom > 0] < _UNLIKELY).any():
+        yield (
+            "χ² is too large to be chance, so those errors are too small. Either σ is understated, "
+            "or the polynomial does not follow the data."
+        )
 
 
 def covariance_of(origin: Origin, basis: Callable[[Array], Array], equation: Equation) -> Array:
     """That of the equation's L coefficients, as (L, L, outputs)."""
-    found, deviation = {}, np.zeros(equation.coefficients.shape[1])
+    found = {}
     for factor, sigmas, group in _factors(origin, basis, equation.powers):
-        deviation[group] = np.nan_to_num(sigmas)
         for output, sigma in zip(group.tolist(), sigmas, strict=True):
             found[output] = (sigma * factor) @ (sigma * factor).conj().T
-    if objection := equation.objection(slack=_SHARE_OF_NOISE * deviation):
+    if objection := equation.objection(slack=_slack(origin)):
         warnings.warn(objection, AccuracyWarning, stacklevel=3)
     return np.stack([found[output] for output in sorted(found)], axis=-1)
 
 
-def _faithful(equation: Callable[[], Equation], size: int, deviation: Array) -> Equation:
+def _slack(origin: Origin) -> Array:
+    """How far each output's powers may miss the fit."""
+    slack = np.zeros(sum(map(len, origin.outputs)))
+    for scatter, group in zip(origin.settled(), origin.outputs, strict=True):
+        # Where σ is given, the residuals are measured in it, and not in the values' own unit.
+        if scatter.sigma is not None:
+            slack[group] = scatter.sigma * (scatter.least_noise or 1)
+    return _SHARE_OF_NOISE * np.nan_to_num(slack)
+
+
+def _faithful(equation: Callable[[], Equation], size: int, slack: Array) -> Equation:
     if size > MOST_TERMS:
         raise Unsupported(f"There are {size:,}, and a summary lists at most {MOST_TERMS}.")
     found = equation()
-    if objection := found.objection(slack=_SHARE_OF_NOISE * np.nan_to_num(deviation)):
+    if objection := found.objection(slack):
         raise Unsupported(objection)
     return found
 
@@ -98,8 +126,7 @@ def _factors(
     tables = {id(part): _in_powers(part, powers) for part in {id(p): p for p in parts}.values()}
     for part, scatter, group in zip(parts, origin.settled(), origin.outputs, strict=True):
         R, table = scatter.factor(), tables[id(part)]
-        assert scatter.sigma is not None
-        yield solve_triangular(R, table, trans="T", check_finite=False).T, scatter.sigma, group
+        yield solve_triangular(R, table, trans="T", check_finite=False).T, scatter.noise(), group
 
 
 def _in_powers(basis: Callable[[Array], Array], powers: Array) -> Array:

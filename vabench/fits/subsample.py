@@ -25,7 +25,10 @@ class Subsample(Residuals):
 
         T, w = self.masses[:, None] / self.masses.max(), self.weights[:, None]
         parts = self.basis, self.coefficients, self.points, self.values, (T * w)[:, 0]
-        solved = Residuals(*parts, rank=self.rank, obstacle=self.obstacle).scatter
+        known = self.known_noise
+        solved = Residuals(
+            *parts, rank=self.rank, obstacle=self.obstacle, known_noise=known
+        ).scatter
         U = self.basis(self.points)
         lengths = np.hypot.reduce(np.abs(w * (self.values - U @ self.coefficients)), axis=0)
         R, freedom = None, len(U) - self.rank
@@ -35,5 +38,5 @@ class Subsample(Residuals):
             R = linalg.solve_triangular(root, solved.R)
             # The hat matrix H = T⁻¹QQᴴT projects obliquely, so ‖I − H‖² is more than M − N.
             freedom = len(U) - 2 * U.shape[1] + np.linalg.norm(Q @ root / T) ** 2
-        sigma = lengths / (np.sqrt(freedom) if freedom > 0 else np.nan)
-        return Scatter(R, sigma, solved.obstacle, self._r_squared(lengths), solved.freedom)
+        sigma = lengths / (np.sqrt(freedom) if len(U) > self.rank and freedom > 0 else np.nan)
+        return self._scatter(R, sigma, solved.obstacle, lengths, solved.freedom)

@@ -31,6 +31,9 @@ class FitSummary:
         the fit.
     notes : tuple of str
         How the degree was chosen, and why any part is missing.
+    chi_squared, reduced_chi_squared : float or None
+        For a fit that was given ``sigma``: Σr²/σ², and that per degree of freedom, which is near 1
+        if the polynomial and σ are both right.
     """
 
     r_squared: Any
@@ -38,23 +41,33 @@ class FitSummary:
     degrees_of_freedom: Any
     terms: "pd.DataFrame"
     notes: tuple[str, ...]
+    chi_squared: Any = None
+    reduced_chi_squared: Any = None
 
     def __repr__(self) -> str:
         notes = [textwrap.fill(note, _WIDTH) for note in self.notes]
         return "\n".join([*self.headlines(), *self.table(), *notes])
 
     def headlines(self) -> list[str]:
-        """R², the residual standard deviation and the degrees of freedom: a line for each output.
+        """R², the size of the residuals and the degrees of freedom: a line for each output.
 
         Returns
         -------
         list of str
         """
-        parts = map(np.atleast_1d, (self.r_squared, self.residual_std, self.degrees_of_freedom))
+        if self.chi_squared is None:
+            deviations = np.atleast_1d(self.residual_std)
+            sizes = [f"Residual standard deviation: {_figure(std)}" for std in deviations]
+        else:
+            pairs = np.column_stack([self.chi_squared, self.reduced_chi_squared])
+            sizes = [
+                f"χ² = {_figure(total, 6)}. χ² per degree of freedom: {_figure(reduced)}"
+                for total, reduced in pairs
+            ]
+        shares, freedoms = np.atleast_1d(self.r_squared, self.degrees_of_freedom)
         lines = [
-            f"R² = {_share(share)}. Residual standard deviation: "
-            f"{'unknown' if np.isnan(std) else f'{std:.4g}'}. Degrees of freedom: {freedom:,}."
-            for share, std, freedom in zip(*parts, strict=True)
+            f"R² = {_share(share)}. {size}. Degrees of freedom: {freedom:,}."
+            for share, size, freedom in zip(shares, sizes, freedoms, strict=True)
         ]
         return [f"Output {k}: {line}" for k, line in enumerate(lines)] if lines[1:] else lines
 
@@ -80,3 +93,7 @@ def _share(value: float) -> str:
         return "unknown"
     digits = np.clip(2 - np.floor(np.log10(max(1 - value, 1e-20))), 4, 12)
     return f"{value:.{digits:.0f}f}" if value < 1 - 1e-12 else "1"
+
+
+def _figure(value: float, digits: int = 4) -> str:
+    return "unknown" if np.isnan(value) else f"{value:.{digits}g}"

@@ -89,7 +89,7 @@ class DegreeSearch:
         adequate = scored[first_adequate(errors, highs, self._rounding)]
         chosen = adequate if adequate.error <= self._rounding else self._raised(adequate)
         if chosen is not adequate and not chosen.tested:
-            return self._by_replicates(chosen)
+            return self._by_lack_of_fit(chosen)
         if chosen.degree < scored[-1].degree > self._best().degree:
             ending = ending if self._misses_the_shape() else "minimum"
         return self._explained(chosen, ending, is_last=chosen.degree >= scored[-1].degree)
@@ -179,16 +179,18 @@ class DegreeSearch:
             return lack_of_fit.Squares(0, 0)  # With no degree of freedom it wins no test.
         return lack_of_fit.residual_squares(self._data, fit, candidate.size)
 
-    def _by_replicates(self, chosen: Candidate) -> Choice:
-        """The choice of a degree that needs every site. Its error is on held-out replicates."""
-        shuffled = stream(self._solver.seed, "replicates").permutation(len(self._sites))
-        turns = np.argsort(np.lexsort((shuffled, self._sites)))
-        found = cross_validated(self._data, self._solver, chosen.space, turns % DEFAULT_FOLDS)[0]
+    def _by_lack_of_fit(self, chosen: Candidate) -> Choice:
+        """The choice of a degree that needs every site. Only replicates can tell its error."""
         note = (
             f"Degree {chosen.degree} needs so many of the {self._site_count:,} distinct points "
             "that it cannot be tested by holding some out. It was chosen because the lower degrees "
             "show a lack of fit, and nothing is known of its error between those points."
         )
+        if self._site_count == len(self._sites):
+            return Choice(chosen.space, np.inf, "points", note)
+        shuffled = stream(self._solver.seed, "replicates").permutation(len(self._sites))
+        turns = np.argsort(np.lexsort((shuffled, self._sites)))
+        found = cross_validated(self._data, self._solver, chosen.space, turns % DEFAULT_FOLDS)[0]
         return Choice(chosen.space, found.error if found.tested else np.inf, "replicates", note)
 
     def _explained(self, chosen: Candidate, ending: Ending, is_last: bool) -> Choice:

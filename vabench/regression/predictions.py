@@ -1,18 +1,28 @@
 """A fit's predictions for the rows of a second file."""
 
+import re
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vabench.base.arrays import Array
-from vabench.base.errors import Unsupported
-from vabench.data.dataset import Dataset, points_in, table_of_points
+from vabench.base.errors import AccuracyWarning, Unsupported
+from vabench.base.rounding import EXACT_INTEGERS
+from vabench.data.dataset import Dataset, input_columns, table_of_points
+from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
+from vabench.files.numbers import lost_digits, to_numbers
+from vabench.files.table import RawColumn
 from vabench.fits.coverage import outside
 from vabench.fits.fit import Fit
+
+_OURS = "line", "predicted", "standard_error", "outside"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,22 +36,42 @@ class Queries:
 def read_queries(path: Path, dialect: Dialect, data: Dataset, source: Path) -> Queries:
     """Every row of ``path``, which is written as the ``source`` of the data is.
 
-    The columns are the rows' lines, their text and dates as written, and the other inputs.
+    The columns are the rows' lines, their text and dates, the other inputs, and all the rest. One
+    of the file's whose name is taken gets an underscore after it.
     """
     alike = path.suffix.lower() == source.suffix.lower()
     dialect = dialect if alike else Dialect(decimal=dialect.decimal)
     dialect = replace(dialect, header_line=None, grid=False, keep_summaries=True)
     table = table_of_points(path, dialect, data.inputs)
-    points = points_in(table, dialect, data.inputs)
-    frame, rows = pd.DataFrame(index=range(len(points))), range(len(points))
-    written = [column for column in table.columns if column.kind not in ("number", "empty")]
-    for column in written:
-        _append(frame, column.name, list(map(column.text, rows)))
-    for name, x in zip(data.inputs, points.T, strict=True):
-        if not (table.has_header and table.find(name) in written):
-            _append(frame, name, x)
-    _append(frame, "line", table.lines)
-    return Queries(points, frame.iloc[:, np.roll(range(frame.shape[1]), 1)])
+    inputs, mark = input_columns(table, dialect, data.inputs), likely_mark(table, dialect.decimal)
+    points = to_numbers(table, inputs, dialect.decimal)
+    texts = [column for column in table.columns if column.kind not in ("number", "empty")]
+    named: list[tuple[str, Any]] = [(column.name, _cells(column, mark)) for column in texts]
+    for name, column, x, samples in zip(data.inputs, inputs, points.T, data.points.T, strict=True):
+        if loss := lost_digits(column, np.r_[x, samples], mark):
+            warnings.warn(f"{path}: {loss}", AccuracyWarning, stacklevel=2)
+        if not (table.has_header and column in texts):
+            is_rounded = loss or (np.abs(x) >= EXACT_INTEGERS).any()
+            named.append((name, _cells(column, mark) if is_rounded and column not in texts else x))
+    rest = [c for c in table.columns if c not in texts + inputs and (c.header or c.sample)]
+    named += [(column.name, _cells(column, mark)) for column in rest]
+    frame, taken = pd.DataFrame({"line": table.lines}), {*_OURS, *(name for name, _ in named)}
+    for name, cells in named:
+        if name in _OURS or name in frame:
+            while name in taken or name in frame:
+                name += "_"
+        frame[name] = cells
+    return Queries(points, frame)
+
+
+def _cells(column: RawColumn, mark: str) -> list[Any]:
+    """The cells as written, with every digit, but with a point for a decimal comma."""
+    cells = [column.text(row) for row in range(len(column.cells))]
+    if column.kind != "number":
+        return cells
+    # As text, a number with a sign would be guarded as a spreadsheet's formula is.
+    number = re.compile(rf"(?=[+-]|.*,)[+-]?(\d+[.{mark}]?\d*|[.{mark}]\d+)([eE][+-]?\d{{1,3}})?")
+    return [Decimal(cell.replace(",", ".")) if number.fullmatch(cell) else cell for cell in cells]
 
 
 def predictions(fit: Fit, data: Dataset, queries: Queries) -> pd.DataFrame:
@@ -49,7 +79,7 @@ def predictions(fit: Fit, data: Dataset, queries: Queries) -> pd.DataFrame:
 
     A point with a missing input keeps its row, with those three empty.
     """
-    points, frame = queries.points, queries.columns.copy()
+    points, frame = queries.points, queries.columns
     known = np.isfinite(points).all(axis=1)
     values, errors = np.full((2, len(points)), np.nan)
     with np.errstate(all="ignore"):
@@ -58,12 +88,4 @@ def predictions(fit: Fit, data: Dataset, queries: Queries) -> pd.DataFrame:
             errors[known] = fit.standard_error(points[known])
     flags = pd.array([None] * len(points), dtype="boolean")
     flags[known] = outside(data.points, points[known])
-    for name, column in ("predicted", values), ("standard_error", errors), ("outside", flags):
-        _append(frame, name, column)
-    return frame
-
-
-def _append(frame: pd.DataFrame, name: str, column: object) -> None:
-    while name in frame:
-        name += "_"
-    frame[name] = column
+    return frame.assign(predicted=values, standard_error=errors, outside=flags)

@@ -132,7 +132,7 @@ class Solver:
             int(np.count_nonzero(problem.weights)),
             landmarks,
             data.by_coordinates,
-            scatters=(_residuals(fit, problem, rank),),
+            scatters=(_residuals(fit, problem, rank, data.known_noise),),
             outputs=(np.arange(problem.outputs[0] if problem.outputs else 1),),
         )
         info |= {} if method is first else {"fallback": label(method)}
@@ -184,10 +184,10 @@ def examine(fit: Fit, problem: Problem, costly: bool = False) -> tuple[Fault, Ar
     return fault, points
 
 
-def _residuals(fit: Fit, problem: Problem, rank: int | None) -> Residuals:
+def _residuals(fit: Fit, problem: Problem, rank: int | None, known_noise: bool) -> Residuals:
     """What the statistics will need."""
     size, points, w = len(problem.space.indices), problem.points, problem.weights
-    facts: dict[str, Any] = {"rank": rank or size}
+    facts: dict[str, Any] = {"rank": rank or size, "known_noise": known_noise}
     if len(fit.coefficients) != size:
         facts["obstacle"] = f"its basis does not have the space's {size} polynomials"
     elif rank:

@@ -34,7 +34,8 @@ def parse_degree(text: str) -> Any:
 
 
 def measurements_in(data: Dataset) -> Measurements:
-    return Measurements(data.points, data.values, data.weights, tuple(data.inputs))
+    names, known_noise = tuple(data.inputs), data.sigma is not None
+    return Measurements(data.points, data.values, data.weights, names, known_noise=known_noise)
 
 
 def fit_dataset(

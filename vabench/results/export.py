@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -17,11 +18,11 @@ _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _COUNTS = ["samples", "evaluations", "jobs", "dim", "degree", "basis_size", "samples_requested"]
 
 
-def to_csv(frame: pd.DataFrame) -> bytes:
+def to_csv(frame: pd.DataFrame, counts: Sequence[str] = _COUNTS) -> bytes:
     """CSV with every digit. Text that a spreadsheet would run gets an apostrophe before it."""
     safe = frame.copy(deep=False)
     safe.attrs = {}  # pandas deep-copies these at every step.
-    for name in safe.columns.intersection(_COUNTS):
+    for name in safe.columns.intersection(counts):
         safe[name] = safe[name].astype("Int64")
     for name in safe.columns[[dtype.kind == "O" for dtype in safe.dtypes]]:
         cells = safe[name].tolist()
