@@ -9,6 +9,7 @@ import numpy as np
 
 from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import Unsupported
+from vabench.base.factoring import triangular_factor
 
 _GRAM_COND = 1e3  # Up to this κ(R), the Gram matrix gives R to ten digits at a third of the cost.
 # A fit counts as the least-squares one within this share of σ, or of the norm of the values.
@@ -142,7 +143,5 @@ class Residuals:
 
     def _by_householder(self, sizes: Array) -> tuple[Array, Array, Array]:
         N = len(self.coefficients)
-        R = np.empty((0, N + len(sizes)))
-        for A, r in self._chunks(sizes):
-            R = np.asarray(np.linalg.qr(np.vstack([R, np.hstack([A, r])]), mode="r"))
+        R = triangular_factor(map(np.hstack, self._chunks(sizes)))
         return R[:N, :N], R[:N, N:], (np.abs(R[:, N:]) ** 2).sum(axis=0)

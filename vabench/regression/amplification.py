@@ -8,6 +8,7 @@ sensitivity, and no method or precision cures it.
 import numpy as np
 
 from vabench.base.arrays import EPS, Array, row_chunks
+from vabench.base.factoring import triangular_factor
 from vabench.fits.fit import Fit
 from vabench.fits.landmarks import landmark_rows
 from vabench.fits.scatter import Residuals
@@ -72,10 +73,9 @@ def _largest_gain(fit: Residuals, points: Array, U: Array) -> float:
     from scipy.linalg import solve_triangular
 
     N = U.shape[1]
-    R = np.empty((0, N))
-    for rows in row_chunks(len(points), N, entries=max(2**20, 4 * N * N)):
-        R = np.asarray(np.linalg.qr(np.vstack([R, fit.basis(points[rows])]), mode="r"))
-    if len(R) < N or not R.diagonal().all():  # The method chose among many solutions itself.
+    chunks = row_chunks(len(points), N, entries=max(2**20, 4 * N * N))
+    R = triangular_factor(fit.basis(points[rows]) for rows in chunks)
+    if not R.diagonal().all():  # The method chose among many solutions itself.
         return 0
     gains = np.linalg.norm(solve_triangular(R, U.T, trans="T", check_finite=False), axis=0)
     return float(np.nan_to_num(gains, nan=0).max())

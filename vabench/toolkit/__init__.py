@@ -2,6 +2,7 @@
 
 from vabench.base.arrays import CHUNK_ENTRIES, EPS, Array, Box, row_chunks
 from vabench.base.errors import SETTLED, VabenchWarning, did_you_mean
+from vabench.base.factoring import triangular_factor
 from vabench.base.formula import coordinates, evaluate_size
 from vabench.base.limits import require_dimension
 from vabench.base.rounding import ROUNDING_LEVEL
@@ -67,5 +68,6 @@ __all__ = [
     "to_numbers",
     "too_few_levels",
     "trial_budget",
+    "triangular_factor",
     "working_matrix",
 ]

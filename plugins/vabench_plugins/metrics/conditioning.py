@@ -6,8 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Metric, Observation, Quantity
-from vabench.toolkit import ROUNDING_LEVEL, Array, Columns
-from vabench_plugins.solvers.householder import triangular_factor
+from vabench.toolkit import ROUNDING_LEVEL, Array, Columns, triangular_factor
 
 # Up to this κ₂(B), the Gram matrix gives it to ten digits, at a quarter of the cost of QR.
 _GRAM_LIMIT = 1e3

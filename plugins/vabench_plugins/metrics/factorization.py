@@ -7,10 +7,9 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Metric, Observation, Quantity
-from vabench.toolkit import ROUNDING_LEVEL, Array, Columns
+from vabench.toolkit import ROUNDING_LEVEL, Array, Columns, triangular_factor
 from vabench_plugins.bases.arnoldi import ArnoldiBasis
 from vabench_plugins.bases.qr import QRBasis, unit_columns
-from vabench_plugins.solvers.householder import triangular_factor
 
 
 def unit_cond(chunks: Iterable[Array]) -> float:

@@ -1,37 +1,16 @@
 """Least squares by Householder QR, over row chunks so that the matrix is never copied whole."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 from scipy import linalg
 
 from vabench import Breakdown
-from vabench.toolkit import CHUNK_ENTRIES, Array, row_chunks
+from vabench.toolkit import CHUNK_ENTRIES, Array, row_chunks, triangular_factor
 
-_PANEL = 32  # LAPACK's usual block size.
 _LEVEL = 100  # Rows whose weights differ by less than this factor may come in any order.
 _SIDES = 128  # So many right-hand sides, or N if that is more, share one factorization.
-
-
-def absorb(R: Array | None, chunk: Array) -> Array:
-    """The square triangular factor of R stacked on the chunk. It overwrites R."""
-    size = chunk.shape[1]
-    geqrt, tpqrt = linalg.get_lapack_funcs(("geqrt", "tpqrt"), (chunk,))
-    if R is not None:
-        return np.asarray(tpqrt(0, min(_PANEL, size), R, chunk, overwrite_a=True)[0])
-    R = np.zeros((size, size), dtype=geqrt.dtype, order="F")
-    R[: len(chunk)] = np.triu(geqrt(min(_PANEL, *chunk.shape), chunk)[0][:size])
-    return R
-
-
-def triangular_factor(chunks: Iterable[Array]) -> Array:
-    """The square R of the unpivoted QR factorization of the stacked chunks."""
-    R = None
-    for chunk in chunks:
-        R = absorb(R, chunk)
-    assert R is not None
-    return R
 
 
 def row_weights(matrix: Array, weights: Array | None = None) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from vabench import Breakdown
-from vabench.toolkit import EPS, Array, row_chunks
+from vabench.toolkit import EPS, Array, row_chunks, triangular_factor
 from vabench_plugins.bases.block.full.limbs import shortened
 from vabench_plugins.bases.block.full.plan import BlockPlan, KeyGroup, one_group
 from vabench_plugins.bases.block.full.samples import LimbSampleValues, SampleValues
@@ -23,7 +23,6 @@ from vabench_plugins.bases.block.full.steps import (
 )
 from vabench_plugins.bases.block.subset import GRAM_CONDITION
 from vabench_plugins.bases.normalization import degenerate
-from vabench_plugins.solvers.householder import absorb, triangular_factor
 
 _CHUNK_ENTRIES = 2**17
 # A Gram matrix squares the cancellation. Below this share of its size, QR finds the directions.
@@ -190,7 +189,7 @@ class Orthogonalization:
             return (vectors[:, -wanted:] / np.sqrt(squares[-wanted:])).conj().T, 0
         R = self._factor_of_rest(plan, group, projection.H)
         # Directions below rounding are left to the next transform.
-        R = absorb(R, EPS * projection.size * np.eye(count, dtype=R.dtype))
+        R = triangular_factor([EPS * projection.size * np.eye(count, dtype=R.dtype)], R)
         _, sigma, directions = np.linalg.svd(R)
         cancelled = int(np.count_nonzero(sigma[:wanted] <= self._tolerance * projection.size))
         if wanted == count:

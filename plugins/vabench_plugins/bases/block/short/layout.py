@@ -11,10 +11,9 @@ from itertools import product
 
 import numpy as np
 
-from vabench.toolkit import Array, row_chunks
+from vabench.toolkit import Array, row_chunks, triangular_factor
 from vabench_plugins.bases.block.short.basis import BlockBasis, monomials
 from vabench_plugins.bases.normalization import Normalization, degenerate
-from vabench_plugins.solvers.householder import triangular_factor
 
 # There are 2ᵈ − 1 multilinear multipliers. In more variables than this they cost too much.
 _MULTILINEAR_AXES = 3
