@@ -23,6 +23,9 @@ WRITERS = {
     "a.mtx": io.mmwrite,
     "sparse.mtx": lambda path, A: io.mmwrite(path, sparse.coo_array(A)),
     "a.mtx.gz": gzipped,
+    "A.MTX.GZ": gzipped,
+    "old.mat": lambda path, A: io.savemat(path, {"X": A}, format="4"),
+    "packed.mat": lambda path, A: io.savemat(path, {"X": A}, do_compression=True),
     "a.mat": lambda path, A: io.savemat(path, {"X": A}),
     "sparse.mat": lambda path, A: io.savemat(path, {"X": sparse.csc_array(A)}),
     "struct.mat": lambda path, A: io.savemat(
@@ -58,7 +61,7 @@ def test_a_bad_matrix_is_refused_in_every_format(path):
 
 
 @pytest.mark.parametrize(
-    ("field", "entry"), [("real", "1,5"), ("real", "4D-03"), ("real", "1 2"), ("integer", "1.5")]
+    ("field", "entry"), [("real", "1,5"), ("real", "4F-03"), ("real", "1 2"), ("integer", "1.5")]
 )
 def test_a_number_is_never_read_in_part(field, entry):
     Path("a.mtx").write_text(f"%%MatrixMarket matrix array {field} general\n2 1\n7\n{entry}\n")
@@ -77,6 +80,32 @@ def test_one_of_several_arrays_is_chosen_by_name(path):
     assert "2 arrays: first, second. Choose one" in refusal(f"file({path})")
     assert "Did you mean 'second'?" in refusal(f"file({path}, array=secnd)")
     np.testing.assert_array_equal(family(f"file({path}, array=second)", 1), 2 * REAL)
+
+
+def test_a_field_of_a_struct_is_chosen_by_name():
+    inner = {"B": 2 * REAL, "note": "text", "empty": np.zeros((0, 0))}
+    io.savemat("a.mat", {"Problem": {"aux": inner, "A": REAL}, "X": REAL}, do_compression=True)
+    for name, wanted in ("Problem", REAL), ("Problem.A", REAL), ("Problem.aux.B", 2 * REAL):
+        np.testing.assert_array_equal(family(f"file(a.mat, array={name})", 1), wanted)
+    causes = {
+        "Problem.aux": "array=Problem.aux.B",
+        "Problem.B": "It holds Problem.aux, Problem.A",
+        "Problem.aux.note": "type text",
+        "Problem.aux.empty": "0 × 0",
+        "X.A": "X is no struct",
+    }
+    for name, cause in causes.items():
+        assert cause in refusal(f"file(a.mat, array={name})")
+
+
+@pytest.mark.parametrize("path", WRITERS)
+def test_a_wide_matrix_can_be_transposed(path):
+    WRITERS[path](path, REAL.T * 1j)
+    assert "add the option transpose=True" in refusal(f"file({path})")
+    np.testing.assert_array_equal(family(f"file({path}, transpose=True)", 1), REAL * 1j)
+    assert vabench.create("matrix", f"file({path}, transpose=True)").size(1) == (3, 2)
+    WRITERS[path](path, REAL)
+    assert "Leave out transpose=True" in refusal(f"file({path}, transpose=True)")
 
 
 def test_a_size_past_the_limit_is_refused_from_the_header():
@@ -101,7 +130,7 @@ def test_other_files_get_their_cause():
         "text.mat": "entries of type object",
         "new.mat": "save -v7",
         "absent.npy": "No such file",
-        "a.csv": "must end in one of .npy",
+        "a.png": "must end in one of .npy",
     }
     for path, cause in causes.items():
         assert cause in refusal(f"file({path})")
