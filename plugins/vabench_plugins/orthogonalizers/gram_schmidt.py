@@ -1,14 +1,13 @@
 """Gram–Schmidt, one column at a time."""
 
 from abc import abstractmethod
-from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 from scipy.linalg import get_blas_funcs
 
-from vabench import Look
+from vabench import Breakdown, Look
 from vabench.toolkit import Array, Steps, working_matrix
 from vabench_plugins.orthogonalizers.base import InPlace
 from vabench_plugins.orthogonalizers.kernels import length_of, products
@@ -31,7 +30,12 @@ class ByColumns(Stepwise):
 
     def factor(self, A: Array, rng: Generator) -> tuple[Array, Array]:
         R = np.zeros((A.shape[1],) * 2, A.dtype, order="F")
-        deque(self.columns(A, R, rng), maxlen=0)
+        for k, unfinished in enumerate(self.columns(A, R, rng)):
+            if unfinished is None and not R[k, k]:
+                raise Breakdown(
+                    f"the orthogonalization broke down: column {k + 1} is zero, or depends on "
+                    "those before it"
+                )
         return A, R
 
 
@@ -45,7 +49,7 @@ class _GramSchmidt(ByColumns):
             for _ in range(self.passes if k else 0):
                 R[:k, k] += self.project(Q[:, :k], v)
             R[k, k] = length = self.reduced(length_of(v))
-            v /= length
+            v /= length or 1  # A vector of zeros stays one, and R shows it.
             yield None
 
     def project(self, Q: Array, v: Array) -> Array:

@@ -94,8 +94,8 @@ class RGS(_Sketching, ByColumns):
                 w -= Q[:, :k] @ R[:k, k]
             s = self.reduced(sketch @ w)
             R[k, k] = length = length_of(s)
-            w /= length
-            U[:, k] = s / length
+            w /= length or 1
+            U[:, k] = s / (length or 1)
             yield next(factoring)
 
 

@@ -1,5 +1,7 @@
 """Each orthogonalizer against its published law, on matrices with known singular values."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from fixtures.factoring import TYPES, factors, graded, loss, reductions, unit
@@ -146,6 +148,21 @@ def test_a_column_of_zeros_is_a_breakdown(name):
     A[:, 20] = 0
     with pytest.raises(vabench.Breakdown, match="broke down"):
         factors(name, A)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("column", [0, 20, 39])
+@pytest.mark.parametrize("name", ALL)
+def test_called_directly_none_makes_nan_of_a_column_of_zeros(name, column):
+    A, orthogonalizer = graded(10), vabench.create("orthogonalizer", name)
+    A[:, column] = 0
+    if name in ("cgs", "mgs", "cgs2", "mgs2", "rgs"):
+        with pytest.raises(vabench.Breakdown, match=f"column {column + 1} is zero"):
+            orthogonalizer.qr(A, np.random.default_rng(0))
+        return
+    with suppress(np.linalg.LinAlgError):  # The contract's other word for a breakdown.
+        Q, R = orthogonalizer.qr(A, np.random.default_rng(0))
+        np.testing.assert_allclose(Q @ R, A, atol=1e-13)
 
 
 @pytest.mark.parametrize("text", ["tsqr(0)", "bcgs2(block=0)", "rgs(1)", "sketched-cholqr(inf)"])
