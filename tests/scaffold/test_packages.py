@@ -1,8 +1,13 @@
+import json
+import shlex
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from driving import shell
+
+from vabench import scaffold
 
 
 @pytest.mark.parametrize(
@@ -29,3 +34,22 @@ def test_the_workflow_passes_actionlint(command):
         pytest.skip("actionlint is not on the PATH")
     command("new", "method", "my-idea")
     assert shell("actionlint my-idea/.github/workflows/history.yml") == ""
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(
+    ("url", "path"),
+    [
+        ("file:///C:/My%20Code/vabench", r"C:\My Code\vabench"),
+        ("file://localhost/C:/vabench", r"C:\vabench"),
+        ("file://server/share/vabench", r"\\server\share\vabench"),
+    ],
+)
+def test_asv_is_told_where_vabench_is_on_windows(url, path, monkeypatch):
+    windows = pytest.importorskip("nturl2path")  # What urllib uses there.
+    installed = SimpleNamespace(read_text=lambda _: json.dumps({"url": url}))
+    monkeypatch.setattr(scaffold, "url2pathname", windows.url2pathname)
+    monkeypatch.setattr(scaffold, "metadata", SimpleNamespace(distribution=lambda _: installed))
+    scaffold.create_package("method", "fresh")
+    (command,) = json.loads(Path("fresh/asv.conf.json").read_text())["install_command"][:1]
+    assert path in shlex.split(command)

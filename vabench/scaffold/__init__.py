@@ -5,7 +5,8 @@ import re
 import shlex
 from importlib import metadata
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import jinja2
 
@@ -98,4 +99,7 @@ def _vabench_source() -> str:
     if "url" not in record:
         return f"vabench=={__version__}"
     address = urlsplit(record["url"])
-    return unquote(address.path) if address.scheme == "file" else str(record["url"])
+    if address.scheme != "file":
+        return str(record["url"])
+    host = "" if address.netloc in ("", "localhost") else f"//{address.netloc}"
+    return url2pathname(host + address.path)
