@@ -70,7 +70,8 @@ def read(file: IO[bytes], request: checks.Request) -> Any:
         raise bad_line(counts, "but in a Harwell–Boeing file it has four or five counts of lines.")
     if not (sized := _SIZE.match(size[1].lower())):
         raise bad_line(size, "but should have a type, such as RUA, and then the size.")
-    (field, symmetry, assembly), (rows, columns, entries) = sized[1], map(int, sized.groups()[1:])
+    field, symmetry, assembly = list(sized[1])
+    rows, columns, entries = map(int, sized.groups()[1:])
     if assembly == "e":
         raise InputError("It holds finite elements. Assemble them, and save the matrix.")
     request.require_shape((rows, columns))
@@ -95,7 +96,8 @@ def _next(lines: Iterator[Line]) -> Line:
 
 
 def _formats(line: Line, wanted: int) -> list[_Format]:
-    text, formats, start = "".join(line[1].lower().split()), [], 0
+    text, start = "".join(line[1].lower().split()), 0
+    formats: list[_Format] = []
     while len(formats) < wanted and (found := _FORMAT.match(text, start)):
         start, is_whole = found.end(), found["letter"] == "i"
         width = int(found["width"]) + int(found["gap"] or 0)

@@ -23,7 +23,8 @@ _FEWEST_COUNTED = 3  # Fewer rows may count up by chance.
 def read(file: IO[bytes], request: Request) -> Any:
     """The dense matrix. No row or column is left out for its values."""
     request.require_no_name()
-    lines, characters = [], 0
+    lines: list[Line] = []
+    characters = 0
     for number, line in lines_of(file):
         if (characters := characters + len(line)) > _MOST_CHARACTERS:
             raise InputError("It is past the limit of 256 MB for text. Save it as .npy.")
