@@ -78,3 +78,10 @@ def test_a_time_counts_only_beyond_noise_and_on_one_kind_of_processor():
     assert changes_in(time_fit=slower) == [(1, 0, "stands")]
     assert changes_in(time_fit=slower, cpus=["one", "another"]) == []
     assert changes_in(time_fit=[[0.001] * 3, [0.003] * 3]) == []
+
+
+def test_a_time_of_ones_own_counts_at_twofold_however_short():
+    assert changes_in(time_mine=[[0.001] * 3, [0.003] * 3]) == [(1, 0, "stands")]
+    assert changes_in(time_mine=[[0.001] * 3, [0.0019] * 3]) == []
+    assert changes_in(time_mine=[[0.001, 0.001, 0.004], [0.003] * 3]) == []
+    assert changes_in(time_mine=[[0.001] * 3, [0.003] * 3], cpus=["one", "another"]) == []

@@ -106,6 +106,23 @@ def test_history_says_what_is_missing(command, monkeypatch):
     assert "regular expression" in command("history", "--bench=(")[1]
 
 
+def test_a_failure_of_git_is_shown_in_its_own_words(history, command):
+    newest = history([[1e-9], [1e-9]])[1]
+    Path(".git/objects", newest[:2], newest[2:]).unlink()
+    assert "bad object HEAD" in command("history", "--machine=lab")[1]
+    Path(".git/config").write_text("[core")
+    code, printed = command("history", "--machine=lab")
+    assert (code, "bad config line" in printed, "git init" in printed) == (2, True, False)
+
+
+def test_a_gate_needs_the_commit_that_a_shallow_clone_lacks(history, command):
+    newest = history([[1e-9], [1e-3]])[1]
+    Path(".git/shallow").write_text(newest + "\n")
+    for commits in [], ["HEAD"]:
+        code, printed = command("history", *commits, "--machine=lab", "--fail-on-regression")
+        assert (code, "git fetch --unshallow" in printed) == (2, True)
+
+
 def test_the_page_is_served_first_and_on_loopback_alone():
     Path("history.html").write_text("page")
     with driver.dashboard_server(Path.cwd(), 0) as server:

@@ -1,11 +1,17 @@
 """Run asv with its output in a log, and read progress and failures from that output."""
 
 import re
+import signal
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from textwrap import dedent
+
+import psutil
+
+from vabench.runner.signals import held
 
 #: Called with the share of the work that is done, and what is going on.
 Progress = Callable[[float, str], None]
@@ -13,6 +19,7 @@ Progress = Callable[[float, str], None]
 _ENTRY = re.compile(r"(?:\[ *([\d.]+)%\] )?(·+) (.*)")
 _TROUBLE = re.compile(r"Traceback|Error|error:|[Ff]ail(?:ed|ure)|timed out")
 _MOST_FAILURES, _MOST_LINES = 3, 20
+_SECONDS_TO_TIDY_UP = 3
 
 
 def run_asv(arguments: list[str], root: Path, log: Path, progress: Progress) -> tuple[int, str]:
@@ -29,6 +36,7 @@ def run_asv(arguments: list[str], root: Path, log: Path, progress: Progress) -> 
             encoding="utf-8",
             errors="replace",
         ) as process,
+        _ending(process),
     ):
         for line in process.stdout or ():
             file.write(line)
@@ -38,6 +46,26 @@ def run_asv(arguments: list[str], root: Path, log: Path, progress: Progress) -> 
                 doing = entry[3].rstrip(":. ") if entry[2] == "·" else doing
                 progress(share, doing)
     return process.returncode, "".join(lines)
+
+
+@contextmanager
+def _ending(process: subprocess.Popen[str]) -> Iterator[None]:
+    """On an interruption, end asv and all that it started, which are in groups of their own."""
+    try:
+        yield
+    except BaseException:
+        with held():
+            family = []
+            with suppress(psutil.NoSuchProcess):
+                family = psutil.Process(process.pid).children(recursive=True)
+            with suppress(ValueError, subprocess.TimeoutExpired):  # Windows has no such signal.
+                process.send_signal(signal.SIGINT)  # On this one alone, asv tidies up.
+                process.wait(_SECONDS_TO_TIDY_UP)
+            process.kill()
+            for member in family:
+                with suppress(psutil.Error):
+                    member.kill()
+        raise
 
 
 def failures_in(output: str) -> str:

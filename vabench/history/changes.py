@@ -77,8 +77,10 @@ def _declared() -> list[Quantity]:
 
 def _judged_as(series: Series) -> str:
     """The column whose rule applies."""
-    if series.benchmark.get("unit") == "seconds":
-        return "fit_seconds"
+    if series.is_time:
+        # The suite numbers its versions. A user's benchmark, which may be named alike, has a hash.
+        is_ours = series.column and str(series.benchmark["version"]).isdecimal()
+        return "fit_seconds" if is_ours else _OTHER.name
     return "max_error" if series.column == OFF_SAMPLES else series.column or _OTHER.name
 
 
@@ -113,7 +115,7 @@ class _Judge:
     def _is_worse(self, before: Reading, after: Reading) -> bool | None:
         """Whether ``after`` is worse or better; None if the two do not differ."""
         first, second = before.value, after.value
-        if self._column == "fit_seconds" and before.status == after.status:
+        if self._series.is_time and before.status == after.status:
             if any(before.setting.get(name) != after.setting.get(name) for name in _HARDWARE):
                 return None
             # Samples of a time scatter, so the quartiles that face each other are compared.

@@ -7,6 +7,7 @@ import platform
 import re
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -15,7 +16,6 @@ from typing import Any
 
 from asv.benchmarks import Benchmarks
 from asv.config import Config
-from asv.environment import get_environments
 from asv.machine import Machine, MachineCollection
 from asv.results import get_existing_hashes, iter_results_for_machine
 from asv.util import UserError, load_json
@@ -24,6 +24,7 @@ from vabench.base.errors import InputError
 from vabench.history import suite
 from vabench.history.asv_process import Progress, failures_in, run_asv
 from vabench.history.changes import find_changes, worst_first
+from vabench.history.coverage import Coverage
 from vabench.history.page import PAGE, write_page
 from vabench.history.repository import Repository
 from vabench.history.series import read_series
@@ -58,7 +59,8 @@ def update_history(
     """
     project = _Project(_find_config(), machine or platform.node())
     chosen = project.repository.chosen(commits)
-    parent = project.repository.history(chosen[-1], 2)[1:] if with_parent and commits else []
+    needs_parent = with_parent and (commits or len(chosen) == 1)
+    parent = project.repository.parent(chosen[-1]) if needs_parent else []
     failures = project.measure(chosen + parent, bench, progress)
     branches = project.publish(chosen)
     verdict = project.judge(chosen[0], set(chosen) if ".." in (commits or "") else None)
@@ -97,12 +99,30 @@ class _Project:
             ) from None
         _register(self._machine)
         self.log.parent.mkdir(exist_ok=True)
-        if self._is_complete(hashes, bench):
+        # To find out that nothing is new, asv would install the project.
+        is_listed = self._stamp.exists() and self._stamp.read_text() == self._definitions()
+        stored = Coverage(self.config, self._machine, bench)
+        if is_listed and stored.benchmarks and not stored.lacking(hashes):
             return ""
         self.log.write_text("")
         # By benchmark and not by commit, so that an interrupted commit is completed. One that
-        # failed is tried again, and fails the command again.
-        flags = ["--skip-existing-successful", "--show-stderr", f"--machine={self._machine}"]
+        # failed is tried again, and fails the command again. But asv also skips a benchmark that
+        # has results for only some of its parameters, and so may have to run a second time.
+        for flags in ["--skip-existing-successful"], []:
+            started = time.time()
+            failures = self._run(hashes, bench, flags, progress)
+            stored = Coverage(self.config, self._machine, bench)
+            stored.record_skips(started)
+            if failures or not (lacking := stored.lacking(hashes)):
+                return failures
+            hashes = list(dict.fromkeys(each.commit for each in lacking))
+        commit, _, name, _, choice = lacking[0]
+        return f"asv stored no result for {name}({', '.join(choice)}) at {commit[:8]}."
+
+    def _run(
+        self, hashes: list[str], bench: str | None, flags: list[str], progress: Progress
+    ) -> str:
+        flags = [*flags, "--show-stderr", f"--machine={self._machine}"]
         if bench:
             flags.append(f"--bench={bench}")
         # Forking saves the imports of hundreds of processes. Only on Linux is it safe.
@@ -141,46 +161,26 @@ class _Project:
 
     def judge(self, newest: str, within: set[str] | None) -> Verdict:
         subjects = self.repository.subjects(newest)
-        series = read_series(self._results(), Benchmarks.load(self.config), list(subjects))
+        results = iter_results_for_machine(self.config.results_dir, self._machine)
+        series = read_series(results, Benchmarks.load(self.config), list(subjects))
         steps = find_changes(series)
         changes = worst_first(steps)
         asked = [change for change in changes if within is None or change.after.commit in within]
         older = sum(change.stands for change in changes) - sum(change.stands for change in asked)
         return Verdict(self._machine, subjects, series, steps, asked, older)
 
-    def _results(self) -> list[Any]:
-        return list(iter_results_for_machine(self.config.results_dir, self._machine))
-
     def _definitions(self) -> str:
         """A digest of the files that decide which benchmarks there are."""
         files = [self._file, Path(suite.__file__), *Path(self.config.benchmark_dir).rglob("*.py")]
         return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()
-
-    def _is_complete(self, hashes: list[str], bench: str | None) -> bool:
-        """Whether asv would skip everything. To find that out, it would install the project."""
-        if not self._stamp.exists() or self._stamp.read_text() != self._definitions():
-            return False
-        try:
-            benchmarks = Benchmarks.load(self.config, bench)
-            environments = [each.name for each in get_environments(self.config, None)]
-        except UserError:
-            return False
-        done = {
-            (result.commit_hash, result.env_name, name)
-            for result in self._results()
-            for name in result.get_result_keys(benchmarks)
-            if None not in result.get_result_value(name, benchmarks[name]["params"])
-        }
-        wanted = {(h, each, name) for h in hashes for each in environments for name in benchmarks}
-        return bool(wanted) and wanted <= done
 
     def _branches_for(self, hashes: list[str]) -> list[str]:
         """The configured branches that exist, and others for the measured commits that they lack.
 
         asv draws only the commits of the branches that it is given.
         """
-        history = self.repository.history
-        branches = [name or "HEAD" for name in self.config.branches if history(name or "HEAD", 1)]
+        history, configured = self.repository.history, self.config.branches
+        branches = list(filter(self.repository.has, (name or "HEAD" for name in configured)))
         undrawn = {*hashes, *get_existing_hashes(self.config.results_dir)}
         undrawn = undrawn.difference(*map(history, branches))
         for name in [*self.repository.branches(), *(each[:12] for each in hashes)]:

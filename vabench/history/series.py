@@ -60,6 +60,10 @@ class Series:
         return _COLUMNS.get(self._function) if self._has_subject else None
 
     @property
+    def is_time(self) -> bool:
+        return self.benchmark.get("unit") == "seconds"
+
+    @property
     def quantity(self) -> str:
         return self.column or self._function.removeprefix("track_")
 
