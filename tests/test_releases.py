@@ -38,8 +38,9 @@ UNPROMISED = {
     "these_are_the_built_in_ones or the_study_is_planned[hard": "later plugins and problems",
     "a_run_prints_who_won": "wording",
     "the_default_is_the_block_method": "info has more keys",
-    "it_falls_back_by_itself or needs_no_final_qr": "the recurrences of va-block and va-lower",
-    "memory_estimate_foresees or estimates_cover_the_real_peaks": "how tight an estimate is",
+    "needs_no_final_qr": "how near a transform that is rounded to one limb brings R to I",
+    "it_falls_back_by_itself and (columns or extended)": "both are now worded 'full'",
+    "memory_estimate_foresees and region": "memory for more bits is taken once they are needed",
     "a_full_disk_ends_in_a_message": "the size of a store",
 }
 

@@ -13,7 +13,7 @@ from vabench_plugins.bases.block.full.basis import FullBasis
 from vabench_plugins.bases.block.full.replay import DOUBLE_BITS
 from vabench_plugins.bases.block.full.steps import Candidates, RecurrenceStep, unmultiplied
 from vabench_plugins.bases.block.solution import BlockSolution
-from vabench_plugins.bases.block.solve import basis_alone, by_full, least_squares_by, limb_bytes
+from vabench_plugins.bases.block.solve import basis_alone, by_full, least_squares_by
 
 
 def lower_arnoldi(
@@ -55,11 +55,11 @@ def lower_least_squares(
 
 
 def workspace(shape: Shape) -> int:
-    """The bytes that ``lower_arnoldi`` may need beside Q."""
+    """The bytes that ``lower_arnoldi`` needs beside Q, while doubles suffice."""
     N, d, n = shape.basis_size, shape.dim, shape.degree
     # At total degree the candidates of a whole degree share one Gram matrix.
     shared = d * math.comb(n + d - 2, d - 1) if n and math.comb(n + d, d) == N else 0
-    return shape.itemsize * (8 * N**2 + 6 * shared**2) + limb_bytes(shape)
+    return shape.itemsize * (8 * N**2 + 6 * shared**2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from vabench.toolkit import EPS, Array, bounding_box, too_few_levels
 _CANCELLATION = 1e-12
 # Past this the coordinates are taken to be exact, as whole numbers are.
 _COARSEST_NOISE = 1e-6
+_LEAST_PEAK = 1 / np.finfo(float).max
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,8 @@ def normalize(points: Array, indices: Array, weights: Array | None) -> Normaliza
     centre, scale = lower + half, np.where(half != 0, np.abs(half), 1.0)
     # Points on a curve far from the origin miss it by their own rounding error.
     noise = 16 * EPS * float(np.max(np.abs(centre) / scale)) if points.shape[1] > 1 else 0.0
-    peak = np.abs(weights).max()
+    if (peak := np.abs(weights).max()) < _LEAST_PEAK:
+        raise Breakdown("the weights are so small that the basis overflows. Scale them up")
     return Normalization(
         centre,
         scale,

@@ -46,6 +46,7 @@ def exact_values(
     unknowns = 2 * N if is_complex else N
     if unknowns > MOST_UNKNOWNS:
         raise Unsupported(f"{unknowns:,} unknowns are past the budget of {MOST_UNKNOWNS:,}")
+    length = _first_length(points, indices, weights)
     exponent = math.frexp(np.abs(values).max())[1]
     values = _times_power_of_two(values, -exponent)
     weights = _times_power_of_two(weights, -math.frexp(weights.max())[1])
@@ -54,7 +55,6 @@ def exact_values(
     centring = Centring.around(np.vstack([points, at]), k)
     powers = np.hstack(np.divmod(indices, k)[::-1]) if k else indices
     equations = NormalEquations(powers, is_complex)
-    length = _first_length(points, indices, weights)
     cause = f"N = {N:,} with {len(points):,} points is"
     while length <= _MOST_DIGITS and _work(equations, len(points), unknowns, length) <= MOST_WORK:
         found = _two_solutions(*equations(centring, points, values, weights, length), length)
@@ -83,8 +83,8 @@ def _first_length(points: Array, indices: Array, weights: Array) -> int:
     else:  # On a whole interval κ(G) grows by (1 + √2)² a degree, and with a gap it grows faster.
         x = np.sort(points[:, 0].real)
         growth = (2.7 if np.diff(x).max(initial=0) < 0.1 * np.ptp(x) else 3.5) * degree
-    spread = -2 * np.log2(np.sort(weights)[-min(len(weights), 2 * len(indices))])
-    bits = growth + spread + _AGREEMENT
+    exponents = np.log2(np.sort(weights)[-2 * len(indices) :])
+    bits = growth + 2 * (math.frexp(weights.max())[1] - exponents[0]) + _AGREEMENT
     return math.ceil(bits / fixed.DIGIT_BITS) + 1 + _EXTRA_DIGITS
 
 

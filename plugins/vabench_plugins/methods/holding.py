@@ -8,7 +8,6 @@ import numpy as np
 from vabench import Basis, Method, Problem, Shape
 from vabench.toolkit import CHUNK_ENTRIES, Array
 from vabench_plugins.bases import arnoldi, block_arnoldi, lower_arnoldi
-from vabench_plugins.bases.block.solve import limb_bytes
 from vabench_plugins.bases.lower import workspace
 
 BasisChoice = Literal["columns", "block", "lower"]
@@ -24,8 +23,7 @@ class OneMatrixMethod(Method):
 
     def memory(self, shape: Shape) -> int:
         small = 4 * shape.basis_size**2 + 3 * CHUNK_ENTRIES + (2 * shape.dim + 10) * shape.samples
-        needs = {"lower": workspace(shape), "block": limb_bytes(shape)}
-        more = needs.get(getattr(self, "basis", "columns"), 0)
+        more = workspace(shape) if getattr(self, "basis", None) == "lower" else 0
         return shape.matrix_bytes + shape.itemsize * small + more
 
 

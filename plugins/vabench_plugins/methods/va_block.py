@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from vabench import Fit, Look, Method, Problem, Shape
 from vabench.toolkit import CHUNK_ENTRIES
-from vabench_plugins.bases.block.solve import KEPT_ENTRIES, block_least_squares, limb_bytes
+from vabench_plugins.bases.block.solve import HELD_ENTRIES, KEPT_ENTRIES, block_least_squares
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,14 @@ class VABlock(Method):
         w = problem.weights
         found = block_least_squares(problem.points, problem.space.indices, problem.values(), w)
         info = {"recurrence": found.recurrence, "bits": found.bits}
-        return Fit(found.basis, found.coefficients, weights=w, matrix=found.Q, info=info)
+        return Fit(
+            found.basis, found.coefficients, weights=found.weights, matrix=found.Q, info=info
+        )
 
     def memory(self, shape: Shape) -> int:
         M, N, d = shape.samples, shape.basis_size, shape.dim
         small = 12 * N**2 + 2 * CHUNK_ENTRIES + M * (3 * d + 10)
-        # Complex points need all of Q. Which recurrence will serve is not known beforehand.
-        kept = M * N if shape.itemsize > 8 else min(M * N, KEPT_ENTRIES)
-        return shape.itemsize * (kept + small) + limb_bytes(shape)
+        # Complex points need all of Q. Otherwise it is kept if small, or else two blocks are held.
+        blocks = min(2 * M * N * d // (shape.degree + d), HELD_ENTRIES)
+        held = M * N if shape.itemsize > 8 or M * N <= KEPT_ENTRIES else blocks
+        return shape.itemsize * (held + small)

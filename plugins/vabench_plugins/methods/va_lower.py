@@ -26,4 +26,6 @@ class VALower(OneMatrixMethod):
         w = problem.weights
         found = lower_least_squares(problem.points, problem.space.indices, problem.values(), w)
         info = {"bits": found.bits}
-        return Fit(found.basis, found.coefficients, weights=w, matrix=found.Q, info=info)
+        return Fit(
+            found.basis, found.coefficients, weights=found.weights, matrix=found.Q, info=info
+        )

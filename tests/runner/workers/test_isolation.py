@@ -1,3 +1,5 @@
+import os
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -101,6 +103,36 @@ def test_large_cases_do_not_run_side_by_side(megabytes, company):
     assert frame.company.max() == company
 
 
+@dataclass(frozen=True)
+class Outgrows(vabench.Method):
+    """Takes far more than it foresaw. It waits for a second fit, and then for the end of one."""
+
+    name = "outgrows"
+
+    def fit(self, problem):
+        if len(problem.points) == 321:  # Not in the check of the plugin.
+            with Path("arrivals").open("a") as file:
+                file.write(f"{os.getpid()} ")
+            while len(pids := Path("arrivals").read_text().split()) < 2:
+                time.sleep(0.02)
+            held = np.ones(2**24)
+            while held[0] and not any(map(is_gone, map(int, pids))):
+                time.sleep(0.02)
+        return vabench.create("method", "va").fit(problem)
+
+
+@pytest.mark.slow
+def test_a_case_that_outgrows_its_share_starts_again_alone():
+    flags = {"samples": 321, "trials": 2, "jobs": 2, "repeats": 1, "memory": "200M", "timeout": 60}
+    assert run_small(methods=Outgrows(), **flags).status.tolist() == ["ok", "ok"]
+    assert len(Path("arrivals").read_text().split()) == 3
+
+
+def test_va_block_is_not_refused_for_bits_that_it_does_not_need():
+    flags = {"domains": "ellipse", "degrees": 15, "samples": 30_000, "memory": "128M"}
+    assert run_small(methods="va-block", **flags).status.tolist() == ["ok"]
+
+
 def test_a_case_that_cannot_fit_is_refused_with_its_size(command):
     flags = "--methods", "va", "--domains", "ellipse", "--degrees", "2,33", "--memory", "4G"
     code, printed = command("run", *flags, "--dry-run")
@@ -128,12 +160,7 @@ def test_estimates_cover_the_real_peaks(domain):
         run_small(**flags, dry_run=True).estimated_mb,
     )
     assert (peaks <= estimates).all()
-    # An estimate for the block basis allows for extra bits, which these points do not need. Its own
-    # tests hold it to a problem that does.
-    plain = run_small(**flags, dry_run=True).method.isin(
-        ["vandermonde", "va", "va-lawson", "frame"]
-    )
-    assert peaks[plain].max() > estimates[plain].max() / 3
+    assert peaks.max() > estimates.max() / 3
 
 
 @pytest.mark.parametrize(

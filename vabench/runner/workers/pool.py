@@ -1,6 +1,7 @@
 """Run jobs on this machine's cores, within one memory budget."""
 
 from collections.abc import Generator
+from dataclasses import replace
 
 from vabench.runner.messages import Job, Outcome, Setup
 from vabench.runner.signals import held
@@ -59,11 +60,22 @@ class _Pool:
             ended += worker.poll()
             if not worker.alive:
                 self._backlog.give_back(seat, self._workers.pop(seat).jobs)
+        self._make_room()
         return ended
 
     def close(self) -> None:
         for worker in self._workers.values():
             worker.close()
+
+    def _make_room(self) -> None:
+        """If cases outgrow the budget together, the one most past its estimate restarts alone."""
+        busy = {seat: worker for seat, worker in self._workers.items() if worker.jobs}
+        budget = self._setup.settings.memory
+        if len(busy) > 1 and sum(worker.grown for worker in busy.values()) > budget:
+            seat = max(busy, key=lambda seat: busy[seat].grown - busy[seat].jobs[0].memory)
+            self._workers.pop(seat).close()
+            busy[seat].jobs[0] = replace(busy[seat].jobs[0], memory=budget)
+            self._backlog.give_back(seat, busy[seat].jobs)
 
     def _next_job(self, seat: int) -> Job | None:
         """Its next job if that fits beside those running; else a small one that delays nothing."""
@@ -73,8 +85,8 @@ class _Pool:
             return None
         if (job := self._backlog.next_of(seat)) is None:
             return None
-        others = [each.jobs for each in self._workers.values() if each.jobs and each is not worker]
-        used = sum(max(each.memory for each in jobs) for jobs in others)
+        others = [each for each in self._workers.values() if each.jobs and each is not worker]
+        used = sum(max(each.grown, *(sent.memory for sent in each.jobs)) for each in others)
         fits = not others or used + job.memory <= budget
         if worker and ahead:
             alike = worker.suits(job) and job.work <= worker.jobs[0].work

@@ -32,6 +32,7 @@ class Worker:
         self.jobs: deque[Job] = deque()
         self.alive = True
         self.last_seconds = float("inf")  # How long its last job took.
+        self.grown = 0  # The bytes that its job has taken so far.
         self._lane = ""
         self._environment: dict[str, Any] = {}
         self._started = self._checked = self._family_checked = time.monotonic()
@@ -77,7 +78,7 @@ class Worker:
             self._process.close()
 
     def _finished(self, outcome: Outcome) -> Outcome:
-        self._answers += 1
+        self._answers, self.grown = self._answers + 1, 0
         if self._idle_rss - self._first_rss > min(_LEAK_BYTES, self._settings.memory):
             self.close()
         return replace(outcome, environment=self._environment, first_of_worker=self._answers == 1)
@@ -90,8 +91,9 @@ class Worker:
             message = f"killed after {limit:g} s: raise --timeout, or lower --samples or the degree"
             return self._killed({"status": "timeout", "message": message})
         # With an answer waiting, the memory would be that of the next job.
-        if (used := self._growth(now)) > self._settings.memory and not self._process.inbox:
-            return self._killed(outgrew(used, self._settings.memory))
+        self.grown = self._growth(now)
+        if self.grown > self._settings.memory and not self._process.inbox:
+            return self._killed(outgrew(self.grown, self._settings.memory))
         return None
 
     def _growth(self, now: float) -> int:

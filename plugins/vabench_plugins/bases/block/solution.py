@@ -14,13 +14,14 @@ class Unsafe(Exception):
 
 @dataclass(frozen=True, eq=False)
 class BlockSolution:
-    """The basis, the coefficients, Q (M, N) if it was kept, and the recurrence and bits used."""
+    """The basis, the coefficients, Q (M, N) if kept, and the recurrence, bits and weights used."""
 
     basis: ChunkedBasis
     coefficients: Array
     Q: Array | None
     recurrence: str
     bits: int
+    weights: Array | None = None
 
 
 def weighted(values: Array, weights: Array) -> Array:

@@ -7,15 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from vabench import Basis, Breakdown, Shape
+from vabench import Basis, Breakdown
 from vabench.toolkit import Array
 from vabench_plugins.bases.block.chunked import ChunkedBasis
 from vabench_plugins.bases.block.full.recurrence import (
     fit_in_doubles,
     fit_in_limbs,
     require_determined,
+    require_no_cancellation,
 )
-from vabench_plugins.bases.block.full.samples import USUAL_LIMBS
 from vabench_plugins.bases.block.remote import ShortSolver, with_remote_rows
 from vabench_plugins.bases.block.rows import middle
 from vabench_plugins.bases.block.short.fit import fit_by_short
@@ -32,6 +32,8 @@ _SHORT_SUBSET_DIVISOR = 5  # The subset then takes a fifth of that.
 _SUBSET_ENTRIES = 2**20  # A subset with fewer values than this would save no time.
 # A subset's residuals are in doubles, which resolve weights that differ by up to this factor.
 _WEIGHT_RANGE = 1e17
+# In bits. Across such a gap in the weights, light rows decide only what the heavy ones leave open.
+_WIDEST_GAP = 800
 
 Solver = Callable[[Array, Array, Array, Array, bool], BlockSolution]
 
@@ -80,13 +82,7 @@ def block_least_squares(
     return least_squares_by(by_blocks, points, indices, values, weights, keep)
 
 
-def limb_bytes(shape: Shape) -> int:
-    """The memory that the usual number of limbs takes, for all the points or for a subset."""
-    N = shape.basis_size
-    most = max(HELD_ENTRIES, 4 * LEAST_SUBSET * N**2)
-    return shape.itemsize * min(USUAL_LIMBS * shape.samples * N, most)
-
-
+@np.errstate(all="ignore")  # Results are tested, since a BLAS may raise flags without cause.
 def basis_alone(
     solver: Solver, points: Array, indices: Array, weights: Array | None
 ) -> tuple[Basis, Array]:
@@ -98,6 +94,7 @@ def basis_alone(
     return solution.basis, solution.Q
 
 
+@np.errstate(all="ignore")
 def least_squares_by(
     solver: Solver, points: Array, indices: Array, values: Array, weights: Array, keep: bool
 ) -> BlockSolution:
@@ -109,10 +106,27 @@ def least_squares_by(
     # Weighted values of size 1 can be squared.
     scales = power_of_two(np.abs(columns * weights[:, None]).max(axis=0))
     columns /= scales
-    solution = solver(points, indices, weights, columns.T, keep)
+    try:
+        solution = solver(points, indices, weights, columns.T, keep)
+    except Breakdown:
+        if (closer := _within_range(weights)) is None:
+            raise
+        return least_squares_by(solver, points, indices, values, closer, keep)
     parts = np.multiply(solution.coefficients.T, scales, order="C")
     coefficients = parts.view(complex) if split else parts
-    return replace(solution, coefficients=coefficients.reshape(-1, *values.shape[1:]))
+    coefficients = coefficients.reshape(-1, *values.shape[1:])
+    return replace(solution, coefficients=coefficients, weights=weights)
+
+
+def _within_range(weights: Array) -> Array | None:
+    """Weights that give the same fit, if the basis for these may be too large for a double."""
+    mantissas, exponents = np.frexp(weights)
+    levels = np.unique(exponents[weights != 0])[::-1]
+    gaps = -np.diff(levels, prepend=0)
+    if not (gaps > _WIDEST_GAP).any():
+        return None
+    narrowed = -np.cumsum([0, *np.minimum(gaps[1:], _WIDEST_GAP)])
+    return np.ldexp(mantissas, np.interp(-exponents, -levels, narrowed).astype(int))
 
 
 def by_blocks(
@@ -175,6 +189,7 @@ def _in_limbs(
         basis, coefficients = found or from_subset(
             build, count, points, weights, weighted(values, weights)
         )
+        require_no_cancellation(basis, coefficients, points, weights, values)
     except (Unsafe, Breakdown) as failure:
         if isinstance(failure, Breakdown):  # The other points may yet determine the polynomial.
             require_determined(points, indices, weights)

@@ -1,11 +1,14 @@
 """Fits on points where doubles fail, against the exact polynomial."""
 
+from dataclasses import replace
+
 import mpmath
 import numpy as np
 import pytest
 from driving import ROOT
 
 import vabench
+from vabench_plugins.bases import block_arnoldi, lower_arnoldi
 from vabench_plugins.bases.block import solve
 from vabench_plugins.bases.block.full import samples
 from vabench_plugins.bases.block.full.replay import LimbReplay
@@ -55,6 +58,12 @@ PROBLEMS = {
     ),
     "heavy rows": (RNG.random((300, 2)), "total", 5, heavy(1e30)),
     "weights whose squares overflow": (RNG.random((300, 1)), "total", 5, heavy(1e200)),
+    "light rows that are needed": (
+        RNG.random((16, 2)),
+        "total",
+        4,
+        np.r_[np.ones(14), 1e-30, 1e-30],
+    ),
     "a weight of zero": (with_far([40], [1e9]), "total", 9, np.r_[np.ones(301), 0]),
 }
 
@@ -87,6 +96,81 @@ def test_va_lower_does_so_for_several_outputs(name):
         assert distance(single, points, column, space, degree, weights) < 1e-12
 
 
+LIGHT_AND_FAR = np.r_[np.linspace(0, 1, 30), 1000], lambda x: np.where(x > 1, 1e-20, 1)
+
+
+@pytest.mark.parametrize("method", ["va-block", "va-lower"])
+@pytest.mark.parametrize(
+    ("x", "weights", "f", "degree", "at", "right"),
+    [
+        (
+            *(np.linspace(0, 10, 101), lambda x: np.exp(-(((x - 5.02) / 0.1) ** 2) / 2)),
+            *(np.cos, 2, 5.02, 0.30277786928976),
+        ),
+        (np.linspace(-10, 10, 41), lambda x: np.exp(-x * x), np.cos, 16, 0, 1),
+        (np.linspace(0, 60, 100), np.exp, lambda x: np.exp(-x), 20, 60, 8.7565368e-27),
+        (*LIGHT_AND_FAR, lambda x: np.cos(40 * x), 10, 1000, -36755.4283),
+        (*LIGHT_AND_FAR, np.sin, 10, 1000, 0.82687947),
+        (np.arange(30.0), lambda x: np.where(x == 29, 1e-310, 1), np.square, 5, 29, 841),
+        (np.arange(4.0), lambda x: np.where(x == 3, 1e-310, 1), np.exp, 3, 3, np.exp(3)),
+        (np.arange(3.0), lambda x: np.full(3, 1e-312), np.square, 1, 1, 5 / 3),
+    ],
+    ids=["local", "Hermite", "relative", "rough", "smooth", "subnormal", "needed", "all subnormal"],
+)
+def test_steep_weights_give_the_right_value(method, x, weights, f, degree, at, right):
+    fit = vabench.fit(x, f(x), degree, method, weights=weights(x))
+    assert fit(at) == pytest.approx(right, rel=1e-8, abs=0)
+    fit.save("fit.npz")
+    assert vabench.load_fit("fit.npz")(at) == pytest.approx(right, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize("f", [np.sin, lambda x: np.cos(40 * x)], ids=["smooth", "rough"])
+def test_a_subset_does_not_lose_a_light_far_sample(monkeypatch, f):
+    monkeypatch.setattr(solve, "KEPT_ENTRIES", 0)
+    monkeypatch.setattr(solve, "_SUBSET_ENTRIES", 2**12)
+    x = np.r_[np.linspace(0, 1, 2000), 3][:, None]
+    weights, values = np.r_[np.ones(2000), 1e-14], f(x[:, 0])
+    fit = vabench.fit(x, values, 20, weights=weights)
+    assert distance(fit, x, values, "total", 20, weights) < 1e-11
+
+
+def test_a_flag_that_a_product_raises_without_cause_changes_nothing(monkeypatch):
+    """Apple's BLAS does that."""
+    dot, flagged = np.dot, []
+
+    def flagging(A, B):
+        flagged.append(np.array([1e300, np.inf]) * [1e300, 0])
+        return dot(A, B)
+
+    monkeypatch.setattr(np, "dot", flagging)
+    z = np.exp(1j * ANGLES)[:, None]
+    found = solve.block_least_squares(z, np.arange(6)[:, None], z[:, 0] ** 5, np.ones(300))
+    assert flagged
+    assert found.bits == 53
+    np.testing.assert_allclose(found.Q @ found.coefficients, z[:, 0] ** 5, atol=1e-13)
+
+
+@pytest.mark.parametrize("points", [np.exp(1j * ANGLES[:, None] / 3), with_far([4], count=299)])
+def test_in_one_variable_the_basis_has_the_matrix_of_arnoldi(points):
+    weights, indices = np.linspace(2, 9, 300), np.arange(13)[:, None]
+    basis, Q = block_arnoldi(points, indices, weights)
+    products = (points - basis.centre) / basis.scale * Q[:, :-1]
+    np.testing.assert_allclose(Q @ basis.H, np.c_[weights, products], atol=1e-12)
+    assert not np.tril(basis.H, -1).any()
+
+
+def test_the_basis_is_the_recurrence_from_its_constant_over_r():
+    points, weights = with_far([3, 2], count=299), np.linspace(2, 9, 300)
+    indices = vabench.create("space", "hyperbolic-cross").indices(2, 9)
+    basis, Q = lower_arnoldi(points, indices, weights)
+    unmixed = basis.constant * weights[:, None] * replace(basis, mixing=None)(points)
+    np.testing.assert_allclose(Q @ basis.R, unmixed, atol=1e-11)
+    assert np.mean((basis.constant * weights) ** 2) == pytest.approx(1)
+    assert not np.tril(basis.R, -1).any()
+    with pytest.raises(AttributeError, match="arnoldi"):
+        _ = basis.H
+
+
 @pytest.mark.parametrize("space", ["total", "max", "hyperbolic-cross"])
 @pytest.mark.parametrize(
     "points",
@@ -100,6 +184,12 @@ def test_va_lower_does_so_for_several_outputs(name):
 def test_more_bits_do_not_hide_that_points_are_degenerate(points, space):
     with pytest.raises(vabench.Breakdown, match="degenerate"):
         vabench.fit(points, noisy(points), 6, "va-lower", space)
+
+
+def test_nor_do_steep_weights():
+    points = np.c_[np.cos(ANGLES), np.sin(ANGLES)]
+    with pytest.raises(vabench.Breakdown, match="degenerate"):
+        vabench.fit(points, noisy(points), 3, weights=heavy(1e30))
 
 
 def test_between_remote_samples_even_the_rounding_of_the_values_is_followed():

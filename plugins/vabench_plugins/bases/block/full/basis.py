@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from vabench import AccuracyWarning
 from vabench.toolkit import Array, Recorder, row_chunks
@@ -74,6 +75,36 @@ class FullBasis(ChunkedBasis):
     @property
     def size(self) -> int:
         return self.steps[-1].stop if self.steps else 1
+
+    @property
+    def constant(self) -> float:
+        """The value of the first polynomial."""
+        return 1.0 if self.mixing is None else float(abs(self.mixing[0, 0]))
+
+    @property
+    def R(self) -> Array:
+        """Upper triangular: this basis is what the steps make from ``constant``, times R⁻¹."""
+        mixing = np.eye(self.size) if self.mixing is None else self.mixing
+        return (
+            np.asarray(linalg.solve_triangular(mixing, np.eye(self.size), lower=True).T)
+            * self.constant
+        )
+
+    @property
+    def H(self) -> Array:
+        """In one variable, the matrix of Arnoldi's recurrence, as ``arnoldi`` gives it."""
+        if len(self.centre) > 1 or any(len(T) > 1 for T in self.transforms):
+            raise AttributeError("This basis has no matrix H. The basis from `arnoldi` has one.")
+        R = self.R
+        H = np.eye(self.size, dtype=R.dtype)  # At first, that of the unmixed polynomials.
+        for step in self.steps:  # Each says what its candidate is made of.
+            k, (*earlier, own) = step.start, step.T[0]
+            H[:k, k] -= H[k, k] * np.array(earlier) / own
+            H[k, k] /= own
+        H = R @ H
+        H[:, 1:] = linalg.solve_triangular(R[:-1, :-1], H[:, 1:].T, trans="T").T
+        H[0, 0] = 1 / self.constant
+        return np.asarray(H)
 
     def chunks(self, points: Array, weights: Array | None = None) -> Iterator[tuple[slice, Array]]:
         for rows in row_chunks(len(points), self.size, _CHUNK_ENTRIES):

@@ -84,19 +84,15 @@ def product(terms: Sequence[Term], plus: Array | None = None) -> Array:
 
 
 def exact_sum(terms: Sequence[tuple[Array, Array, int]]) -> Array:
-    """The sum of products A @ B, rounded only at the end, for doubles A and limbs B.
+    """The sum of products A @ B of limbs, rounded only at the end.
 
-    With each B come its binary places. Those of any two differ by whole limbs.
+    With each pair come the binary places of its product. Those of any two differ by whole limbs.
     """
-    parts = []
-    for A, B, bits in terms:
-        factor = matrix_factor(A)
-        whole = product([(Factor(factor.limbs, 0), B, np.matmul)])
-        parts.append((whole, bits - LIMB_BITS * factor.lowest))
+    parts = [(product([(Factor(A, 0), B, np.matmul)]), bits) for A, B, bits in terms]
     most = max(bits for _, bits in parts)
     shifts = [(most - bits) // LIMB_BITS for _, bits in parts]
     length = max(shift + len(whole) for shift, (whole, _) in zip(shifts, parts, strict=True))
-    total = np.zeros((length, *whole.shape[1:]), whole.dtype)
+    total = np.zeros((length, *parts[0][0].shape[1:]), parts[0][0].dtype)
     for shift, (whole, _) in zip(shifts, parts, strict=True):
         total[shift : shift + len(whole)] += whole
     return to_doubles(_carried(total), most)

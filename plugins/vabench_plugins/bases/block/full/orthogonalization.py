@@ -86,6 +86,11 @@ class Orthogonalization:
                 self._factored = 0
         return self._inverse_factor(np.arange(N))
 
+    def measure_again(self) -> Array:
+        """The same matrix, after a step that was not taken here."""
+        self._measure(0, len(self._G))
+        return _inverse_cholesky(self._G)
+
     def _chunks(self, candidates: Candidates) -> Iterator[tuple[Array, Array]]:
         """V and the candidates, on each chunk of the points."""
         for rows in row_chunks(self._V.shape[1], len(candidates), _CHUNK_ENTRIES):
@@ -141,6 +146,8 @@ class Orthogonalization:
         return self._projection(group, self._G[rows], self._G[rows, rows])
 
     def _projection(self, group: KeyGroup, overlaps: Array, gram: Array) -> _Projection:
+        if not np.isfinite(gram).all():
+            raise Breakdown("the basis overflows at some of the points. Lower the degree")
         F = self._inverse_factor(group.below)
         P = (overlaps[:, group.below].conj() @ F.T).conj()
         overlap, size = np.linalg.norm(P, axis=1).max(), np.sqrt(gram.diagonal().real.max())

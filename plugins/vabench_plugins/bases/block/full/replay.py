@@ -144,7 +144,11 @@ class LimbReplay:
             errors = step.values(self._points, self._errors)
             errors += step.rounding * np.exp2(-self._exponent)
             self._errors[step.start : step.stop] = errors
-            self.growth.add(step.start, values, errors, self._exponent)
+            if step.start:
+                self.growth.add(step.start, values, errors, self._exponent)
+            else:  # A whole new basis may have small values beside huge ones, and each counts.
+                shares = errors / np.maximum(np.abs(values), 1)
+                self.growth.add(0, np.ones_like(values[:1]), shares, self._exponent)
             sizes = np.abs(errors).max(axis=0)
             if (large := sizes > 2.0**_RESCALED_BITS).any():
                 self._errors[:, large] /= sizes[large]

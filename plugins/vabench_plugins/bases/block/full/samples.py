@@ -23,6 +23,7 @@ _CACHED_ENTRIES = 2**16  # Of one limb of the candidates on a chunk of points.
 _SHORTEST_CHUNK = 256
 # In a large problem the most remote points get a chunk of their own, since they need most bits.
 _LARGE_PROBLEM, _REMOTE_POINTS = 2**19, 64
+_RESIDUAL_BITS = 110  # Places that count, beside the gain: a residual can be rounding itself.
 _SPARE_GROWTH = 1.1  # Too few bits cost a second replay, and too many only their share.
 _CHECKED_IN_DOUBLES, _CHECKED_IN_LIMBS = 200, 16  # The points at which values are confirmed.
 # Of so many points that are moved by their rounding, this share must keep three digits of a block.
@@ -45,6 +46,10 @@ class SampleValues:
         edges = np.linspace(first, M, max(1, round(M / length)) + 1).astype(int).tolist()
         self.chunks = [slice(a, b) for a, b in zip([0, *edges], edges, strict=False) if a < b]
         V[0] = weights
+
+    def unweighted(self, rows: Array | slice = slice(None)) -> Array:
+        """U, the values at those samples without their weights."""
+        return self.V[:, rows] / self.weights[rows]
 
     def advance(self, step: RecurrenceStep) -> None:
         """Take a step at every sample."""
@@ -82,7 +87,7 @@ class LimbSampleValues(SampleValues):
         origin: Array,
     ) -> None:
         super().__init__(points, weights, V, widest)
-        self._blocks, self._origin = blocks, origin
+        self._blocks, self._origin, self.gain_bits = blocks, origin, 0
         self._replays = [self._replayed(rows, FEWEST_BITS) for rows in self.chunks]
 
     @property
@@ -92,12 +97,21 @@ class LimbSampleValues(SampleValues):
 
     def advance(self, step: RecurrenceStep) -> None:
         self.steps.append(step)
-        for k, rows in enumerate(self.chunks):
-            self._replays[k].advance(step)
-            while (bits := self._wanted_bits(self._replays[k])) > self._replays[k].bits:
-                self._replays[k] = self._replayed(rows, bits)
-            if self._replays[k].overflowed.any():
-                raise Breakdown("the basis overflows at some of the points. Lower the degree")
+        for k, replay in enumerate(self._replays):
+            replay.advance(step)
+            self._supply_bits(k)
+
+    def allow_for_gain(self) -> None:
+        """Add bits for the gain: how much larger the finished basis is than without weights.
+
+        A residual at a light sample is multiplied by the gain on its way into a coefficient, and
+        again on its way back into a value.
+        """
+        peak = max(np.abs(self.unweighted(rows)).max() for rows in self.chunks)
+        self.gain_bits = int(np.log2(max(1, peak / np.sqrt(len(self.weights)))))
+        self._blocks = 0  # None is left to plan for.
+        for k in range(len(self.chunks)):
+            self._supply_bits(k)
 
     def may_be_rounding(self) -> bool:
         """Whether a new polynomial changes nearly everywhere if the points move by their rounding.
@@ -130,20 +144,22 @@ class LimbSampleValues(SampleValues):
         pairs = zip(self.chunks, self._replays, strict=True)
         return [limbs.to_limbs(values[:, rows], replay.bits) for rows, replay in pairs]
 
-    def subtract(self, residuals: list[Array], coefficients: Array) -> Array:
-        """Take those polynomials from the residuals, in limbs, and return the rest in doubles."""
-        factor, rounded = limbs.matrix_factor(-coefficients), []
+    def subtract(self, residuals: list[Array], coefficients: Array) -> None:
+        """Take those polynomials from the residuals, in limbs."""
+        factor = limbs.matrix_factor(-coefficients)
         for k, replay in enumerate(self._replays):
             residuals[k] = limbs.product([(factor, replay.limbs, np.matmul)], residuals[k])
-            rounded.append(limbs.to_doubles(residuals[k], replay.bits))
-        return np.hstack(rounded)
 
-    def inner_products(self, rows: Array) -> Array:
-        """The (k, N) sums over the points of each of the (k, M) rows times each conjugate value."""
-        terms = [
-            (rows[:, chunk].conj(), replay.limbs.swapaxes(1, 2), replay.bits)
-            for chunk, replay in zip(self.chunks, self._replays, strict=True)
-        ]
+    def inner_products(self, residuals: list[Array]) -> Array:
+        """The (k, N) weighted inner products of the residuals with the polynomials."""
+        terms = []
+        for rows, replay, r in zip(self.chunks, self._replays, residuals, strict=True):
+            w = limbs.sum_factor(self.weights[None, rows])
+            for _ in range(2):
+                r = limbs.product([(w, r, np.multiply)])
+            dropped = max(0, (replay.bits - _RESIDUAL_BITS - 2 * self.gain_bits) // LIMB_BITS)
+            r = limbs.padded(r, dropped + 1)[dropped:].conj()
+            terms.append((r, replay.limbs.swapaxes(1, 2), 2 * replay.bits - LIMB_BITS * dropped))
         return limbs.exact_sum(terms).conj()
 
     def _finer(self, points: ScaledPoints) -> Array:
@@ -160,17 +176,24 @@ class LimbSampleValues(SampleValues):
             replay.advance(step)
         return replay
 
+    def _supply_bits(self, k: int) -> None:
+        while (bits := self._wanted_bits(self._replays[k])) > self._replays[k].bits:
+            self._replays[k] = self._replayed(self.chunks[k], bits)
+        if self._replays[k].overflowed.any():
+            raise Breakdown("the basis overflows at some of the points. Lower the degree")
+
     def _wanted_bits(self, replay: LimbReplay) -> int:
         """The bits that the last block is likely to need, if this is a time to change them.
 
         It is when they have run out, and once early on, while a new start costs little.
         """
-        needed, done = replay.needed_bits.max(), len(replay.growth.history) - 1
-        if needed <= replay.bits and done != self._blocks // 3:
+        needed = replay.needed_bits.max() + 2 * self.gain_bits
+        done = len(replay.growth.history) - 1
+        if needed <= replay.bits and (done != self._blocks // 3 or not done):
             return replay.bits
         growth = [max(0, errors.max()) for errors in replay.growth.history]
-        rate = (growth[done] - growth[done // 2]) / (done - done // 2)
-        likely = needed + _SPARE_GROWTH * rate * (self._blocks - done)
+        rate = (growth[done] - growth[done // 2]) / max(1, done - done // 2)
+        likely = needed + _SPARE_GROWTH * rate * max(0, self._blocks - done)
         if done < self._blocks / 4:  # The first blocks say little about the last.
             likely = min(likely, 2 * needed)
         room = max(MOST_LIMBS, USUAL_LIMBS * self.V.size) - sum(r.limbs.size for r in self._replays)
