@@ -6,7 +6,8 @@ import numpy as np
 
 import vabench
 from benchmarks.racing import fitting, one_thread, problem, race, show_ratio
-from vabench.regression.solving import examine
+from vabench.regression.checks import fault_at_samples
+from vabench.regression.solving import Part, rows_to_check
 
 # The domain, the degree, M and the method.
 CHECKED = [
@@ -35,7 +36,12 @@ def _outputs(count: int) -> None:
 def _check(domain: str, degree: int, count: int, method: str) -> None:
     posed = problem(domain, "exp", "total", degree, count)
     fit = fitting(method, posed)
-    times = race(partial(examine, fit(), posed), fit, rounds=5)
+    found = fit()
+
+    def check() -> None:
+        fault_at_samples(Part(found, posed, *rows_to_check(found, posed)))
+
+    times = race(check, fit, rounds=5)
     show_ratio(f"check over {method}: {domain}, {degree}, M = {count:,}", *times, "<= 0.2")
 
 

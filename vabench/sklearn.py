@@ -11,7 +11,8 @@ from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.fits.inputs import refuse_units, warn_if_rounded
 from vabench.fits.measurements import measurements
 from vabench.registry import create
-from vabench.regression.checked import fit_measurements, warn_of
+from vabench.regression.determinacy import independent_columns
+from vabench.regression.steps import fit_measurements, warn_of
 
 try:
     from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
@@ -88,7 +89,7 @@ class PolynomialRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # t
         weights = _root_weights(sample_weight, len(X))
         if weights is not None:
             X, y, weights = X[weights > 0], y[weights > 0], weights[weights > 0]
-        self.inputs_ = _independent_columns(X)
+        self.inputs_ = _unrelated_inputs(X)
         degree = self.degree
         if np.ndim(degree) and len(degree) == X.shape[1]:
             degree = [degree[column] for column in self.inputs_]
@@ -104,7 +105,7 @@ class PolynomialRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # t
         self.fit_, remarks = fit_measurements(data, degree, method, space, seed, reduces=True)
         # Related columns are everyday input here, so the rank is an attribute and no warning.
         warn_of([remark for remark in remarks if remark.category is AccuracyWarning])
-        self.rank_ = (self.fit_.info or {}).get("rank", len(self.fit_.coefficients))
+        self.rank_ = self.fit_.solve_rank or len(self.fit_.coefficients)
         self.degree_ = self.fit_.degree
         self._outputs = y.shape[1:]
         return self
@@ -142,15 +143,8 @@ def _root_weights(sample_weight: Any, count: int) -> Array | None:
     return np.sqrt(weights)
 
 
-def _independent_columns(X: Array) -> Array:
+def _unrelated_inputs(X: Array) -> Array:
     """Each column that is no linear function of those before it; at least one."""
-    kept: list[int] = []
-    Q = np.full((len(X), 1), len(X) ** -0.5)
-    for column, x in enumerate(X.T):
-        v = x / (np.abs(x).max() or 1)
-        for _ in range(2):
-            v = v - Q @ (v @ Q)
-        if (length := np.linalg.norm(v)) > ROUNDING_LEVEL * np.sqrt(len(X)):
-            kept.append(column)
-            Q = np.column_stack([Q, v / length])
-    return np.array(kept or [0])
+    sizes = np.abs(X).max(axis=0)
+    A = np.column_stack([np.ones(len(X)), X / np.where(sizes > 0, sizes, 1)])
+    return np.array(independent_columns(A, ROUNDING_LEVEL * np.sqrt(len(X)))[1:] or [1]) - 1

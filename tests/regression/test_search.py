@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import vabench
-from vabench.regression.independence import independent_powers
+from vabench.regression.determinacy import independent_powers
 from vabench.sklearn import PolynomialRegressor
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,8 +9,8 @@ from vabench.base.names import BuiltInName
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import measurements
 from vabench.registry import create
-from vabench.regression.checked import fit_measurements, warn_of
-from vabench.regression.default_degree import DEFAULT_DEGREE
+from vabench.regression.checks import DEFAULT_DEGREE
+from vabench.regression.steps import fit_measurements, warn_of
 
 
 class _UnsaidNumber(int):

@@ -84,7 +84,7 @@ class _Fitter:
         most = max(_MOST_ENTRIES // max(size, 100), _ROWS_A_COEFFICIENT * size)
         if len(rows) > most:
             rows = stream(0, "review").choice(rows, most, replace=False)
-        return Solver(None, "", 0).solve(measurements_in(data).rows(rows), self.space)[0]
+        return Solver().solve(measurements_in(data).rows(rows), self.space).fit
 
     def held_out_residuals(self, without: int = -1) -> Array:
         """Each value less its prediction from the other folds, in which one row may be ignored."""

@@ -55,9 +55,8 @@ def numeric(value: ArrayLike, name: str) -> Array:
         raise InputError(f"{name} must be an array of numbers: {error}.") from None
 
 
-def count_distinct(array: Array, enough: int) -> int:
+def count_distinct(table: Array, enough: int) -> int:
     """The number of distinct rows, or any number from ``enough`` up if there are that many."""
-    table = array if array.ndim > 1 else array[:, None]
     # The start of the first column usually settles it.
     count = len(set(table[: 4 * enough, 0].tolist()))
     return count if count >= enough else len(np.unique(table, axis=0))

@@ -50,8 +50,8 @@ def command(save: Path | None, predict: Path | None, out: Path | None, **flags: 
     from vabench.data.dataset import load_dataset
     from vabench.registry import load_registry
     from vabench.registry.selection import select_one
-    from vabench.regression.checked import warn_of
     from vabench.regression.predictions import predictions, read_queries
+    from vabench.regression.steps import warn_of
     from vabench.regression.tables import fit_dataset, parse_degree
 
     _check_files(flags["data"], save, predict, out)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -83,6 +83,12 @@ class Method(Plugin):
     #: Whether ``problem.values()`` may be (M, k), for which it gives (N, k) coefficients. If not,
     #: ``vabench.fit`` calls it once for each output. A run never has several.
     supports_outputs: ClassVar[bool] = False
+    #: Whether it raises ``Breakdown`` on points that cannot determine the space. If not,
+    #: ``vabench.fit`` tests them first, at the cost of another fit. A subclass does not inherit it.
+    detects_degenerate_points: ClassVar[bool] = False
+    #: Whether its basis is orthonormal on the samples, or nearly, which makes the check of
+    #: ``vabench.fit`` between them cheaper. A subclass does not inherit it.
+    builds_orthonormal_basis: ClassVar[bool] = False
     #: The colour, marker and line of its curves in the report. Without one, the report chooses.
     look: ClassVar[Look | None] = None
 
@@ -115,6 +121,12 @@ class Method(Plugin):
             The number of bytes.
         """
         return 3 * shape.matrix_bytes
+
+
+def declares(method: Method, ability: str) -> bool:
+    """Whether its own class claims this. An option of that name is no claim."""
+    own = vars(type(method)).get(ability) is True
+    return own and not (is_dataclass(method) and ability in [f.name for f in fields(method)])
 
 
 def require_support(method: Method, problem: Problem) -> None:

@@ -1,12 +1,13 @@
 """Polynomial spaces, given by their multi-indices."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from vabench.base import limits
-from vabench.base.arrays import Array, count_distinct, read_only_copy
+from vabench.base.arrays import Array, read_only_copy
 from vabench.base.errors import PluginError
 from vabench.contracts.plugin import Plugin
 
@@ -94,12 +95,42 @@ def too_few_levels(points: Array, indices: Array) -> str | None:
     >>> vabench.toolkit.too_few_levels(np.array([[0], [1], [1]]), np.array([[0], [1], [2]]))
     'degree 2 needs 3 values of variable 1, and it takes 2'
     """
-    for axis, (x, power) in enumerate(zip(points.T, indices.max(axis=0), strict=True), start=1):
-        if (levels := count_distinct(x, power + 1)) <= power:
-            return (
-                f"degree {power} needs {power + 1} values of variable {axis}, and it takes {levels}"
-            )
+    return lack_of_levels(points, indices.max(axis=0))
+
+
+def lack_of_levels(
+    points: Array, powers: Array, tolerance: float = 0, names: Sequence[str] | None = None
+) -> str | None:
+    """A sentence on the first of the ``few_levels``, if there is one."""
+    for axis, levels in few_levels(points, powers, tolerance).items():
+        power, name = powers[axis], input_name(names, axis)
+        return f"degree {power} needs {power + 1} values of {name}, and it takes {levels}"
     return None
+
+
+def few_levels(points: Array, powers: Array | int, tolerance: float = 0) -> dict[int, int]:
+    """The axes that take too few values for their highest power, each with the number of those.
+
+    Values count as one if they differ by no more than ``tolerance`` times the largest.
+    """
+
+    def count(x: Array) -> int:
+        x = np.sort(x)
+        steps = np.abs(x[1:] - x[:-1]) > tolerance * np.abs(x).max(initial=0)
+        return min(len(x), 1) + int(np.count_nonzero(steps))
+
+    found = {}
+    with np.errstate(all="ignore"):
+        for axis, power in enumerate(np.full(points.shape[1], powers).tolist()):
+            x = points[:, axis]
+            # The first few rows usually settle it.
+            if count(x[: 4 * power + 4]) <= power and (levels := count(x)) <= power:
+                found[axis] = levels
+    return found
+
+
+def input_name(names: Sequence[str] | None, axis: int) -> str:
+    return names[axis] if names else f"variable {axis + 1}"
 
 
 def checked_size(space: Space, dim: int, degree: int) -> int:

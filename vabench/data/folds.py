@@ -12,6 +12,10 @@ from vabench.base.seeds import stream
 DEFAULT_FOLDS = 5
 
 
+def real_coordinates(points: Array) -> Array:
+    return np.hstack([points.real, points.imag]) if np.iscomplexobj(points) else points
+
+
 def sites_of(points: Array) -> Array:
     """For each of the (M, d) points a number from 0, which is the same for equal points."""
     if np.diff(np.sort(points[:, 0])).all():

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,14 @@ from vabench.fits.origin import Origin
 from vabench.fits.recorder import Recorder
 from vabench.fits.statistics import covariance_of, summary_of
 from vabench.fits.summary import FitSummary
+
+# The fields that are columns too: each with its key in ``info``, and its type. Words stand first.
+_IN_INFO = (
+    ("solve_rank", "rank", Real),
+    ("solve_objective", "objective", str),
+    ("basis_bits", "bits", Real),
+    ("basis_precision", "precision", str),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,8 +49,16 @@ class Fit:
     matrix : ndarray, optional
         The matrix that it really solved with, weights included, if it kept one.
     info : dict, optional
-        The method's own scalars, which become columns. A ``rank`` below N says that the solve was
-        truncated.
+        The method's own scalars, which become columns.
+    solve_rank : int, optional
+        The directions that the solve kept. Fewer than N say that it was truncated.
+    solve_objective : str, optional
+        ``"max"`` if it minimizes the largest error, and not a sum of squares.
+    basis_bits : int, optional
+        More than 53 if the basis is evaluated beyond double precision, and confirms its own values.
+    basis_precision : str, optional
+        ``"double"`` or ``"single"``, if an orthogonalizer made the basis. These four are also the
+        entries ``rank``, ``objective``, ``bits`` and ``precision`` of ``info``; give either form.
     dim : int, optional
         The number of variables. vabench fills it in.
     names, degree : optional
@@ -62,10 +79,28 @@ class Fit:
     matrix: Array | None = None
     info: Mapping[str, Any] | None = None
     _: KW_ONLY
+    solve_rank: int | None = None
+    solve_objective: str | None = None
+    basis_bits: int | None = None
+    basis_precision: str | None = None
     dim: int | None = None
     names: tuple[str, ...] | None = None
     degree: int | tuple[int, ...] | None = None
     _origin: Origin | None = None
+    _read: tuple[Any, ...] = (None,) * len(_IN_INFO)
+
+    def __post_init__(self) -> None:
+        """Keep the fields and ``info`` in step, whichever of them is given or replaced."""
+        if not isinstance(self.info, Mapping | None):
+            return  # The method's contract names that fault.
+        for (name, key, kind), last in zip(_IN_INFO, self._read, strict=True):
+            if (value := getattr(self, name)) != last:
+                own = {} if value is None else {key: value}
+                rest = {k: v for k, v in (self.info or {}).items() if k != key}
+                object.__setattr__(self, "info", own | rest if kind is str else rest | own)
+            value = (self.info or {}).get(key)
+            object.__setattr__(self, name, value if isinstance(value, kind) else None)
+        object.__setattr__(self, "_read", tuple(getattr(self, name) for name, _, _ in _IN_INFO))
 
     def __call__(self, points: Any, *others: Any) -> Array:
         """Evaluate the polynomial.

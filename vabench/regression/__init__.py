@@ -1,1 +1,1 @@
-"""The steps of ``vabench.fit``: the space, the solve with its check, and the degree."""
+"""The steps of ``vabench.fit``. ``steps.fit_measurements`` takes them in order."""

@@ -1,15 +1,62 @@
 """Cross-validation: the residuals of held-out rows, their errors, and the choice among them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vabench.base.arrays import Array
+from vabench.base.errors import Breakdown, InputError, PluginError, Unsupported
 from vabench.base.rounding import ROUNDING_LEVEL
-from vabench.data.folds import deal, fold_count, units_of
+from vabench.contracts.space import IndexSet
+from vabench.data.folds import deal, fold_count, real_coordinates, units_of
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import Measurements
+from vabench.regression.solving import Solver
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A space, its cross-validated error, and that plus a standard error.
+
+    It is ``tested`` if the rows outside each fold determine the whole space.
+    """
+
+    space: IndexSet
+    error: float = np.inf
+    high: float = np.inf
+    tested: bool = False
+
+    @property
+    def degree(self) -> int:
+        return self.space.degree
+
+    @property
+    def size(self) -> int:
+        return len(self.space.indices)
+
+
+def cross_validated(
+    data: Measurements, solver: Solver, space: IndexSet, fold: Array
+) -> tuple[Candidate, Array | None]:
+    """The candidate and its held-out residuals. If some fold fails, the error is infinite."""
+    ranks = []
+
+    def fit_rows(rows: Array) -> Fit:
+        fit = solver.solve(data.rows(rows), space).fit
+        ranks.append(len(space.indices) if fit.solve_rank is None else fit.solve_rank)
+        return fit
+
+    try:
+        residuals = held_out_residuals(data, fold, fit_rows)
+    except PluginError:
+        raise
+    except (Breakdown, InputError, Unsupported):
+        return Candidate(space), None
+    (error,), (high,) = pooled([fold_errors(data, residuals, fold)])
+    is_tested = bool(np.isfinite(error)) and min(ranks) == len(space.indices)
+    return Candidate(space, float(error), float(high), is_tested), residuals
 
 
 def folds_of(data: Measurements, seed: int) -> Array:
@@ -69,10 +116,6 @@ def units(data: Measurements) -> Array:
 def largest_value(data: Measurements) -> float:
     """In the units of the errors."""
     return float(np.nanmax(np.abs(np.asarray(data.values) / units(data))))
-
-
-def real_coordinates(points: Array) -> Array:
-    return np.hstack([points.real, points.imag]) if np.iscomplexobj(points) else points
 
 
 def pooled(fold_errors: ArrayLike) -> tuple[Array, Array]:

@@ -17,14 +17,14 @@ from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.base.seeds import stream
 from vabench.contracts.space import IndexSet, Space, index_set
 from vabench.data.degrees import MOST_DEFAULT_DEGREE, MOST_DEFAULT_SIZE
-from vabench.data.folds import DEFAULT_FOLDS, sites_of
+from vabench.data.folds import DEFAULT_FOLDS, real_coordinates, sites_of
 from vabench.fits.measurements import Measurements
-from vabench.regression import lack_of_fit
-from vabench.regression.candidates import Candidate, cross_validated
 from vabench.regression.cross_validation import (
+    Candidate,
+    cross_validated,
     first_adequate,
     largest_value,
-    real_coordinates,
+    standardized,
     units,
 )
 from vabench.regression.determinacy import determined_space
@@ -45,6 +45,11 @@ _NEAR = 2  # Times the least error, within which the F test may overrule cross-v
 _AMPLE = 3  # Sites for each coefficient.
 _HIGHEST_DESIGN = 4  # Nobody designs for more, and an untested degree may swing between the sites.
 
+_SIGNIFICANT = 0.003  # Several degrees are tried, so this is stricter than the usual 1%.
+_SUSPECT = 0.05  # Lack of fit that is this unlikely is not pooled with the pure error.
+_MOST_NEIGHBOURS = 2000
+_DEVIATIONS = 4  # Noise agrees this well with its neighbours once in 30,000 data sets.
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -58,6 +63,27 @@ class Choice:
     ending: Ending
     note: str = ""
     doubtful: bool = False
+
+
+@dataclass(frozen=True)
+class Squares:
+    """A sum of squares, and its degrees of freedom."""
+
+    total: float
+    freedom: int
+
+    def __sub__(self, other: "Squares") -> "Squares":
+        return Squares(max(self.total - other.total, 0), self.freedom - other.freedom)
+
+    def chance_against(self, noise: "Squares") -> float:
+        """The p-value of the F test that these squares are no more than such noise."""
+        from scipy.special import fdtrc
+
+        if min(self.freedom, noise.freedom) < 1:
+            return 1
+        # The values were scaled to 1, and nothing below their rounding counts as a difference.
+        variance = max(noise.total / noise.freedom, ROUNDING_LEVEL**2)
+        return float(fdtrc(self.freedom, noise.freedom, self.total / self.freedom / variance))
 
 
 class DegreeSearch:
@@ -157,27 +183,30 @@ class DegreeSearch:
         """Whether the best degree so far leaves a large error that is not noise."""
         if self._best_residuals is None or self._best().error <= _POOR * self._spread:
             return False
-        return lack_of_fit.has_pattern(self._data, self._best_residuals, self._sites)
+        return _has_pattern(self._data, self._best_residuals, self._sites)
 
     def _raised(self, chosen: Candidate) -> Candidate:
         """A higher degree, if it lowers the residual of all rows by more than noise would."""
-        pure = lack_of_fit.pure_error(self._data, self._sites)
+        pure = _pure_error(self._data, self._sites)
         for each in [each for each in self._tried if each.degree > chosen.degree]:
             if each.tested:
                 is_next = each.degree <= max(chosen.degree + _PATIENCE, self._best().degree)
                 may_win = is_next and each.error <= _NEAR * self._best().error and not self._grouped
             else:
                 may_win = each.degree <= _HIGHEST_DESIGN and not self._grouped
-            if may_win and lack_of_fit.is_better(self._squares(each), self._squares(chosen), pure):
+            if may_win and _is_better(self._squares(each), self._squares(chosen), pure):
                 chosen = each
         return chosen
 
-    def _residual_squares(self, candidate: Candidate) -> lack_of_fit.Squares:
+    def _residual_squares(self, candidate: Candidate) -> Squares:
         try:
-            fit = self._solver.solve(self._data, candidate.space)[0]
+            fit = self._solver.solve(self._data, candidate.space).fit
         except (Breakdown, InputError, Unsupported):
-            return lack_of_fit.Squares(0, 0)  # With no degree of freedom it wins no test.
-        return lack_of_fit.residual_squares(self._data, fit, candidate.size)
+            return Squares(0, 0)  # With no degree of freedom it wins no test.
+        r, w = standardized(self._data, np.asarray(self._data.values) - fit(self._data.points))
+        total = np.sum(np.abs(w * r / (largest_value(self._data) or 1)) ** 2)
+        freedom = np.count_nonzero(w) - candidate.size * w.any(axis=0).sum()
+        return Squares(float(total), int(freedom))
 
     def _by_lack_of_fit(self, chosen: Candidate) -> Choice:
         """The choice of a degree that needs every site. Only replicates can tell its error."""
@@ -230,3 +259,41 @@ class DegreeSearch:
         higher = (e for e in self._tried if chosen.degree < e.degree <= _HIGHEST_DESIGN)
         is_compared = any(self._squares(each).freedom > 0 for each in higher)
         return is_compared or chosen.size == self._site_count
+
+
+def _pure_error(data: Measurements, sites: Array) -> Squares:
+    """The scatter of replicates about their own means, which no polynomial can remove."""
+    values, w = standardized(data, np.asarray(data.values))
+    values = values / (largest_value(data) or 1)
+    masses, sums = np.zeros((2, sites.max() + 1, w.shape[1]), values.dtype)
+    np.add.at(masses, sites, w**2)
+    np.add.at(sums, sites, w**2 * values)
+    means = sums / np.where(masses == 0, 1, masses)
+    total = np.sum(np.abs(w * (values - means[sites])) ** 2)
+    return Squares(float(total), int(np.count_nonzero(w) - np.count_nonzero(masses)))
+
+
+def _is_better(higher: Squares, lower: Squares, pure: Squares) -> bool:
+    """Whether the higher degree lowers the residual by more than noise would.
+
+    Where replicates agree far better than the sites do with the polynomial, each site has an error
+    of its own, and the gain is measured against that.
+    """
+    misfit = higher - pure
+    noise = misfit if misfit.chance_against(pure) < _SUSPECT else higher
+    return (lower - higher).chance_against(noise) < _SIGNIFICANT
+
+
+def _has_pattern(data: Measurements, residuals: Array, sites: Array) -> bool:
+    """Whether the residuals of nearest neighbours have one sign too often to be noise."""
+    from scipy.spatial import KDTree
+
+    rows = np.unique(sites, return_index=True)[1]
+    rows = np.random.default_rng(0).permutation(rows)[:_MOST_NEIGHBOURS]
+    points = real_coordinates(data.points[rows])
+    points = (points - points[0]) / np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)
+    nearest = KDTree(points).query(points, 2)[1][:, 1]
+    r = np.nan_to_num(residuals[rows].real.reshape(len(rows), -1))
+    signs = np.sign(r - np.median(r, axis=0))
+    # Most pairs are counted from both ends, which doubles the variance.
+    return bool((signs * signs[nearest]).mean(axis=0).max() > _DEVIATIONS * (2 / len(rows)) ** 0.5)

@@ -1,6 +1,7 @@
 """Whether points determine a polynomial, and which part of a space they do determine."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,34 +9,41 @@ import numpy as np
 
 from vabench.base.arrays import EPS, Array
 from vabench.base.errors import Breakdown, Unsupported
+from vabench.contracts.method import Method
 from vabench.contracts.problem import Problem
-from vabench.contracts.space import IndexSet, Space
+from vabench.contracts.space import IndexSet, Space, few_levels, lack_of_levels
 from vabench.data.degrees import capped
+from vabench.fits.fit import Fit
 from vabench.registry import create
-from vabench.regression.independence import independent_powers
 
-#: They raise ``Breakdown`` when their basis runs out, and between them they span every space.
-ARNOLDI_METHODS = "va-block", "va-lower"
+# The default of ``vabench.fit``, and the method for the spaces that it cannot span.
+_DEFAULT, _FOR_ANY_SPACE = "vabench:va-block", "vabench:va-lower"
+SAME_LEVEL = 2 * EPS  # Of an input's largest value. 0.3 and 0.1 + 0.2 are one level.
 _SUBSET = 3  # Points for each coefficient in a first, cheap try.
 
+_DEPENDENT = 1e-9  # A new direction this short is rounding, grown over the earlier degrees.
+_COORDINATE_ULPS = 100  # Far from the origin, the coordinates' own rounding sets the tolerance.
+_BLOCK = 128  # Columns that are projected at once.
+_MOST_ROWS, _EXTREME_ROWS = 20_000, 100
 
-def input_name(names: Sequence[str] | None, axis: int) -> str:
-    return names[axis] if names else f"variable {axis + 1}"
+Powers = tuple[int, ...]
 
 
-def few_levels(points: Array, degree: int) -> dict[int, int]:
-    """The axes that take too few values for that power, each with their number."""
-    found = {}
-    for axis, x in enumerate(points.T):
-        # The first few rows usually settle it.
-        if _levels(x[: 4 * degree + 4]) <= degree and (levels := _levels(x)) <= degree:
-            found[axis] = levels
-    return found
+def default_method() -> Method:
+    return create("method", _DEFAULT)
+
+
+def fit_by_default(problem: Problem) -> tuple[Method, Fit]:
+    """The fit and its method. It raises ``Breakdown`` if the points are degenerate."""
+    try:
+        return (method := default_method()), method.fit(problem)
+    except Unsupported:
+        return (method := create("method", _FOR_ANY_SPACE)), method.fit(problem)
 
 
 def within_levels(space: Any, points: Array, degree: int) -> Space:
     """The space without the powers of an input that its few values cannot tell from lower ones."""
-    dim, few = points.shape[1], few_levels(points, degree)
+    dim, few = points.shape[1], few_levels(points, degree, SAME_LEVEL)
     if dim == 1 or not few:
         return space
     return capped(space, [few.get(axis, degree + 1) - 1 for axis in range(dim)])
@@ -43,10 +51,8 @@ def within_levels(space: Any, points: Array, degree: int) -> Space:
 
 def require_levels(points: Array, space: IndexSet, names: Sequence[str] | None) -> None:
     """Refuse points on which some variable takes too few values. In one variable, that is all."""
-    for axis, power in enumerate(space.indices.max(axis=0).tolist()):
-        for levels in few_levels(points[:, axis : axis + 1], power).values():
-            needed = f"degree {power} needs {power + 1} values of {input_name(names, axis)}"
-            raise _refusal(space, f"{needed}, and it takes {levels}", "Lower the degree")
+    if lack := lack_of_levels(points, space.indices.max(axis=0), SAME_LEVEL, names):
+        raise _refusal(space, lack, "Lower the degree")
 
 
 def require_general_position(points: Array, space: IndexSet) -> None:
@@ -67,7 +73,7 @@ def determined_space(points: Array, space: IndexSet, most: float = np.inf) -> In
     If that has more than ``most`` polynomials, some part that is larger than ``most`` will do.
     """
     if points.shape[1] == 1:
-        levels = few_levels(points, int(space.indices.max())).get(0, np.inf)
+        levels = few_levels(points, int(space.indices.max()), SAME_LEVEL).get(0, np.inf)
         return replace(space, indices=space.indices[space.indices[:, 0] < levels])
     if len(space.indices) <= min(len(points), most) and _in_general_position(points, space):
         return space
@@ -85,21 +91,12 @@ def _in_general_position(points: Array, space: IndexSet) -> bool:
     return _determine(points, space)
 
 
-def _levels(x: Array) -> int:
-    """How many values it takes. 0.3 and 0.1 + 0.2 are one."""
-    return 1 + int(np.count_nonzero(np.abs(np.diff(np.sort(x))) > 2 * EPS * np.abs(x).max()))
-
-
 def _determine(points: Array, space: IndexSet) -> bool:
-    problem = Problem(points, np.zeros(len(points)), space)
-    for name in ARNOLDI_METHODS:
-        try:
-            create("method", f"vabench:{name}").fit(problem)
-        except Unsupported:
-            continue
-        except Breakdown:
-            return False
-        break
+    try:
+        with suppress(Unsupported):
+            fit_by_default(Problem(points, np.zeros(len(points)), space))
+    except Breakdown:
+        return False
     return True
 
 
@@ -108,3 +105,62 @@ def _refusal(space: IndexSet, reason: str, cure: str) -> Breakdown:
         f"The points cannot determine a polynomial of degree {space.degree}: {reason}. "
         f"{cure} or add points."
     )
+
+
+def independent_powers(points: Array, indices: Array, most: float) -> Array:
+    """Those of the (N, d) powers that are independent; or more than ``most`` of them.
+
+    They are taken in graded order, and one is dropped if it depends on the earlier ones, as in the
+    algorithm of Möller and Buchberger. Its multiples then do too, so a lower set remains. Arnoldi's
+    process stands in for the monomials, which are ill conditioned.
+    """
+    points = _enough_rows(points)
+    width = np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), np.inf)
+    X = 2 * (points - points.mean(axis=0)) / width
+    tolerance = max(_DEPENDENT, _COORDINATE_ULPS * EPS * (np.abs(points).max(axis=0) / width).max())
+    Q = np.full((len(X), 1), len(X) ** -0.5)
+    column: dict[Powers, int] = {(0,) * X.shape[1]: 0}
+    for degree in range(1, indices.sum(axis=1).max() + 1):
+        # The first inputs come first, so the later of two related ones is dropped.
+        layer = sorted(map(tuple, indices[indices.sum(axis=1) == degree].tolist()), reverse=True)
+        layer = [each for each in layer if all(p in column for _, p in _parents(each))]
+        for start in range(0, len(layer), _BLOCK):
+            block = layer[start : start + _BLOCK]
+            parents = [_parents(each)[0] for each in block]
+            W = np.column_stack([X[:, axis] * Q[:, column[parent]] for axis, parent in parents])
+            W -= Q @ (Q.T @ W)
+            W -= Q @ (Q.T @ W)
+            kept = independent_columns(np.asarray(np.linalg.qr(W, mode="r")), tolerance)
+            new = np.linalg.qr(W[:, kept])[0]
+            column |= {block[place]: Q.shape[1] + k for k, place in enumerate(kept)}
+            Q = np.hstack([Q, np.linalg.qr(new - Q @ (Q.T @ new))[0]])
+            if len(column) > most:
+                return np.array(list(column))
+    return indices[[each in column for each in map(tuple, indices.tolist())]]
+
+
+def _parents(powers: Powers) -> list[tuple[int, Powers]]:
+    """Each axis that occurs, with the powers that are one lower along it."""
+    return [(j, (*powers[:j], p - 1, *powers[j + 1 :])) for j, p in enumerate(powers) if p]
+
+
+def independent_columns(A: Array, tolerance: float) -> list[int]:
+    """Those that lie further than ``tolerance`` from the span of the earlier ones."""
+    kept, Q = [], np.empty((len(A), 0))
+    for place, v in enumerate(A.T):
+        for _ in range(2):
+            v = v - Q @ (v @ Q)
+        if (length := np.linalg.norm(v)) > tolerance:
+            kept.append(place)
+            Q = np.column_stack([Q, v / length])
+    return kept
+
+
+def _enough_rows(points: Array) -> Array:
+    """Of very many points, a random part and each axis's extremes, where rare categories are."""
+    if len(points) <= _MOST_ROWS:
+        return points
+    drawn = np.random.default_rng(0).permutation(len(points))
+    order = np.argsort(points[drawn], axis=0)
+    rows = np.r_[0:_MOST_ROWS, order[:_EXTREME_ROWS].ravel(), order[-_EXTREME_ROWS:].ravel()]
+    return points[drawn[np.unique(rows)]]

@@ -1,10 +1,10 @@
-"""A fit that has been checked, by the named method or by the default one."""
+"""The solve of ``vabench.fit``, by the named method or by the default one."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,23 +12,22 @@ from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, InputError, Unsupported
 from vabench.base.seeds import stream
 from vabench.contracts.function import call_on_points, checked_values
-from vabench.contracts.method import Method, checked_fit, require_support
+from vabench.contracts.method import Method, checked_fit, declares, require_support
 from vabench.contracts.plugin import label
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet
 from vabench.fits.fit import Fit
 from vabench.fits.inputs import refuse_units
-from vabench.fits.joining import joined, not_fitted
 from vabench.fits.landmarks import landmark_rows
 from vabench.fits.measurements import Measurements
 from vabench.fits.origin import Origin
-from vabench.fits.replay import Fault, replay_fault
-from vabench.fits.scatter import Residuals
+from vabench.fits.scatter import Residuals, Scatter
+from vabench.fits.side_by_side import SideBySide
 from vabench.fits.subsample import Subsample
-from vabench.registry import create
 from vabench.regression.determinacy import (
-    ARNOLDI_METHODS,
+    default_method,
     determined_space,
+    fit_by_default,
     require_general_position,
     require_levels,
 )
@@ -38,117 +37,125 @@ class TooFewPoints(InputError):
     """There are fewer points than coefficients."""
 
 
-@dataclass(frozen=True)
-class Solver:
-    """The method, or None for the default; the space's label; and the seed.
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The fit of some outputs as its method gave it, with all that a check of it needs.
 
-    Points that do not determine the space are refused, unless it ``reduces``: then the fit is in
-    the part that they determine, and ``info["rank"]`` is the size of that.
+    ``rows`` are the samples to look at, of which the last ``typical`` stand for all. It is
+    ``truncated`` if its solve dropped directions that the points determine.
     """
 
-    method: Method | None
-    title: str
-    seed: int
+    fit: Fit
+    problem: Problem
+    rows: Array
+    typical: int
+    truncated: bool = False
+    orthonormal: bool = False
+
+
+class Solution(NamedTuple):
+    """The fit of all outputs, and a part for each group of them that was fitted together."""
+
+    fit: Fit
+    parts: list[Part]
+
+
+@dataclass(frozen=True)
+class Solver:
+    """The method, or None for the default; and the seed.
+
+    Points that do not determine the space are refused, unless it ``reduces``: then the fit is in
+    the part that they determine, and its rank is the size of that.
+    """
+
+    method: Method | None = None
+    seed: int = 0
     reduces: bool = False
 
-    def solve(self, data: Measurements, space: IndexSet) -> tuple[Fit, Fault]:
-        """The fit of all outputs, and the worst fault. An output that cannot be fitted is NaN."""
-        method = self.method or create("method", f"vabench:{ARNOLDI_METHODS[0]}")
-        groups, fits, faults, failures = [], [], [], []
-        for outputs, part in data.parts(singly=not method.supports_outputs):
+    def solve(self, data: Measurements, space: IndexSet) -> Solution:
+        """Fit all outputs, together where that can be done. One that cannot be fitted is NaN."""
+        method = self.method or default_method()
+        groups, solved, failures = [], [], []
+        for outputs, some in data.parts(singly=not method.supports_outputs):
+            if outputs is None:
+                return self._where_determined(method, some, space)
             try:
-                fit, fault = self._solve_together(method, part, space)
+                solved.append(self._where_determined(method, some, space))
+                groups.append(outputs)
             except (TooFewPoints, Breakdown) as error:
-                if outputs is None or len(part.points) == len(data.points):
+                if len(some.points) == len(data.points):
                     raise
                 failures.append((outputs, error))
-                continue
-            if outputs is None:
-                return fit, fault
-            groups.append(outputs)
-            fits.append(fit)
-            faults.append(fault)
+        fits = [each.fit for each in solved]
         for outputs, cause in failures:
-            if not faults:
+            if not solved:
                 raise type(cause)(f"{data.outputs_named(outputs)}: {cause}")
             note = f"{data.outputs_named(outputs)}: too few values, so the fit is NaN. {cause}"
             groups.append(outputs)
-            fits.append(not_fitted(fits[0], len(outputs), note))
-        worst = max(faults, key=lambda fault: (fault.matters, not fault.exact, fault.size))
-        return joined(fits, groups), worst
+            fits.append(_not_fitted(fits[0], len(outputs), note))
+        return Solution(_joined(fits, groups), [part for each in solved for part in each.parts])
 
-    def _solve_together(
-        self, method: Method, data: Measurements, space: IndexSet
-    ) -> tuple[Fit, Fault]:
-        points = data.weighted().points
+    def _where_determined(self, method: Method, data: Measurements, space: IndexSet) -> Solution:
+        """Fit in the space; or, where that is allowed, in what the points determine of it."""
+        points, size = data.weighted().points, len(space.indices)
+        detects = declares(method, "detects_degenerate_points")
         try:
             _require_enough(len(points), len(data.points), space)
             require_levels(points, space, data.names)
-            # Arnoldi's process finds degenerate points itself. Others need it done for them.
-            if method.name not in ARNOLDI_METHODS:
+            if not detects:
                 require_general_position(points, space)
             try:
-                return self._checked(method, data, space)
+                return self._fit(method, data, space)
             except Breakdown:
-                if method.name in ARNOLDI_METHODS:
+                if detects:  # Degenerate points get one message, whatever the method.
                     require_general_position(points, space)
                 raise
         except (TooFewPoints, Breakdown) as refusal:
             is_short = isinstance(refusal, TooFewPoints)
-            may_truncate = not is_short and method.name not in ARNOLDI_METHODS
+            may_truncate = not (is_short or detects)
             if not len(points) or not (self.reduces or may_truncate):
                 raise
-            part = determined_space(points, space)
-            rank = len(part.indices)
-            if rank == len(space.indices) or (is_short and rank == len(points)):
+            reduced = determined_space(points, space)
+            rank = len(reduced.indices)
+            if rank == size or (is_short and rank == len(points)):
                 raise
             if may_truncate:  # A method that truncates needs no unique polynomial.
                 with suppress(Breakdown, Unsupported, np.linalg.LinAlgError):
-                    fit, fault = self._checked(method, data, space, rank)
-                    if (fit.info or {}).get("rank", np.inf) < len(space.indices):
-                        return fit, fault
+                    with np.errstate(all="ignore"):
+                        found = self._fit(method, data, space, rank)
+                    if found.fit.solve_rank is not None and found.fit.solve_rank < size:
+                        return found
             if not self.reduces:
                 raise
-        fit, fault = self._checked(method, data, part)
-        return replace(fit, info={**(fit.info or {}), "rank": rank}), fault
+        fit, parts = self._fit(method, data, reduced)
+        return Solution(replace(fit, solve_rank=rank), parts)
 
-    def _checked(
-        self, first: Method, data: Measurements, space: IndexSet, rank: int | None = None
-    ) -> tuple[Fit, Fault]:
-        """The fit with its origin. A ``rank`` says how much of the space the points determine."""
+    def _fit(
+        self, asked: Method, data: Measurements, space: IndexSet, rank: int | None = None
+    ) -> Solution:
+        """Call the method. A ``rank`` says how much of the space the points determine."""
         source = partial(values_at, data.values) if callable(data.values) else data.values
         rng = stream(self.seed, "fit")
         problem = Problem(data.points, source, space, weights=data.weights, rng=rng)
-        with np.errstate(all="ignore") if rank else np.errstate():
-            method, fit = self._fit(first, problem)
-            info = dict(fit.info or {})
-            # To drop what the points do not determine is no fault.
-            is_whole = rank is not None and info.get("rank", 0) >= rank
-            examined = replace(fit, info={}) if is_whole else fit
-            fault, landmarks = examine(examined, problem, callable(source))
+        require_support(asked, problem)
+        method, fit = (asked, asked.fit(problem)) if self.method else fit_by_default(problem)
+        fit = checked_fit(fit, problem, method.name)
+        rows, typical = rows_to_check(fit, problem, costly=callable(source))
         origin = Origin(
             label(method),
-            self.title,
+            "",
             int(np.count_nonzero(problem.weights)),
-            landmarks,
+            problem.points[rows],
             data.by_coordinates,
             scatters=(_residuals(fit, problem, rank, data.known_noise),),
             outputs=(np.arange(problem.outputs[0] if problem.outputs else 1),),
         )
-        info |= {} if method is first else {"fallback": label(method)}
-        return replace(fit, info=info, names=data.names, _origin=origin), fault
-
-    def _fit(self, method: Method, problem: Problem) -> tuple[Method, Fit]:
-        """The fit and its method. A space that the default cannot span goes to one that can."""
-        require_support(method, problem)
-        try:
-            fit = method.fit(problem)
-        except Unsupported:
-            if self.method is not None:
-                raise
-            method = create("method", f"vabench:{ARNOLDI_METHODS[1]}")
-            fit = method.fit(problem)
-        return method, checked_fit(fit, problem, method.name)
+        truncated = fit.solve_rank is not None and fit.solve_rank < (rank or len(fit.coefficients))
+        orthonormal = declares(method, "builds_orthonormal_basis")
+        part = Part(fit, problem, rows, typical, truncated, orthonormal)
+        fallback = {} if type(method) is type(asked) else {"fallback": origin.method}
+        info = {**(fit.info or {}), **fallback}
+        return Solution(replace(fit, info=info, names=data.names, _origin=origin), [part])
 
 
 def values_at(function: Callable[..., Any], points: Array) -> Array:
@@ -171,17 +178,14 @@ def _require_enough(usable: int, count: int, space: IndexSet) -> None:
         )
 
 
-def examine(fit: Fit, problem: Problem, costly: bool = False) -> tuple[Fault, Array]:
-    """The fit's fault, and where it was sought: if values are ``costly``, in its rows alone."""
+def rows_to_check(fit: Fit, problem: Problem, costly: bool = False) -> tuple[Array, int]:
+    """Exposed rows, then so many typical ones. If values are ``costly``, only rows that it used."""
     weights = problem.weights
     if costly and fit.rows is not None:
         weights = np.zeros_like(weights)
         weights[fit.rows] = problem.weights[fit.rows]
     exposed, typical = landmark_rows(problem.points, weights)
-    rows = np.r_[exposed, typical]
-    points = problem.points[rows]
-    fault = replay_fault(fit, points, problem.values(rows), weights[rows], rows, len(typical))
-    return fault, points
+    return np.r_[exposed, typical], len(typical)
 
 
 def _residuals(fit: Fit, problem: Problem, rank: int | None, known_noise: bool) -> Residuals:
@@ -201,3 +205,44 @@ def _residuals(fit: Fit, problem: Problem, rank: int | None, known_noise: bool) 
     rows = np.flatnonzero((totals > 0) & (w > 0))
     values, masses = problem.values(rows).reshape(len(rows), -1), totals[rows] / w[rows]
     return Subsample(fit.basis, coefficients, points[rows], values, w[rows], masses, **facts)
+
+
+def _joined(fits: list[Fit], groups: list[Array]) -> Fit:
+    """The fit whose outputs ``groups[i]`` are those of ``fits[i]``, on one basis if theirs agree.
+
+    Its ``info`` has what all of them have in common, and any fallback.
+    """
+    first, origins = fits[0], [fit._known() for fit in fits]
+    landmarks = np.unique(np.concatenate([origin.landmarks for origin in origins]), axis=0)
+    reference = first.basis(landmarks)
+    shared = all(np.array_equal(fit.basis(landmarks), reference) for fit in fits[1:])
+    sizes = [len(fit.coefficients) for fit in fits]
+    starts = [0] * len(fits) if shared else np.cumsum([0, *sizes[:-1]]).tolist()
+    dtype = np.result_type(*{fit.coefficients.dtype for fit in fits})
+    coefficients = np.zeros((starts[-1] + sizes[-1], sum(map(len, groups))), dtype)
+    for fit, group, start, size in zip(fits, groups, starts, sizes, strict=True):
+        coefficients[start : start + size, group] = fit.coefficients.reshape(size, -1)
+    infos = [fit.info or {} for fit in fits]
+    info = {k: v for k, v in infos[0].items() if all(other.get(k) == v for other in infos)}
+    if fallbacks := {other["fallback"] for other in infos if "fallback" in other}:
+        info["fallback"] = ", ".join(sorted(fallbacks))
+    origin = replace(
+        origins[0],
+        method=", ".join(sorted({origin.method for origin in origins})),
+        samples=max(origin.samples for origin in origins),
+        landmarks=landmarks,
+        scatters=tuple(origin.scatters[0] for origin in origins),
+        outputs=tuple(groups),
+        notes=tuple(note for origin in origins for note in origin.notes),
+    )
+    # Even a shared basis is wrapped, since its own ``combine`` may take only one output.
+    basis = SideBySide(tuple(fit.basis for fit in (fits[:1] if shared else fits)))
+    return Fit(basis, coefficients, info=info, dim=first.dim, names=first.names, _origin=origin)
+
+
+def _not_fitted(like: Fit, outputs: int, note: str) -> Fit:
+    """A fit on the same basis whose outputs are NaN, as are all their statistics."""
+    size, unknown = len(like.coefficients), np.full(outputs, np.nan)
+    scatter = Scatter(np.eye(size), unknown, r_squared=unknown, freedom=0)
+    origin = replace(like._known(), scatters=(scatter,), notes=(note,))
+    return replace(like, coefficients=np.full((size, outputs), np.nan), _origin=origin)

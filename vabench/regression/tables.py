@@ -14,7 +14,8 @@ from vabench.data.folds import DEFAULT_FOLDS, fold_count, sites_of
 from vabench.data.outlying import dominant_rows
 from vabench.fits.fit import Fit
 from vabench.fits.measurements import Measurements
-from vabench.regression.checked import Folding, Remark, fit_measurements
+from vabench.regression.checks import Remark
+from vabench.regression.steps import Folding, fit_measurements
 
 _MOST_TERMS = 21  # Degree 5 in two variables. A longer equation is not read.
 _NOISE = 1e-9  # Residuals below this share of the values are rounding, and blame no row.

@@ -51,4 +51,4 @@ class Frame(OneMatrixMethod):
         basis, w = Legendre(problem.space.indices, *problem.box), problem.weights
         A, f = weighted_matrix(basis, problem), weighted_values(problem, w)
         coefficients, rank = truncated_least_squares(A, f, self.tolerance)
-        return Fit(basis, coefficients, weights=w, matrix=A, info={"rank": rank})
+        return Fit(basis, coefficients, weights=w, matrix=A, solve_rank=rank)

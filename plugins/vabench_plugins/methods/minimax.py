@@ -28,18 +28,17 @@ class VAMinimax(OneMatrixMethod):
     basis: BasisChoice = "block"
 
     def fit(self, problem: Problem) -> Fit:
-        values = problem.values()
+        values, w = problem.values(), problem.weights
         if np.iscomplexobj(values):
             raise Unsupported("va-minimax takes real values only; va-lawson takes complex ones")
         basis, Q = orthogonalize(problem, self.basis)
-        found = minimax(Q, problem.weights * values)
+        found = minimax(Q, w * values)
         info = {
-            "objective": "max",
             "iterations": found.iterations,
             "lower_bound": found.lower_bound,
             "upper_bound": found.upper_bound,
         }
-        return Fit(basis, found.coefficients, weights=problem.weights, matrix=Q, info=info)
+        return Fit(basis, found.coefficients, weights=w, matrix=Q, info=info, solve_objective="max")
 
     def memory(self, shape: Shape) -> int:
         # Q in single precision, and the vectors of the iteration.

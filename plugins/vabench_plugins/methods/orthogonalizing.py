@@ -38,8 +38,10 @@ class OrthogonalizingMethod(OneMatrixMethod):
         # A power of two, which rounds nothing, brings values of any size into single's range.
         size = np.ldexp(1.0, np.frexp(np.abs(f).max(axis=0))[1] - 1)
         coefficients = size * in_double(self.solve(Q, rounded(f / size, self.precision)))
-        info = {"precision": self.precision, "reductions": tally.reductions}
-        return Fit(basis, coefficients, weights=w, matrix=in_double(Q), info=info)
+        Q, info = in_double(Q), {"reductions": tally.reductions}
+        return Fit(
+            basis, coefficients, weights=w, matrix=Q, info=info, basis_precision=self.precision
+        )
 
     def _in_a_safe_order(self, problem: Problem) -> tuple[Basis, Array]:
         order = heavy_order(problem.weights)

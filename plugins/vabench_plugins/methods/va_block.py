@@ -25,13 +25,20 @@ class VABlock(Method):
     look = Look("#000000", "P", "solid")
     supports_complex = True
     supports_outputs = True
+    detects_degenerate_points = True
+    builds_orthonormal_basis = True
 
     def fit(self, problem: Problem) -> Fit:
         w = problem.weights
         found = block_least_squares(problem.points, problem.space.indices, problem.values(), w)
-        info = {"recurrence": found.recurrence, "bits": found.bits}
+        info = {"recurrence": found.recurrence}
         return Fit(
-            found.basis, found.coefficients, weights=found.weights, matrix=found.Q, info=info
+            found.basis,
+            found.coefficients,
+            weights=found.weights,
+            matrix=found.Q,
+            info=info,
+            basis_bits=found.bits,
         )
 
     def memory(self, shape: Shape) -> int:

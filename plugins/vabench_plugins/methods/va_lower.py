@@ -20,12 +20,17 @@ class VALower(OneMatrixMethod):
     look = Look("#44AA99", "1", "dashed")
     supports_complex = True
     supports_outputs = True
+    detects_degenerate_points = True
+    builds_orthonormal_basis = True
     basis: ClassVar[BasisChoice] = "lower"
 
     def fit(self, problem: Problem) -> Fit:
         w = problem.weights
         found = lower_least_squares(problem.points, problem.space.indices, problem.values(), w)
-        info = {"bits": found.bits}
         return Fit(
-            found.basis, found.coefficients, weights=found.weights, matrix=found.Q, info=info
+            found.basis,
+            found.coefficients,
+            weights=found.weights,
+            matrix=found.Q,
+            basis_bits=found.bits,
         )

@@ -35,4 +35,4 @@ class Vandermonde(OneMatrixMethod):
         if self.solver == "qr":
             return Fit(basis, least_squares(A, f), weights=w, matrix=A)
         coefficients, rank = truncated_least_squares(A, f, max(A.shape) * EPS, by=self.solver)
-        return Fit(basis, coefficients, weights=w, matrix=A, info={"rank": rank})
+        return Fit(basis, coefficients, weights=w, matrix=A, solve_rank=rank)

@@ -49,7 +49,7 @@ class Factorization(Metric):
     def measure(self, observation: Observation) -> Columns:
         fit = observation.fit
         known = isinstance(fit.basis, ArnoldiBasis | QRBasis) and fit.matrix is not None
-        if not (known and "precision" in (fit.info or {})):
+        if not (known and fit.basis_precision):
             return {"input_cond": None, "qr_residual": None}
         squares = np.zeros((2, len(fit.coefficients)))
 

@@ -42,8 +42,7 @@ class ForwardError(Metric):
 
     def measure(self, observation: Observation) -> Columns:
         fit, reference = observation.fit, observation.reference
-        objective = (fit.info or {}).get("objective")
-        if objective == "max":
+        if fit.solve_objective == "max":
             return _empty("the method minimizes the largest error, not a sum of squares")
         rows = slice(None) if fit.rows is None else fit.rows
         points, chosen = reference.points[rows], _chosen(reference)

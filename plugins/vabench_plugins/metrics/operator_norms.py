@@ -17,8 +17,8 @@ _TILE = 512
 
 def _orthonormalizer(observation: Observation) -> Callable[[Array], Array] | None:
     """Multiplication by R⁻¹, or None if the map cannot be had from the matrix."""
-    rank = (observation.fit.info or {}).get("rank")
-    if isinstance(rank, int) and rank < len(observation.fit.coefficients):
+    rank = observation.fit.solve_rank
+    if rank is not None and rank < len(observation.fit.coefficients):
         return None
     R = factor(observation)
     if not condition_number(R / np.abs(R).max(axis=0)) < _TRUSTED_COND:
