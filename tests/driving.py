@@ -72,10 +72,15 @@ def shell(script, bin_folder=None, code=0, **variables):
     return done.stdout
 
 
+def blocks_of(page):
+    """The language, the mark and the code of each block on a page."""
+    return re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", page.read_text())
+
+
 def follow_page(page, bin_folder=None, marks=("run",)):
     """Do what a page says: save each block marked `file=NAME`, and run each one marked `run`."""
     outputs = []
-    for language, mark, code in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", page.read_text()):
+    for language, mark, code in blocks_of(page):
         if mark.startswith("file="):
             Path(mark.removeprefix("file=")).write_text(code)
         elif mark in marks:

@@ -2,25 +2,42 @@
 
 import ast
 import io
+import re
 import subprocess
 import tarfile
+from functools import cache
 from importlib import import_module
 
 import pytest
 from driving import ROOT
 
-RELEASES = sorted(path.stem for path in (ROOT / "tests" / "fixtures" / "surfaces").glob("*.txt"))
+import vabench
+from vabench.registry.catalogue import KINDS
+
+SURFACES = ROOT / "tests" / "fixtures" / "surfaces"
+RELEASES = ["e678b05", "2bc78e7", "1abd11b"]  # The oldest first.
 PUBLIC = {
     *("vabench", "vabench.sklearn", "vabench.toolkit", "vabench.conformance"),
     *("vabench_plugins.bases", "vabench_plugins.solvers"),
 }
 # These look at the repository, not at the product.
-_OF_THE_REPOSITORY = {"architecture", "compatibility", "docs", "installation", "manual"}
+_OF_THE_REPOSITORY = {
+    *("architecture", "compatibility", "docs", "docstrings", "examples"),
+    *("installation", "manual", "releases"),
+}
+# These are sought in the text, since a test may write a plugin or a script that has them.
+_IMPORT = re.compile(r"from (vabench[\w.]*) import (\w+(?:, \w+)*)|import (vabench\w*\.[\w.]+)")
+_INSIDE = re.compile(r"setattr\('vabench|ROOT / '(vabench|plugins|benchmarks)'")
+_ITS_OWN_PLUGINS = """
+import vabench
+_names = vabench.names
+vabench.names = lambda kind: [name for name in _names(kind) if (kind, name) not in {later}]
+"""
 
 
 def unpack(release, folder):
-    """The release's manual and tests, without the code that they were written for."""
-    wanted = "README.md", "docs", "tests"
+    """The release's manual, examples and tests, without the code that they were written for."""
+    wanted = "README.md", "docs", "examples", "tests"
     done = subprocess.run(["git", "archive", release, *wanted], cwd=ROOT, capture_output=True)
     if done.returncode:
         pytest.skip(f"this checkout lacks the commit {release}")
@@ -29,14 +46,21 @@ def unpack(release, folder):
     return folder
 
 
+def hide_later_plugins(release, folder):
+    """Let the tests that go through ``vabench.names`` meet the built-ins of their release."""
+    facts = set((SURFACES / f"{release}.txt").read_text().splitlines())
+    kinds = KINDS.keys() - {"basis"}  # A surface does not list those.
+    later = {(k, name) for k in kinds for name in vabench.names(k) if f"{k} {name}" not in facts}
+    with (folder / "conftest.py").open("a") as conftest:
+        conftest.write(_ITS_OWN_PLUGINS.format(later=later))
+
+
 def keep_public_tests(folder, known):
     """Cut each file of tests down to the public ones that are not, word for word, ``known``."""
     for path in folder.rglob("test_*.py"):
-        body, kept = _statements(path), set()
-        if path.stem.removeprefix("test_") not in _OF_THE_REPOSITORY:
-            for needs in _tests_in(body):
-                if _wording(needs) not in known and all(_is_public(s, folder) for s in needs):
-                    kept.update(needs)
+        body = _statements(path)
+        tests = _public_tests(path, body, folder)
+        kept = {each for needs in tests if _wording(needs) not in known for each in needs}
         path.write_text("\n".join(ast.unparse(each) for each in body if each in kept))
 
 
@@ -44,6 +68,19 @@ def wordings(folder):
     """What each test in the folder says, with all that it uses from its own file."""
     bodies = map(_statements, folder.rglob("test_*.py"))
     return {_wording(needs) for body in bodies for needs in _tests_in(body)}
+
+
+def public_wordings(folder):
+    """The same, of the public tests alone."""
+    files = folder.rglob("test_*.py")
+    return {_wording(needs) for p in files for needs in _public_tests(p, _statements(p), folder)}
+
+
+def _public_tests(path, body, folder):
+    if path.stem.removeprefix("test_") in _OF_THE_REPOSITORY:
+        return []
+    internal = {statement for statement in body if not _is_public(statement, folder)}
+    return [needs for needs in _tests_in(body) if internal.isdisjoint(needs)]
 
 
 def _statements(path):
@@ -67,11 +104,16 @@ def _tests_in(body):
         if isinstance(test, ast.FunctionDef) and test.name.startswith("test_"):
             needs = [test, *always]
             for statement in needs:  # It grows meanwhile.
-                used = {getattr(n, "id", getattr(n, "arg", None)) for n in ast.walk(statement)}
-                needs += [s for s in body if _defined(s) & used and s not in needs]
+                needs += [s for s in body if _defined(s) & _used(statement) and s not in needs]
             yield needs
 
 
+@cache
+def _used(statement):
+    return {getattr(node, "id", getattr(node, "arg", None)) for node in ast.walk(statement)}
+
+
+@cache
 def _defined(statement):
     if isinstance(statement, ast.Import | ast.ImportFrom):
         return {(alias.asname or alias.name).partition(".")[0] for alias in statement.names}
@@ -83,17 +125,20 @@ def _defined(statement):
 
 def _is_public(statement, folder):
     """Whether it neither imports nor patches anything internal, even through a fixture's file."""
+    text = ast.unparse(statement)
+    for module, names, whole in _IMPORT.findall(text):
+        if (module or whole) not in PUBLIC:
+            return False
+        if module and not set(names.split(", ")) <= set(import_module(module).__all__):
+            return False
     for node in ast.walk(statement):
-        # These methods block on purpose, or count their calls, and a run now checks them first.
-        if isinstance(node, ast.alias) and node.name == "MISBEHAVING":
-            return False
-        if isinstance(node, ast.Call) and ast.unparse(node).startswith("monkeypatch.setattr('vab"):
-            return False
         if isinstance(node, ast.ImportFrom):
             fixture = folder / f"{node.module.replace('.', '/')}.py"
-            public = import_module(node.module).__all__ if node.module in PUBLIC else []
-            if node.module.startswith("vabench") and any(n.name not in public for n in node.names):
-                return False
             if fixture.exists() and not _is_public(ast.parse(fixture.read_text()), folder):
                 return False
-    return True
+        # These methods block on purpose, or count their calls. When a method is called is private,
+        # and a run now checks it first, which the earlier releases' tests cannot turn off.
+        misbehaves = isinstance(node, ast.alias) and node.name == "MISBEHAVING"
+        if misbehaves and "no_check" not in (folder / "driving.py").read_text():
+            return False
+    return not _INSIDE.search(text)

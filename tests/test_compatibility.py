@@ -1,10 +1,8 @@
 """What a release offered is still offered."""
 
 import pytest
-from driving import ROOT
+from releases import RELEASES, SURFACES
 from surface import surface
-
-RELEASES = sorted((ROOT / "tests" / "fixtures" / "surfaces").glob("*.txt"))
 
 
 @pytest.fixture(scope="module")
@@ -12,9 +10,13 @@ def today():
     return set(surface())
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_each_saved_surface_is_that_of_a_listed_release():
+    assert {path.stem for path in SURFACES.glob("*.txt")} == set(RELEASES)
+
+
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_released_surface_still_stands(release, today):
-    released = set(release.read_text().splitlines())
+    released = set((SURFACES / f"{release}.txt").read_text().splitlines())
     assert len(released) > 500
     # What was required may become optional, but nothing that was there may gain a requirement.
     demands = {fact for fact in released | today if fact.endswith(": required")}

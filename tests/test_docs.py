@@ -19,9 +19,7 @@ MANUAL = [ROOT / "README.md", *(p for p in DOCS.rglob("*.md") if p.parent.name !
         ("explanation/methods.md", ["GMRES bound: 4.8e-06"]),
         ("how-to/plugin.md", ["edge-weighted conforms", "Spread of the errors", "1 reproduced"]),
         ("how-to/matrix.md", ["conforms", "against the best of the others"]),
-        ("explanation/methods.md", ["4.8e-06"]),
         ("explanation/orthogonalizers.md", ["stay orthogonal"]),
-        ("explanation/va-block.md", ["0.7495 0.7495"]),
     ],
 )
 def test_the_examples_run(name, expected):

@@ -1,70 +1,122 @@
-"""What each release documented and tested, run against today's code."""
+"""What each release documented and tested, run against today's code.
 
-import re
+What today's suite or a later release has word for word is not run again.
+"""
+
 import sys
 
 import pytest
-from driving import ROOT, follow_page, shell
-from releases import RELEASES, keep_public_tests, unpack, wordings
+from driving import ROOT, blocks_of, follow_page, shell
+from releases import (
+    RELEASES,
+    hide_later_plugins,
+    keep_public_tests,
+    public_wordings,
+    unpack,
+    wordings,
+)
 
 pytestmark = pytest.mark.slow
 
-#: Parts of the names of tests that expect what has since been corrected, and what holds today.
-CORRECTED = {
-    "a_named_method_is_kept_and_its_fault_is_stated[va-block]": "it is right at a far sample",
-    "if_no_method_works_it_says_so": "the default method works there",
-    "a_failed_check_falls_back_or_warns": "the default method needs no fallback",
-    "a_failure_at_an_isolated_sample_is_seen": "max_error covers the samples",
-    "repeated_inputs_limit_the_degree": "replicates share a fold",
-    "reductions_are_those_of_the_literature": "bcgs2 spends one fewer on its first block",
+#: The only reasons to leave a test out. To refuse input that has a right answer is a wrong result.
+CORRECTED, WORDING, PRIVATE = "a corrected wrong result", "a wording", "a private name"
+#: Tests, as pytest's -k selects them, under the last release that has them as they were.
+EXEMPT = {
+    "e678b05": {
+        "repeated_inputs_limit_the_degree": (CORRECTED, "a held-out row's replicates were fitted"),
+        "bad_input[arguments2-masked]": (CORRECTED, "masked values were refused"),
+        "round_trip_through_a_file[va-fekete]": (CORRECTED, "a constant column was refused"),
+        "an_instance_is_checked_like_text": (CORRECTED, "va refused householder"),
+        "mistakes_are_named and orthogonalization and qr": (
+            WORDING,
+            "of an unknown orthogonalizer",
+        ),
+        "a_run_prints_who_won": (WORDING, "the scorecard, and the lines of progress"),
+        "a_full_disk": (PRIVATE, "it needs a store of some size"),
+        "files_that_are_no_fit_are_refused": (PRIVATE, "it edits the header of a saved fit"),
+    },
+    "2bc78e7": {
+        "a_named_method_is_kept and va-block": (CORRECTED, "it was wrong at a far sample"),
+        "if_no_method_works_it_says_so": (CORRECTED, "the default was wrong at far samples"),
+        "a_failed_check_falls_back_or_warns": (CORRECTED, "the default was wrong there too"),
+        "a_failure_at_an_isolated_sample_is_seen": (CORRECTED, "max_error missed that sample"),
+        "reductions_are_those_of_the_literature": (CORRECTED, "bcgs2 took one more than there"),
+        "degenerate_points_get_one_message": (CORRECTED, "frame, which truncates, was refused"),
+        "degenerate_points_break_down and coarse": (CORRECTED, "few levels were refused"),
+        "space_that_it_would_miss[va-block]": (CORRECTED, "the default was refused if named"),
+        "cannot_be_matched_are_refused[columns0]": (CORRECTED, "other names were refused"),
+        "a_hole_in_one_output": (CORRECTED, "an empty output had all the others refused"),
+        "keywords_name_both_readings": (CORRECTED, "2,500 and 5:5:30 were refused"),
+        "a_full_disk_ends_in_a_message": (WORDING, "the lines of progress"),
+        "falls_back_by_itself and (columns or extended)": (WORDING, "both recurrences are 'full'"),
+        "memory_estimate_foresees and extended": (WORDING, "that recurrence is 'full'"),
+        "needs_no_final_qr": (PRIVATE, "how the basis splits into its recurrence and its R"),
+    },
 }
-#: Those that expect a refusal of input that is now accepted.
-ACCEPTED = {
-    "degenerate_points_get_one_message": "frame needs no unique polynomial",
-    "degenerate_points_break_down and coarse": "an input with few levels limits its own power",
-    "declines_a_space_that_it_would_miss[va-block]": "naming the default changes nothing",
-    "names_that_cannot_be_matched_are_refused[columns0]": "a table may go by position",
-    "a_hole_in_one_output_costs_the_others_nothing": "an empty output is NaN",
-    "bad_input[arguments2-masked]": "masked values are left out",
-    "study_files_and_keywords_name_both_readings": "2,500 is a list",
-    "an_instance_is_checked_like_text": "va takes any orthogonalizer",
-    "mistakes_are_named and orthogonalization": "va takes any orthogonalizer",
-    "round_trip_through_a_file[va-fekete]": "a constant column is ignored",
-    "files_that_are_no_fit_are_refused": "format 2 is no longer a newer one",
+#: These list all that there was. A later release may add to it, and may take nothing away.
+AT_LEAST = {
+    "set(cases.dim) == dims": "set(cases.dim) >= dims",
+    ".info == {'recurrence': 'short'}": ".info['recurrence'] == 'short'",
 }
-#: Those that hold what no release promised: the set of plugins, wording, and the inner workings.
-UNPROMISED = {
-    "-qr] or domain-mask] or (scales_with_the_values and va-minimax)": "later plugins",
-    "these_are_the_built_in_ones or the_study_is_planned[hard": "later plugins and problems",
-    "a_run_prints_who_won": "wording",
-    "the_default_is_the_block_method": "info has more keys",
-    "needs_no_final_qr": "how near a transform that is rounded to one limb brings R to I",
-    "it_falls_back_by_itself and (columns or extended)": "both are now worded 'full'",
-    "memory_estimate_foresees and region": "memory for more bits is taken once they are needed",
-    "a_full_disk_ends_in_a_message": "the size of a store",
+#: What is printed by the examples that have the key in their code.
+PRINTED = {
+    "round trip:": "round trip: True",
+    "saved:": "saved: True",
+    "check chebyshev-box": "chebyshev-box conforms",
+    "check edge-weighted": "edge-weighted conforms",
+    "GMRES bound:": "GMRES bound: 4.8e-06",
 }
+
+
+@pytest.fixture
+def source(release, tmp_path):
+    return unpack(release, tmp_path / release)
+
+
+@pytest.fixture
+def later(release, tmp_path):
+    return [unpack(each, tmp_path / each) for each in RELEASES[RELEASES.index(release) + 1 :]]
+
+
+def programs_in(folder):
+    """The pages that have something to run, each with its code."""
+    pages = folder / "README.md", *sorted((folder / "docs").rglob("*.md"))
+    blocks = {page: {(mark, code) for _, mark, code in blocks_of(page) if mark} for page in pages}
+    return {page: found for page, found in blocks.items() if "run" in dict(found)}
 
 
 @pytest.mark.parametrize("release", RELEASES)
-def test_the_examples_of_a_release_run(release, tmp_path, monkeypatch):
-    source, printed = unpack(release, tmp_path / "release"), ""
-    for page in source / "README.md", *sorted((source / "docs").glob("*.md")):
-        if re.search(r"(?m)^```\w+ run$", page.read_text()):
+def test_the_examples_of_a_release_run(source, later, tmp_path, monkeypatch):
+    pages, others = programs_in(source), [ROOT, *later]
+    assert len(pages) >= 5
+    known = [blocks for folder in others for blocks in programs_in(folder).values()]
+    for page, blocks in pages.items():
+        if not any(blocks <= each for each in known):
             (tmp_path / page.stem).mkdir()
             monkeypatch.chdir(tmp_path / page.stem)
-            printed += follow_page(page)
-    for text in "round trip: True", "saved: True", "chebyshev-box conforms", "GMRES bound: 4.8e-06":
-        assert text in printed
+            printed = follow_page(page)
+            for key, text in PRINTED.items():
+                assert text in printed or not any(key in code for _, code in blocks)
+    scripts = {path.read_text() for folder in others for path in folder.glob("examples/*.py")}
+    for script in source.glob("examples/*.py"):
+        if script.read_text() not in scripts:
+            shell(f"python '{script}'", MPLBACKEND="agg")
 
 
 @pytest.mark.parametrize("release", RELEASES)
-def test_the_public_tests_of_a_release_pass(release, tmp_path):
-    """A test that today's suite has word for word is not run twice."""
-    source = unpack(release, tmp_path / "release")
-    keep_public_tests(source / "tests", known=wordings(ROOT / "tests"))
-    options = "-q --disable-warnings --import-mode=importlib -o pythonpath=tests -o timeout=300"
+def test_the_public_tests_of_a_release_pass(release, source, later):
+    tests = source / "tests"
+    assert len(public_wordings(tests)) > 100
+    known = wordings(ROOT / "tests").union(*(public_wordings(each / "tests") for each in later))
+    keep_public_tests(tests, known)
+    hide_later_plugins(release, tests)
+    for path in tests.rglob("test_*.py"):
+        for exactly, at_least in AT_LEAST.items():
+            path.write_text(path.read_text().replace(exactly, at_least))
+    exempt = [name for each in RELEASES[RELEASES.index(release) :] for name in EXEMPT.get(each, ())]
     # Today's suite holds the same reference values, which take a minute.
-    left_out = " or ".join(f"({name})" for name in (*CORRECTED, *ACCEPTED, *UNPROMISED))
-    chosen = f"-m 'not slow' -k 'not ({left_out} or test_reference_values.py)'"
-    printed = shell(f"cd '{source}' && '{sys.executable}' -m pytest {options} {chosen} tests")
-    assert int(re.search(r"(\d+) passed", printed)[1]) > 100
+    left_out = " or ".join(f"({name})" for name in [*exempt, "test_reference_values.py"])
+    options = "-q --disable-warnings --import-mode=importlib -o pythonpath=tests -o timeout=300"
+    chosen = f"-m 'not slow' -k 'not ({left_out})'"
+    # pytest's code is 5 if no test is left, as just after a release.
+    shell(f"cd '{source}' && '{sys.executable}' -m pytest {options} {chosen} tests || [ $? = 5 ]")
