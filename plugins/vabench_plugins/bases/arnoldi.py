@@ -13,8 +13,7 @@ from vabench.toolkit import Array, Recorder, checked_steps, orthogonalizing
 from vabench_plugins.bases.normalization import degenerate, normalize
 from vabench_plugins.bases.ordering import recurrence_order
 from vabench_plugins.orthogonalizers import resolve
-from vabench_plugins.orthogonalizers.kernels import PANEL
-from vabench_plugins.orthogonalizers.precision import Precision, in_double, rounded
+from vabench_plugins.orthogonalizers.kernels import PANEL, Precision, in_double, rounded
 
 # What is left of a column is noise if it is within this many rounding errors of nothing.
 _NOISE = 16

@@ -8,7 +8,7 @@ from scipy import linalg
 from vabench import Basis, Breakdown
 from vabench.toolkit import Array, Recorder
 from vabench_plugins.bases.products import Monomials
-from vabench_plugins.orthogonalizers.row_order import heavy_order, restored
+from vabench_plugins.orthogonalizers.solving import heavy_order, restored
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from vabench import Domain
 from vabench.toolkit import Array, Box
-from vabench_plugins.domains.extent import SLACK, Corner, corner_pair
+from vabench_plugins.domains.polytopes import SLACK, Corner, corner_pair
 
 _THIN_RING = 0.99  # A wider ring is sampled by rejection, so that a seed keeps its points.
 

@@ -1,25 +1,25 @@
 """The built-in functions."""
 
 import vabench
-from vabench_plugins.functions import classic, genz, paper, users
+from vabench_plugins.functions import genz, standard, users
 
 
 @vabench.hookimpl
 def vabench_functions() -> list[type[vabench.Function]]:
     return [
-        paper.SinQuadratic,
+        standard.SinQuadratic,
         users.Expr,
         users.Python,
-        paper.XCos,
-        paper.Abs,
-        paper.Exp,
-        paper.AbsProduct,
-        paper.SinNorm,
-        paper.SinProduct,
-        paper.OddPower,
-        paper.SinExpCos,
-        classic.Runge,
-        classic.Franke,
+        standard.XCos,
+        standard.Abs,
+        standard.Exp,
+        standard.AbsProduct,
+        standard.SinNorm,
+        standard.SinProduct,
+        standard.OddPower,
+        standard.SinExpCos,
+        standard.Runge,
+        standard.Franke,
         genz.Oscillatory,
         genz.ProductPeak,
         genz.CornerPeak,

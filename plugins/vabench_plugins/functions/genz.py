@@ -6,7 +6,7 @@ import numpy as np
 
 from vabench import Domain, Unsupported
 from vabench.toolkit import Array
-from vabench_plugins.functions.scope import RealFunction
+from vabench_plugins.functions.standard import RealFunction
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ are random with orthonormal columns, and Dₖ(t) is diagonal, with k entries log
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -28,18 +29,19 @@ def _graded(m: int, n: int, t: float, rng: Generator) -> Array:
     return (_orthonormal(m, n, rng) * np.logspace(0, t, n)) @ _orthonormal(n, n, rng).T
 
 
-def _require_panel(panel: int) -> None:
-    if panel < 1:
-        raise ValueError(f"panel must be 1 or more, not {panel}.")
-
-
 @dataclass(frozen=True)
 class _Family(Matrix):
+    usual_levels: ClassVar[Sequence[int]] = range(1, 17)
     rows: int = 500
     columns: int = 60
 
     def __post_init__(self) -> None:
         require_matrix_size(self.rows, self.columns)
+        if (panel := getattr(self, "panel", None)) is not None and panel < 1:
+            raise ValueError(f"panel must be 1 or more, not {panel}.")
+
+    def levels(self) -> Sequence[int]:
+        return self.usual_levels
 
     def size(self, level: int) -> tuple[int, int]:
         return self.rows, self.columns
@@ -81,15 +83,8 @@ class Glued(_Family):
     """
 
     name = "glued"
+    usual_levels = range(1, 9)
     panel: int | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.panel is not None:
-            _require_panel(self.panel)
-
-    def levels(self) -> Sequence[int]:
-        return range(1, 9)
 
     def entries(self, m: int, n: int, t: int, rng: Generator) -> Array:
         w = min(self.panel or (n + 1) // 2, n)
@@ -143,9 +138,7 @@ class Krylov(_Family):
     """
 
     name = "krylov"
-
-    def levels(self) -> Sequence[int]:
-        return range(2, 13)
+    usual_levels = range(2, 13)
 
     def entries(self, m: int, n: int, t: int, rng: Generator) -> Array:
         if t < 1:
@@ -170,14 +163,8 @@ class Piled(_Family):
     """
 
     name = "piled"
+    usual_levels = range(2, 14)
     panel: int = 5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _require_panel(self.panel)
-
-    def levels(self) -> Sequence[int]:
-        return range(2, 14)
 
     def entries(self, m: int, n: int, t: int, rng: Generator) -> Array:
         w = min(self.panel, n)
@@ -199,14 +186,12 @@ class Stewart(_Family):
     """
 
     name = "stewart"
+    usual_levels = (4, 12)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.columns < 4:
             raise ValueError(f"columns must be 4 or more, not {self.columns}.")
-
-    def levels(self) -> Sequence[int]:
-        return (4, 12)
 
     def entries(self, m: int, n: int, t: int, rng: Generator) -> Array:
         A = _graded(m, n, -t, rng)

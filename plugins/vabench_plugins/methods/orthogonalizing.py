@@ -9,8 +9,8 @@ from vabench.toolkit import Array, orthogonalizing
 from vabench_plugins.methods.holding import OneMatrixMethod, weighted_values
 from vabench_plugins.orthogonalizers import resolve
 from vabench_plugins.orthogonalizers.gram_schmidt import ByColumns
-from vabench_plugins.orthogonalizers.precision import Precision, in_double, rounded
-from vabench_plugins.orthogonalizers.row_order import heavy_order, restored
+from vabench_plugins.orthogonalizers.kernels import Precision, in_double, rounded
+from vabench_plugins.orthogonalizers.solving import heavy_order, restored
 
 
 class OrthogonalizingMethod(OneMatrixMethod):

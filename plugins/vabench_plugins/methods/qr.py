@@ -14,7 +14,7 @@ from vabench_plugins.methods.holding import weighted_matrix
 from vabench_plugins.methods.orthogonalizing import OrthogonalizingMethod
 from vabench_plugins.metrics.factorization import unit_cond
 from vabench_plugins.orthogonalizers import resolve
-from vabench_plugins.orthogonalizers.precision import Precision, in_double, rounded
+from vabench_plugins.orthogonalizers.kernels import Precision, in_double, rounded
 from vabench_plugins.orthogonalizers.solving import solve_with
 
 

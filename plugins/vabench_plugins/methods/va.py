@@ -8,7 +8,7 @@ from vabench_plugins.bases.arnoldi import arnoldi
 from vabench_plugins.methods.orthogonalizing import OrthogonalizingMethod
 from vabench_plugins.orthogonalizers.delayed import DCGS2, MGSICWY
 from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, MGS
-from vabench_plugins.orthogonalizers.precision import Precision
+from vabench_plugins.orthogonalizers.kernels import Precision
 from vabench_plugins.solvers import least_squares
 
 

@@ -11,8 +11,7 @@ from vabench import Look, Orthogonalizer
 from vabench.toolkit import Array, row_chunks
 from vabench_plugins.orthogonalizers import double_double
 from vabench_plugins.orthogonalizers.base import InPlace
-from vabench_plugins.orthogonalizers.kernels import cholesky, divide, gram
-from vabench_plugins.orthogonalizers.precision import in_double
+from vabench_plugins.orthogonalizers.kernels import cholesky, divide, gram, in_double
 
 
 def cholesky_qr(A: Array) -> tuple[Array, Array]:

@@ -1,11 +1,25 @@
-"""The calls to BLAS and LAPACK that the orthogonalizers share. All keep their input's type."""
+"""The precisions, and the calls to BLAS and LAPACK, which all keep their input's type."""
+
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
 from vabench.toolkit import Array
 
+Precision = Literal["double", "single"]
 PANEL = 32  # LAPACK's usual block size.
+
+
+def rounded(array: Array, precision: Precision) -> Array:
+    """A real or complex array in that precision."""
+    real = {"double": np.float64, "single": np.float32}[precision]
+    return array.astype(np.result_type(real, 1j) if np.iscomplexobj(array) else real, copy=False)
+
+
+def in_double(array: Array) -> Array:
+    """The same numbers as doubles, in which everything is evaluated and measured."""
+    return rounded(array, "double")
 
 
 def products(Q: Array, V: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Least squares with a Q that was meant to be orthogonal, and may not be."""
+"""Least squares by an orthogonalizer: the order of the rows, and the solve with its Q."""
 
 import numpy as np
 
@@ -9,6 +9,22 @@ from vabench_plugins.solvers.householder import is_graded, least_squares, row_we
 # A step shrinks the error by the loss of orthogonality. Past this, a factorization is cheaper.
 _CONTRACTION = 0.05
 _ROUNDING_ERRORS = 8  # What a correction holds when it is all noise, relative to the values.
+
+
+def heavy_order(weights: Array | None) -> Array | None:
+    """The rows by falling weight, or None if their order does not matter.
+
+    A reflector whose pivot is in a light row spreads the rounding errors of the heavy rows over the
+    light ones. Gram–Schmidt does not mind the order.
+    """
+    if weights is None or not is_graded(np.abs(weights)):
+        return None
+    return np.argsort(-np.abs(weights), kind="stable")
+
+
+def restored(Q: Array, order: Array) -> Array:
+    """A column-major matrix of rows in that order, with each back in its place."""
+    return Q.T.take(np.argsort(order), axis=1).T
 
 
 def solve_with(Q: Array, values: Array) -> Array:

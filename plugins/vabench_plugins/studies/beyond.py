@@ -1,5 +1,6 @@
 """Our own experiments: the drift of the basis, and the methods that the paper leaves out."""
 
+from collections.abc import Callable
 from functools import partial
 
 from vabench import Sweep
@@ -24,23 +25,14 @@ def _drift(trials: int) -> list[Sweep]:
     ]
 
 
-def _worst(rows: Rows, method: str, column: str) -> tuple[str, list[float]]:
-    """The largest value on each domain, as text and as numbers."""
+def _worst(method: str, column: str, holds: Callable[[float], bool], rows: Rows) -> Finding:
+    """Whether something holds of the largest value on every domain."""
     worst = {
         domain: ev.curve(rows, method, column, domain=domain).max()
         for domain in rows.domain.unique()
     }
-    return ", ".join(f"{domain} {value:.0e}" for domain, value in worst.items()), [*worst.values()]
-
-
-def _small(method: str, column: str, bound: float, rows: Rows) -> Finding:
-    measured, worst = _worst(rows, method, column)
-    return Finding(measured, bool(max(worst) <= bound))
-
-
-def _drifts(rows: Rows) -> Finding:
-    measured, worst = _worst(rows, "va", "basis_drift")
-    return Finding(measured, bool(min(worst) > 1e-6))
+    measured = ", ".join(f"{domain} {value:.0e}" for domain, value in worst.items())
+    return Finding(measured, all(map(holds, worst.values())))
 
 
 def _rivals(samples: str, trials: int) -> list[Sweep]:
@@ -81,18 +73,18 @@ EXPERIMENTS = [
                 "V+A's Q is orthonormal",
                 "to rounding",
                 "The loss of orthogonality is at most 1e-12, to degree 30.",
-                partial(_small, "va", "orthogonality_loss", 1e-12),
+                partial(_worst, "va", "orthogonality_loss", lambda loss: loss <= 1e-12),
                 "2.1",
             ),
             ev.our_own(
                 "On irregular domains, replaying V+A's recurrence does not give back Q",
                 "By degree 30 the drift is above 1e-6, on all three domains.",
-                _drifts,
+                partial(_worst, "va", "basis_drift", lambda drift: drift > 1e-6),
             ),
             ev.our_own(
                 "va-block's evaluation gives the polynomials in Q",
                 "The drift is at most 1e-6, to degree 30.",
-                partial(_small, "va-block", "basis_drift", 1e-6),
+                partial(_worst, "va-block", "basis_drift", lambda drift: drift <= 1e-6),
             ),
         ],
     ),

@@ -121,22 +121,18 @@ EXPERIMENTS = [
             ),
             on_our_choice(
                 "its functions, and gives the bound as approximate",
-                Claim(
-                    "The error is at most (1 + √(2N)) times the best",
-                    "a tighter bound, approximately",
-                    "It is so in every case, on all three domains.",
-                    _root_bound,
-                ),
+                "The error is at most (1 + √(2N)) times the best",
+                "a tighter bound, approximately",
+                "It is so in every case, on all three domains.",
+                _root_bound,
             ),
             on_our_choice(
                 "its degrees",
-                Claim(
-                    "‖QQᴴ‖∞/M grows like √(2N)",
-                    "√(2N)",
-                    "On all three domains the fitted exponent is 0.5 ± 0.15, and every value is "
-                    "within a factor of 2.",
-                    _like_root,
-                ),
+                "‖QQᴴ‖∞/M grows like √(2N)",
+                "√(2N)",
+                "On all three domains the fitted exponent is 0.5 ± 0.15, and every value is "
+                "within a factor of 2.",
+                _like_root,
             ),
             Claim(
                 "S_N is nearly constant on an interval",
@@ -146,12 +142,10 @@ EXPERIMENTS = [
             ),
             on_our_choice(
                 "its domains",
-                Claim(
-                    "2‖QQᴴ‖∞/M is of the order of the Lebesgue constant",
-                    "the same order",
-                    "Their ratio is between 0.1 and 10 in every case.",
-                    _like_lebesgue,
-                ),
+                "2‖QQᴴ‖∞/M is of the order of the Lebesgue constant",
+                "the same order",
+                "Their ratio is between 0.1 and 10 in every case.",
+                _like_lebesgue,
             ),
         ),
         illustrations=[

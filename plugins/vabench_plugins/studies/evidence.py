@@ -9,6 +9,7 @@ import numpy as np
 from vabench.toolkit import ROUNDING_LEVEL, SETTLED, Claim, Finding, NoEvidence
 
 Rows = Any  # A pandas DataFrame, or Series. pandas is slow to import, and only claims need it.
+Judge = Callable[[Rows], Finding]
 
 PAPER_TRIALS = 25
 SQUARE, SQUARE_LOG = "N^2", "N^2*log(N)"
@@ -19,7 +20,7 @@ def in_section(section: str, *claims: Claim) -> list[Claim]:
     return [replace(claim, section=section) for claim in claims]
 
 
-def our_own(text: str, criterion: str, judge: Callable[[Rows], Finding]) -> Claim:
+def our_own(text: str, criterion: str, judge: Judge) -> Claim:
     return Claim(text, "not in the paper", criterion, judge, ours=True)
 
 
@@ -113,18 +114,17 @@ def under_every(readings: Mapping[str, Finding]) -> Finding:
     return Finding("; ".join(parts), outcomes.pop() if agreed else None)
 
 
-def on_our_choice(of: str, claim: Claim) -> Claim:
-    """The claim, tested on our own choice of something that the paper leaves open.
+def on_our_choice(
+    of: str, text: str, paper: str, criterion: str, judge: Judge, section: str = ""
+) -> Claim:
+    """A claim that is tested on our own choice of something that the paper leaves open.
 
     That choice can bear the claim out, but cannot refute it.
     """
-    criterion = f"{claim.criterion} Otherwise inconclusive, since the paper does not state {of}."
-    return replace(claim, criterion=criterion, judge=_never_against(claim.judge))
 
-
-def _never_against(judge: Callable[[Rows], Finding]) -> Callable[[Rows], Finding]:
     def lenient(rows: Rows) -> Finding:
         finding = judge(rows)
         return replace(finding, holds=finding.holds or None)
 
-    return lenient
+    criterion += f" Otherwise inconclusive, since the paper does not state {of}."
+    return Claim(text, paper, criterion, lenient, section)

@@ -36,63 +36,43 @@ def plain_fit(points: Array, values: Array, degree: int, method: str) -> vabench
 
 def _errors(
     domain: str, sampler: str, function: str, degree: int, count: int, methods: list[str]
-) -> tuple[list[Array], Any]:
+) -> tuple[dict[str, Array], Any]:
     """Each method's signed error on an image of the domain, NaN outside; and the image's extent."""
-    region, f = built_in("domain", domain), built_in("function", function)
-    samples = built_in("sampler", sampler).sample(region, count, np.random.default_rng(0))
+    region, f = vabench.create("domain", domain), vabench.create("function", function)
+    samples = vabench.create("sampler", sampler).sample(region, count, np.random.default_rng(0))
     lower, upper = region.bounds()
     pixels = np.stack(np.meshgrid(*np.linspace(lower, upper, _PIXELS).T), axis=-1)
     inside = region.contains(pixels.reshape(-1, 2)).reshape(_PIXELS, _PIXELS)
-    images = []
-    for method in methods:
-        images.append(np.full(inside.shape, np.nan))
+    images = {method: np.full(inside.shape, np.nan) for method in methods}
+    for method, image in images.items():
         fit = plain_fit(samples, f(samples), degree, method)
-        images[-1][inside] = fit(pixels[inside]) - f(pixels[inside])
+        image[inside] = fit(pixels[inside]) - f(pixels[inside])
     return images, (lower[0], upper[0], lower[1], upper[1])
 
 
-def _show(
-    figure: Figure, images: list[Array], extent: Any, titles: list[str], label: str, **colours: Any
-) -> None:
-    for axes, image, title in zip(figure.subplots(1, len(images)), images, titles, strict=True):
-        shown = axes.imshow(
-            image, origin="lower", extent=extent, interpolation="nearest", **colours
-        )
-        axes.set(title=title, xlabel="x", ylabel="y")
+def _show(figure: Figure, errors: dict[str, Array], scale: Any, label: str, **style: Any) -> None:
+    """Each method's image of errors, as ``scale`` maps it."""
+    for axes, (method, image) in zip(figure.subplots(1, len(errors)), errors.items(), strict=True):
+        shown = axes.imshow(scale(image), origin="lower", interpolation="nearest", **style)
+        axes.set(title=f"{method}\nlargest {np.nanmax(np.abs(image)):.1e}", xlabel="x", ylabel="y")
         axes.grid(False)
     figure.colorbar(shown, ax=figure.axes, label=label)
-
-
-def _titles(methods: list[str], images: list[Array]) -> list[str]:
-    return [
-        f"{m}\nlargest {np.nanmax(np.abs(image)):.1e}"
-        for m, image in zip(methods, images, strict=True)
-    ]
 
 
 def error_maps(
     domain: str, sampler: str, methods: list[str], figure: Figure, rows: Rows, looks: Looks
 ) -> None:
-    images, extent = _errors(domain, sampler, "sin-quadratic", 20, _SAMPLES, methods)
-    logs = [np.log10(np.abs(image) + 1e-17) for image in images]
-    _show(figure, logs, extent, _titles(methods, images), "log₁₀ |error|", vmin=-8, vmax=0)
+    errors, extent = _errors(domain, sampler, "sin-quadratic", 20, _SAMPLES, methods)
+    style = {"extent": extent, "vmin": -8, "vmax": 0}
+    _show(figure, errors, lambda error: np.log10(np.abs(error) + 1e-17), "log₁₀ |error|", **style)
 
 
 def error_surfaces(figure: Figure, rows: Rows, looks: Looks) -> None:
-    names = ["va", "va-weight", "va-lawson"]
-    images, extent = _errors("l-shape", "random", "sin-product", 10, 18_250, names)
-    limit = 1e6 * np.nanmax(np.abs(images[-1]))
-    scaled = [1e6 * image for image in images]
-    _show(
-        figure,
-        scaled,
-        extent,
-        _titles(names, images),
-        "error × 10⁶, cut at Lawson's largest",
-        cmap="coolwarm",
-        vmin=-limit,
-        vmax=limit,
-    )
+    methods = ["va", "va-weight", "va-lawson"]
+    errors, extent = _errors("l-shape", "random", "sin-product", 10, 18_250, methods)
+    limit = 1e6 * np.nanmax(np.abs(errors["va-lawson"]))
+    style = {"extent": extent, "vmin": -limit, "vmax": limit, "cmap": "coolwarm"}
+    _show(figure, errors, lambda e: 1e6 * e, "error × 10⁶, cut at Lawson's largest", **style)
 
 
 def selected_points(figure: Figure, rows: Rows, looks: Looks) -> None:

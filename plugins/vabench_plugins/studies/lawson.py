@@ -1,7 +1,7 @@
 """The paper's section 5.2: Lawson's iteration."""
 
 from vabench import Sweep
-from vabench.toolkit import Claim, Experiment, Finding, Illustration
+from vabench.toolkit import Experiment, Finding, Illustration
 from vabench_plugins.studies import evidence as ev
 from vabench_plugins.studies import illustrations
 from vabench_plugins.studies.evidence import L_SHAPE, Rows, on_our_choice
@@ -51,21 +51,17 @@ EXPERIMENTS = [
             "5.2",
             on_our_choice(
                 "its domain",
-                Claim(
-                    "Ten Lawson steps lower the error",
-                    "1.4e-6 to 3.2e-7",
-                    "On the samples, both errors are within a factor of 2 of those.",
-                    _lawson_gain,
-                ),
+                "Ten Lawson steps lower the error",
+                "1.4e-6 to 3.2e-7",
+                "On the samples, both errors are within a factor of 2 of those.",
+                _lawson_gain,
             ),
             on_our_choice(
                 "its domain, nor how level the pictured error is",
-                Claim(
-                    "Ten steps give an equioscillating error, as the best approximation has",
-                    "a picture",
-                    "The error on the samples is within 5% of the best, which va-minimax finds.",
-                    _lawson_is_best,
-                ),
+                "Ten steps give an equioscillating error, as the best approximation has",
+                "a picture",
+                "The error on the samples is within 5% of the best, which va-minimax finds.",
+                _lawson_is_best,
             ),
         ),
         illustrations=[

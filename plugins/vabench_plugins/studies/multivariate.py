@@ -141,8 +141,11 @@ def _vandermonde_lags(rows: Rows) -> Finding:
 
 def _worse_claim(text: str, rule: str) -> Claim:
     criterion = "The geometric mean of the ratio of errors is above 1 by two standard errors."
-    claim = Claim(text, "slightly", criterion, partial(_legendre_is_worse, rule), "3.1")
-    return on_our_choice("its degrees", claim)
+    judge = partial(_legendre_is_worse, rule)
+    return on_our_choice("its degrees", text, "slightly", criterion, judge, "3.1")
+
+
+_on_our_half_space = partial(on_our_choice, "its degrees or its half-space", section="3.1")
 
 
 EXPERIMENTS = [
@@ -157,13 +160,11 @@ EXPERIMENTS = [
         claims=[
             on_our_choice(
                 "its degrees",
-                Claim(
-                    "A kink converges more slowly in 2D than in 1D",
-                    "slower",
-                    "The fitted exponent in N is negative, and at least 0.1 above that in 1D.",
-                    _slower_in_2d,
-                    "3.1",
-                ),
+                "A kink converges more slowly in 2D than in 1D",
+                "slower",
+                "The fitted exponent in N is negative, and at least 0.1 above that in 1D.",
+                _slower_in_2d,
+                "3.1",
             )
         ],
     ),
@@ -208,23 +209,19 @@ EXPERIMENTS = [
         reconstructed="the half-space's normal, which the paper draws at random; the degrees, "
         "which go to N = 729 and 1,024.",
         claims=[
-            on_our_choice("its degrees or its half-space", claim)
-            for claim in ev.in_section(
-                "3.1",
-                Claim(
-                    "d = 3 and 5: V+A's error keeps falling",
-                    "consistently",
-                    "It falls at every step, on all four domains.",
-                    _keeps_falling,
-                ),
-                Claim(
-                    "d = 3 and 5: Vandermonde is inaccurate",
-                    "inaccurate",
-                    "At the highest degree its error is 10 times V+A's or more, on all four "
-                    "domains and with both solvers.",
-                    _vandermonde_lags,
-                ),
-            )
+            _on_our_half_space(
+                "d = 3 and 5: V+A's error keeps falling",
+                "consistently",
+                "It falls at every step, on all four domains.",
+                _keeps_falling,
+            ),
+            _on_our_half_space(
+                "d = 3 and 5: Vandermonde is inaccurate",
+                "inaccurate",
+                "At the highest degree its error is 10 times V+A's or more, on all four "
+                "domains and with both solvers.",
+                _vandermonde_lags,
+            ),
         ],
     ),
 ]

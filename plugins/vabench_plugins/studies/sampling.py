@@ -119,13 +119,11 @@ EXPERIMENTS = [
             ),
             on_our_choice(
                 "its constants",
-                Claim(
-                    "With N² equispaced or N² log N random points, least squares is near-optimal",
-                    "within O(N) of the best",
-                    "The median Lebesgue constant is at most N in every case.",
-                    _near_optimal,
-                    "4",
-                ),
+                "With N² equispaced or N² log N random points, least squares is near-optimal",
+                "within O(N) of the best",
+                "The median Lebesgue constant is at most N in every case.",
+                _near_optimal,
+                "4",
             ),
         ],
         illustrations=[

@@ -164,13 +164,11 @@ EXPERIMENTS = [
                 Claim("Rectangle: Vandermonde fails", "O(1)", _STAYS_LARGE, _fails_on_rectangle),
                 on_our_choice(
                     "what counts as a spike, and only shows a picture",
-                    Claim(
-                        "Rectangle: V+A's error has no spikes",
-                        "none near the boundary",
-                        "At N = 496 the largest error is at most twice that of the exact L² "
-                        "projection, so the sampling adds no spike. That is the paper's reason.",
-                        _no_spikes,
-                    ),
+                    "Rectangle: V+A's error has no spikes",
+                    "none near the boundary",
+                    "At N = 496 the largest error is at most twice that of the exact L² "
+                    "projection, so the sampling adds no spike. That is the paper's reason.",
+                    _no_spikes,
                 ),
             ),
             ev.our_own(

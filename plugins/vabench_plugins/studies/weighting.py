@@ -138,6 +138,7 @@ def _both_conditioned(rows: Rows) -> Finding:
 
 
 _QR_CRITERION = "QR+Weight's least error is 10 times VA+Weight's or more, and above rounding level."
+_on_our_problems = partial(on_our_choice, "its functions or its domains", section="5.2")
 
 EXPERIMENTS = [
     Experiment(
@@ -152,23 +153,17 @@ EXPERIMENTS = [
             "5.1",
             on_our_choice(
                 "its domain",
-                Claim(
-                    "N log N draws keep G well conditioned",
-                    "no exponential growth",
-                    "The median κ₂(G) grows by at most a factor of 3 from the least N to the "
-                    "largest.",
-                    _stays_bounded,
-                ),
+                "N log N draws keep G well conditioned",
+                "no exponential growth",
+                "The median κ₂(G) grows by at most a factor of 3 from the least N to the largest.",
+                _stays_bounded,
             ),
             on_our_choice(
                 "its domain or its smaller numbers of draws",
-                Claim(
-                    "Fewer draws do not",
-                    "N log N are needed",
-                    "At the largest N, both N and 2N draws give 10 times the κ₂(G) of N log N or "
-                    "more.",
-                    _fewer_fail,
-                ),
+                "Fewer draws do not",
+                "N log N are needed",
+                "At the largest N, both N and 2N draws give 10 times the κ₂(G) of N log N or more.",
+                _fewer_fail,
             ),
             Claim(
                 "The Gram-matrix theorem's bound holds",
@@ -202,42 +197,35 @@ EXPERIMENTS = [
                 _cheaper_online,
                 "5.1",
             ),
-            *(
-                on_our_choice("its functions or its domains", claim)
-                for claim in ev.in_section(
-                    "5.2",
-                    Claim(
-                        "1D: VA+Weight converges to rounding level",
-                        "1e-13",
-                        ev.AT_ROUNDING,
-                        partial(ev.reaches_rounding, method="va-weight", dim=1),
-                    ),
-                    Claim(
-                        "1D: QR+Weight stalls far above VA+Weight",
-                        "1e-13 and 1e-5",
-                        _QR_CRITERION,
-                        partial(_beats_qr, dim=1),
-                    ),
-                    Claim(
-                        "1D: both solve a well-conditioned system",
-                        "well conditioned",
-                        "The median κ is at most 100 at every N.",
-                        _both_conditioned,
-                    ),
-                    Claim(
-                        "2D: VA+Weight is more accurate than QR+Weight",
-                        "in both its domains",
-                        _QR_CRITERION,
-                        _beats_qr_in_2d,
-                    ),
-                    Claim(
-                        "VA+Weight matches unweighted V+A",
-                        "matches",
-                        "Its median error is at most 5 times V+A's in every case, above rounding "
-                        "level.",
-                        partial(ev.as_accurate_as_va, "va-weight", 5),
-                    ),
-                )
+            _on_our_problems(
+                "1D: VA+Weight converges to rounding level",
+                "1e-13",
+                ev.AT_ROUNDING,
+                partial(ev.reaches_rounding, method="va-weight", dim=1),
+            ),
+            _on_our_problems(
+                "1D: QR+Weight stalls far above VA+Weight",
+                "1e-13 and 1e-5",
+                _QR_CRITERION,
+                partial(_beats_qr, dim=1),
+            ),
+            _on_our_problems(
+                "1D: both solve a well-conditioned system",
+                "well conditioned",
+                "The median κ is at most 100 at every N.",
+                _both_conditioned,
+            ),
+            _on_our_problems(
+                "2D: VA+Weight is more accurate than QR+Weight",
+                "in both its domains",
+                _QR_CRITERION,
+                _beats_qr_in_2d,
+            ),
+            _on_our_problems(
+                "VA+Weight matches unweighted V+A",
+                "matches",
+                "Its median error is at most 5 times V+A's in every case, above rounding level.",
+                partial(ev.as_accurate_as_va, "va-weight", 5),
             ),
         ],
         illustrations=[

@@ -5,7 +5,7 @@ import pytest
 import vabench
 from vabench.api.reproduce import choose_experiments
 from vabench.results.claims import judge
-from vabench.toolkit import Claim, Finding
+from vabench.toolkit import Finding
 from vabench_plugins.studies import sampling, smooth
 from vabench_plugins.studies.evidence import ELLIPSES, on_our_choice, under_every
 
@@ -31,7 +31,7 @@ def test_readings_that_differ_say_how():
 
 @pytest.mark.parametrize(("holds", "verdict"), [(True, "reproduced"), (False, "inconclusive")])
 def test_our_own_choice_cannot_refute_the_paper(holds, verdict):
-    claim = on_our_choice("its domain", Claim("", "", "", lambda rows: Finding("1", holds)))
+    claim = on_our_choice("its domain", "", "", "", lambda rows: Finding("1", holds))
     assert claim.judge(None).verdict == verdict
     assert "does not state its domain" in claim.criterion
 

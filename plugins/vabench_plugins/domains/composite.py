@@ -1,4 +1,4 @@
-"""Unions of domains."""
+"""Domains that are made of others."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,10 @@ import numpy as np
 
 from vabench import Domain
 from vabench.toolkit import Array
-from vabench_plugins.domains.boxes import Box
+from vabench_plugins.domains.polytopes import Box
 from vabench_plugins.domains.rounded import Ball
+
+_UNIT_DISK = Ball()
 
 
 @dataclass(frozen=True)
@@ -35,3 +37,31 @@ class Union(Domain):
 
     def corners(self) -> Array:
         return np.vstack([part.corners() for part in self.parts])
+
+
+@dataclass(frozen=True)
+class Complex(Domain):
+    """A planar domain as part of ℂ, with the one variable z = x + iy."""
+
+    name = "complex"
+    is_complex = True
+    domain: Domain = _UNIT_DISK
+
+    def __post_init__(self) -> None:
+        if self.domain.dimension != 2:
+            raise ValueError(f"it needs a real domain of dimension 2; {self.domain.name} is not.")
+
+    def box(self) -> tuple[Array, Array]:
+        return self.domain.bounds()
+
+    def contains(self, points: Array) -> Array:
+        return self.domain.contains(points)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        return self.domain.sample(count, rng)
+
+    def boundary(self, count: int, rng: np.random.Generator) -> Array:
+        return self.domain.boundary(count, rng)
+
+    def corners(self) -> Array:
+        return self.domain.corners()

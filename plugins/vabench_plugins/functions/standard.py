@@ -1,12 +1,27 @@
-"""The functions of the paper's examples."""
+"""The functions of the paper's examples, and Runge's and Franke's."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from vabench import Function
+from vabench import Domain, Function, Unsupported
 from vabench.toolkit import Array
-from vabench_plugins.functions.scope import RealFunction
+
+
+class RealFunction(Function):
+    """A function of real variables: any number of them, or exactly ``variables``."""
+
+    variables: ClassVar[int | None] = None
+
+    def check(self, domain: Domain) -> None:
+        if domain.is_complex:
+            raise Unsupported(f"{self.name} is a function of real variables; try expr('exp(z)')")
+        if self.variables not in (None, domain.dimension):
+            raise Unsupported(
+                f"{self.name} needs a domain of dimension {self.variables}, "
+                f"and {domain.name} has dimension {domain.dimension}"
+            )
 
 
 @dataclass(frozen=True)
@@ -100,3 +115,31 @@ class SinExpCos(Function):
 
     def __call__(self, points: Array) -> Array:
         return np.sin(np.exp(points) * np.cos(points)).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Runge(Function):
+    """Runge's function 1/(1 + steepness·Σxᵢ²), in any dimension."""
+
+    name = "runge"
+    steepness: float = 25.0
+
+    def __call__(self, points: Array) -> Array:
+        return 1 / (1 + self.steepness * (points**2).sum(axis=1))
+
+
+@dataclass(frozen=True)
+class Franke(RealFunction):
+    """Franke's two peaks and a dip, meant for [0, 1]²."""
+
+    name = "franke"
+    variables = 2
+
+    def __call__(self, points: Array) -> Array:
+        x, y = 9 * points.T
+        return (
+            0.75 * np.exp(-((x - 2) ** 2 + (y - 2) ** 2) / 4)
+            + 0.75 * np.exp(-((x + 1) ** 2) / 49 - (y + 1) / 10)
+            + 0.5 * np.exp(-((x - 7) ** 2 + (y - 3) ** 2) / 4)
+            - 0.2 * np.exp(-((x - 4) ** 2) - (y - 7) ** 2)
+        )
