@@ -52,6 +52,10 @@ EXEMPT = {
         "memory_estimate_foresees and extended": (WORDING, "that recurrence is 'full'"),
         "needs_no_final_qr": (PRIVATE, "how the basis splits into its recurrence and its R"),
     },
+    "1abd11b": {
+        "never_read_in_part[real-4D-03]": (CORRECTED, "Fortran's exponents were refused"),
+        "other_files_get_their_cause": (CORRECTED, "CSV was refused"),
+    },
 }
 #: These list all that there was. A later release may add to it, and may take nothing away.
 AT_LEAST = {

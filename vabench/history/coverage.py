@@ -16,7 +16,7 @@ from asv.results import iter_results_for_machine
 from asv.util import UserError
 
 
-class Measurement(NamedTuple):
+class Datum(NamedTuple):
     """Which number it is. ``choice`` has the repr of each of the benchmark's parameters."""
 
     commit: str
@@ -38,7 +38,7 @@ class Coverage:
         except UserError:  # asv has not listed the benchmarks yet.
             self.benchmarks, self._environments = {}, []
 
-    def lacking(self, hashes: list[str]) -> list[Measurement]:
+    def lacking(self, hashes: list[str]) -> list[Datum]:
         """What failed or was never run, in the order of the commits."""
         skips = set(self._skips.read_text().splitlines() if self._skips.exists() else ())
         done = {
@@ -56,16 +56,16 @@ class Coverage:
                 with self._skips.open("a") as file:
                     print(json.dumps(each), file=file)
 
-    def _selected(self, commit: str, environment: str, name: str) -> dict[Measurement, int]:
+    def _selected(self, commit: str, environment: str, name: str) -> dict[Datum, int]:
         """Each with its place among all choices of the parameters."""
         benchmark = self.benchmarks[name]
         choices = list(product(*benchmark["params"]))
         return {
-            Measurement(commit, environment, name, benchmark["version"], choices[k]): k
+            Datum(commit, environment, name, benchmark["version"], choices[k]): k
             for k in self.benchmarks.benchmark_selection[name] or [0]
         }
 
-    def _stored(self) -> Iterator[tuple[Measurement, Any, int]]:
+    def _stored(self) -> Iterator[tuple[Datum, Any, int]]:
         """Each with its value, and the millisecond at which its benchmark was last started."""
         for result in iter_results_for_machine(self._config.results_dir, self._machine):
             for name in result.get_result_keys(self.benchmarks):

@@ -19,7 +19,7 @@ from vabench_plugins.matrices.formats import (
     plain,
     read_matrix,
 )
-from vabench_plugins.matrices.formats.request import Request
+from vabench_plugins.matrices.formats.request import MatrixRequest
 
 TALL = np.array([[1.5, 0], [0, 2], [0.5, 0]])
 BANNER = "%%MatrixMarket matrix "
@@ -137,6 +137,12 @@ def test_patterns_and_fortrans_longest_exponent():
     assert read("a.mtx", BANNER + "array real general\n1 1\n1.5-100") == 1.5e-100
 
 
+def test_text_past_its_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(plain, "_MOST_CHARACTERS", 7)
+    with pytest.raises(InputError, match=r"Save it as \.npy"):
+        read("a.csv", "1,2\n3,4\n")
+
+
 def test_a_large_sparse_matrix_stays_sparse():
     A = sparse.random_array((10**5, 10**5), density=4e-6, rng=0, format="csc")
     io.mmwrite("a.mtx", A)
@@ -222,7 +228,7 @@ def parse(parser, content):
     file = BytesIO(content)
     file.name = "a"
     try:
-        return dense(parser.read(file, Request(None, within_reason)))
+        return dense(parser.read(file, MatrixRequest(None, within_reason)))
     except InputError:
         return None
 

@@ -14,9 +14,9 @@ from scipy import sparse
 
 from vabench import InputError
 from vabench_plugins.matrices.formats import harwell_boeing, matlab, matrix_market, npy, plain
-from vabench_plugins.matrices.formats.request import Request
+from vabench_plugins.matrices.formats.request import MatrixRequest
 
-_Reader = Callable[[IO[bytes], Request], Any]
+_Reader = Callable[[IO[bytes], MatrixRequest], Any]
 _FORMATS: list[tuple[str, list[str], _Reader]] = [
     ("a NumPy array", ["npy"], npy.read),
     ("a NumPy archive", ["npz"], npy.read_archive),
@@ -46,7 +46,7 @@ def read_matrix(path: Path, name: str | None, require_size: Callable[[int, int],
     try:
         with path.open("rb") as raw:
             file: Any = gzip.open(raw) if raw.peek(2).startswith(_GZIP) else raw  # noqa: SIM115
-            matrix = reader(file, Request(name, require_size))
+            matrix = reader(file, MatrixRequest(name, require_size))
             while file is not raw and file.read(2**20):  # gzip checks its sum at the end.
                 pass
         _require_finite(matrix)

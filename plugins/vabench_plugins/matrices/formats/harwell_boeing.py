@@ -61,7 +61,7 @@ class _Format:
     needs_exponent: bool
 
 
-def read(file: IO[bytes], request: checks.Request) -> Any:
+def read(file: IO[bytes], request: checks.MatrixRequest) -> Any:
     """The sparse matrix. That of a pattern has ones."""
     request.require_no_name()
     lines = lines_of(file)

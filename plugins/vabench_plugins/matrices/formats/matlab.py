@@ -18,7 +18,7 @@ from scipy import io, sparse
 
 from vabench import InputError
 from vabench.toolkit import Array
-from vabench_plugins.matrices.formats.request import Request, choose, from_columns
+from vabench_plugins.matrices.formats.request import MatrixRequest, choose, from_columns
 
 _HEADER_BYTES, _TAG_BYTES = 128, 8
 _START_BYTES = 4096  # Of a variable. They hold its class, shape and name.
@@ -34,7 +34,7 @@ _STRUCT, _OBJECT, _TEXT, _SPARSE, _DENSE, _OPAQUE = 2, 3, 4, 5, range(6, 16), 17
 _LOGICAL, _COMPLEX = 0x200, 0x800
 
 
-def read(file: IO[bytes], request: Request) -> Any:
+def read(file: IO[bytes], request: MatrixRequest) -> Any:
     """The variable that is asked for, or a field of it such as ``Problem.A``."""
     header = file.read(_HEADER_BYTES)
     if header.startswith(_UNREADABLE_STARTS) or header.endswith(_VERSION_7_3):
@@ -65,7 +65,7 @@ def read(file: IO[bytes], request: Request) -> Any:
     return variable.matrix(name, request)
 
 
-def _version_4(file: IO[bytes], request: Request) -> Any:
+def _version_4(file: IO[bytes], request: MatrixRequest) -> Any:
     """SciPy reads this version without compiled code."""
     file.seek(0)
     shapes = {name: shape for name, shape, kind in io.whosmat(file) if kind != "char"}
@@ -135,7 +135,7 @@ class _Variable:
             for k in range(0, len(names), width)
         }
 
-    def matrix(self, name: str, request: Request) -> Any:
+    def matrix(self, name: str, request: MatrixRequest) -> Any:
         if self.kind != _SPARSE and self.kind not in _DENSE:
             raise InputError(
                 f"{name} holds entries of type {'text' if self.kind == _TEXT else 'object'}. Save "
@@ -169,7 +169,9 @@ def _name(content: memoryview) -> str:
     return bytes(content).partition(b"\0")[0].decode(errors="replace")
 
 
-def _variables(file: IO[bytes], order: str) -> Iterator[tuple[str, Callable[[Request], _Variable]]]:
+def _variables(
+    file: IO[bytes], order: str
+) -> Iterator[tuple[str, Callable[[MatrixRequest], _Variable]]]:
     """The name of each variable, and a function that reads the whole of it."""
 
     def variable(kind: int, stored: bytes, most: int) -> _Variable:
@@ -182,7 +184,9 @@ def _variables(file: IO[bytes], order: str) -> Iterator[tuple[str, Callable[[Req
             raise _damaged()
         return _Variable(memoryview(stored)[_TAG_BYTES if kind == _COMPRESSED else 0 :], order)
 
-    def whole(kind: int, start: int, length: int, head: _Variable, request: Request) -> _Variable:
+    def whole(
+        kind: int, start: int, length: int, head: _Variable, request: MatrixRequest
+    ) -> _Variable:
         if head.kind == _SPARSE or head.kind in _DENSE:
             request.require_shape(head.shape)
         file.seek(start)

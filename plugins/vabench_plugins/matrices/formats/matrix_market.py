@@ -22,7 +22,7 @@ _NUMBERS_IN_A_VALUE = {"complex": 2, "pattern": 0}
 _LINES_AT_ONCE = 2**15
 
 
-def read(file: IO[bytes], request: checks.Request) -> Any:
+def read(file: IO[bytes], request: checks.MatrixRequest) -> Any:
     """A sparse matrix from the layout "coordinate", and a dense one from "array"."""
     request.require_no_name()
     filled = ((number, text) for number, line in lines_of(file) if (text := line.strip()))

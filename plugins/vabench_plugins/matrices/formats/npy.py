@@ -9,10 +9,10 @@ from numpy.lib import format as npy
 from scipy import sparse
 
 from vabench import InputError
-from vabench_plugins.matrices.formats.request import Request, choose, require_starts
+from vabench_plugins.matrices.formats.request import MatrixRequest, choose, require_starts
 
 
-def read(file: IO[bytes], request: Request) -> Any:
+def read(file: IO[bytes], request: MatrixRequest) -> Any:
     request.require_no_name()
     is_first = npy.read_magic(file) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(file)
@@ -22,7 +22,7 @@ def read(file: IO[bytes], request: Request) -> Any:
     return npy.read_array(file, allow_pickle=False)
 
 
-def read_archive(file: IO[bytes], request: Request) -> Any:
+def read_archive(file: IO[bytes], request: MatrixRequest) -> Any:
     with zipfile.ZipFile(file) as archive:
         names = [each[:-4] for each in archive.namelist() if each.endswith(".npy")]
         if not {"format", "shape", "data"} <= set(names):

@@ -12,7 +12,7 @@ from vabench import InputError
 from vabench.toolkit import Array, VabenchWarning, read_table, to_numbers
 from vabench_plugins.matrices.formats import matrix_market
 from vabench_plugins.matrices.formats.lines import Line, bad_line, lines_of
-from vabench_plugins.matrices.formats.request import Request
+from vabench_plugins.matrices.formats.request import MatrixRequest
 
 _MOST_CHARACTERS = 2**28
 _COMMENT = re.compile(r"\s*(?:%|#(?![A-Z][A-Z/0]*[!?]?(?:[,;\t]|$)))")  # But not a cell with #N/A.
@@ -20,7 +20,7 @@ _NUMBER = re.compile(r'[\s"]*[-+]?[.,]?\d[-+.,\deE]*[\s"]*')
 _FEWEST_COUNTED = 3  # Fewer rows may count up by chance.
 
 
-def read(file: IO[bytes], request: Request) -> Any:
+def read(file: IO[bytes], request: MatrixRequest) -> Any:
     """The dense matrix. No row or column is left out for its values."""
     request.require_no_name()
     lines: list[Line] = []

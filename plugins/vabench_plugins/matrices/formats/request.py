@@ -15,7 +15,7 @@ _HERMITIAN_ROUNDING = 1e-6  # A computed diagonal may be this far from real, in 
 
 
 @dataclass(frozen=True)
-class Request:
+class MatrixRequest:
     """The name of the array that is wanted, if any, and the caller's check of its size."""
 
     name: str | None
