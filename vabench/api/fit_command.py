@@ -9,7 +9,7 @@ from vabench.api.request import Request
 from vabench.base.flags import spelled
 from vabench.cases.plan import DataSetting
 from vabench.data.folds import DEFAULT_FOLDS
-from vabench.data.missing import codes_of
+from vabench.data.reading import codes_of
 
 
 def fit_command(request: Request, method: str, setting: DataSetting) -> str:

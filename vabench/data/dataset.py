@@ -14,18 +14,16 @@ from vabench.base.arrays import SMALLEST_NORMAL, Array
 from vabench.base.errors import AccuracyWarning, InputError
 from vabench.data.column_roles import Roles, assign_roles, input_names
 from vabench.data.folds import deal, units_of
-from vabench.data.missing import codes_of, likely_codes, without_codes
 from vabench.data.outlying import remote_rows
-from vabench.data.reading import read_measurements
+from vabench.data.reading import codes_of, likely_codes, read_measurements, without_codes
 from vabench.data.source import DataSource
 from vabench.files import account
 from vabench.files.cells import is_missing
 from vabench.files.counters import is_counter, is_index
-from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
 from vabench.files.grids import grid_table
 from vabench.files.labels import names_an_error
-from vabench.files.numbers import lost_digits, reading_of, to_numbers
+from vabench.files.numbers import likely_mark, lost_digits, reading_of, to_numbers
 from vabench.files.table import RawColumn, RawTable, frame_table
 
 _LINES_SHOWN = 10

@@ -14,8 +14,7 @@ from vabench.files.account import Omitted, Role
 from vabench.files.cells import Typed, is_figure, is_value, is_word
 from vabench.files.labels import is_summary_label
 from vabench.files.layout import HEADER_FLAG, Layout
-from vabench.files.lines import Lines, plain_rows
-from vabench.files.records import SAMPLE_LINES, WHITESPACE, Record, Source
+from vabench.files.records import SAMPLE_LINES, WHITESPACE, Lines, Record, Source, plain_rows
 from vabench.files.shape import pattern, trimmed
 
 _CHUNK_CELLS = 2**13  # Cells are Python strings, of 60 bytes or more, until this many are packed.

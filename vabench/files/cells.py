@@ -1,8 +1,7 @@
-"""What a cell's text is: a number in some spelling, a date, a gap, or something else."""
+"""What a cell's text is: a number in some spelling, a date or a time, a gap, or something else."""
 
 import re
-
-from vabench.files.dates import looks_like_date
+from datetime import UTC, datetime, timedelta
 
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat", "null", "none", "--", "---", *"-–—?."]
@@ -23,6 +22,43 @@ _UNIT = re.compile(r"^([+-]?)([$€£¥]) ?| ?([%‰$€£¥]|°[CF]?)$")
 _PLAIN_NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?")
 _FIGURE = re.compile(r"[<>≤≥~≈( +-]*[.,]?\d\S*(?: ?± ?\S+| \S{1,4})?")
 _FORMULA = re.compile(r"=[^=\s].*", re.DOTALL)
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH = rf"(?P<month>(?:{'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|t?ember|ober)?)\.?"
+_CLOCK = (
+    r"(?P<hour>\d+):(?P<minute>[0-5]\d)(?::(?P<second>(?:[0-5]\d|60)(?:[.,]\d+)?))?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)?"
+    r"(?: ?(?:z|utc|gmt))?"
+    r"(?: ?(?P<sign>[+-])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?(?: utc)?)?"
+)
+_TIME = re.compile(_CLOCK, re.IGNORECASE)
+# Only the forms with one reading: the year first, or the month by its name.
+_DATES = [
+    re.compile(rf"{day}(?:(?:,? +|[t_]){_CLOCK}| ?(?:z|utc|gmt))?", re.IGNORECASE)
+    for day in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        r"(?P<year>\d{4})[- ]?(?P<month>q[1-4])",
+        rf"(?P<year>\d{{4}})[-/ ]{_MONTH}(?:[-/ ](?P<day>\d\d?))?",
+        rf"(?:(?P<day>\d\d?)\.?[-/ ]?)?{_MONTH}[-/ ]?(?P<year>\d{{4}})",
+        rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+    )
+]
+_LIKE_A_DATE = re.compile(
+    r"(?:\d{4}[-/m](?:0?[1-9]|1[0-2])|\d\d?[-/]\d{4}|\d{4}[- ]?q[1-4]|\d{8}t[\d.]+z?)"
+    r"|(?:\d{1,4}([-/.])\d\d?\1\d{1,4}|\d+:\d\d"
+    rf"|(?:\d{{1,4}}\.?[-/ ]?)?{_MONTH}[-/ ]?\d+)(?:[-.,:+ tzap_].*)?|\d{{4}}[-/ ][a-z]{{3}}",
+    re.IGNORECASE,
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d[\d:.]*(?:Z|[+-][\d:]+)?)?|\d{8}T[\d.]+Z?")
+_STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d[.,]\d+)")
+#: A date that has spaces in it, or a time that does, as it stands among other spaces.
+SPACED = (
+    rf"(?:\d{{4}}[-/.]\d\d?[-/.]\d\d? +|\d\d?[-/.]\w{{1,3}}[-/.]\d{{4}} +)?"
+    r"\d+:\d\d\S*(?: (?:[AaPp][Mm]|(?i:UTC|GMT|Z)|[+-]\d\d:\d\d|[+-]0\d[03]0(?!\S))\b)*"
+    rf"|(?:^\d\d? )?(?i:{_MONTH.replace('P<month>', ':')}) (?:19|20)\d\d(?!\S)"
+)
 
 
 class Typed(str):
@@ -83,3 +119,43 @@ def is_figure(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     return not is_missing(cell) and not is_figure(cell)
+
+
+def looks_like_date(cell: str) -> bool:
+    """Whether it looks like a date or a time of day, in any order of the parts."""
+    return bool(_LIKE_A_DATE.fullmatch(cell))
+
+
+def read_date(cell: str) -> float | None:
+    """Seconds since 1970, in UTC unless it names a zone; None unless it has just one reading."""
+    try:
+        if _ISO.fullmatch(cell) and cell[11:13] != "24":  # Several times as fast as the rest.
+            moment = datetime.fromisoformat(cell)
+            return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+        parts = next(found for form in _DATES if (found := form.fullmatch(cell))).groupdict()
+        month = parts["month"].lower()
+        month = _MONTHS[3 * int(month[1]) - 3] if month[0] == "q" else month
+        number = int(month) if month.isdecimal() else _MONTHS.index(month[:3]) + 1
+        midnight = datetime(int(parts["year"]), number, int(parts.get("day") or 1), tzinfo=UTC)
+        if int(parts["hour"] or 0) > 24:
+            return None
+        return (midnight + timedelta(seconds=_seconds(parts) if parts["hour"] else 0)).timestamp()
+    except (StopIteration, ValueError, OverflowError):
+        return None
+
+
+def read_time(cell: str) -> float | None:
+    """Seconds since midnight for h:mm or h:mm:ss. The hours of a duration may pass 24."""
+    if lap := _STOPWATCH.fullmatch(cell):  # Only seconds have a fraction: 1:05.3.
+        return 60 * int(lap[1]) + float(lap[2].replace(",", "."))
+    parts = _TIME.fullmatch(cell)
+    return _seconds(parts.groupdict()) if parts and len(parts["hour"]) < 10 else None
+
+
+def _seconds(parts: dict[str, str]) -> float:
+    hour = int(parts["hour"])
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"] in "pP")
+    ahead = 60 * int(parts["zone_hour"] or 0) + int(parts["zone_minute"] or 0)
+    minutes = 60 * hour + int(parts["minute"]) + (ahead if parts["sign"] == "-" else -ahead)
+    return 60 * minutes + float((parts["second"] or "0").replace(",", "."))

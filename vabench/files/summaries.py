@@ -2,15 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
+from decimal import Decimal
 from functools import partial
 from itertools import product, takewhile
+from typing import Any
 
 import numpy as np
 
 from vabench.base.arrays import Array, row_chunks
 from vabench.files.account import spans
-from vabench.files.agreement import statistic_in
-from vabench.files.cells import is_word
+from vabench.files.cells import Typed, is_word, plain_number
+from vabench.files.counters import counts, is_index
 from vabench.files.labels import SUMMARY_STEMS, is_summary_label, statistics_named
 from vabench.files.numbers import parsed
 from vabench.files.table import RawColumn, RawTable
@@ -79,11 +82,11 @@ def _block(table: RawTable, mark: str, block: range, others: slice) -> Found:
     for row in block:
         if column := _label(table, row):
             names = statistics_named(column.text(row))
-            if name := statistic_in(table, mark, row, others, names, column):
+            if name := _statistic_in(table, mark, row, others, names, column):
                 labelled[row] = name
         else:
             names = [name for name in _UNLABELLED if name not in bare.values()]
-            if not (name := statistic_in(table, mark, row, others, names)):
+            if not (name := _statistic_in(table, mark, row, others, names)):
                 return {}
             bare[row] = name
     return labelled | bare if labelled or set(bare.values()) & set(_SUMS_OR_MEANS) else {}
@@ -112,7 +115,7 @@ def _of_runs(table: RawTable, mark: str, rows: list[int], every: bool = False) -
     found, start, run = {}, 0, slice(0, 0)
     for row in rows:
         run, start = slice(start, row) if row > start else run, row + 1
-        if run.stop and (name := statistic_in(table, mark, row, run, _SUMS_OR_MEANS)):
+        if run.stop and (name := _statistic_in(table, mark, row, run, _SUMS_OR_MEANS)):
             found[row] = name
         elif every:
             return {}
@@ -151,7 +154,7 @@ def _equal_to_all(table: RawTable, mark: str) -> Found:
     for name, share in ("means", 1 / len(table.lines)), ("sums", 1 / 2):
         with np.errstate(all="ignore"):
             row = int(np.argmin(sum(np.abs(x - share * x.sum()) / np.ptp(x) for x in columns)))
-        if statistic_in(table, mark, row, slice(0, len(table.lines)), [name]):
+        if _statistic_in(table, mark, row, slice(0, len(table.lines)), [name]):
             found[row] = name
     return found
 
@@ -191,3 +194,77 @@ def _called_totals(table: RawTable) -> dict[int, str]:
                 words = {cell for cell in set(cells) if is_summary_label(cell, sure=True)}
                 found |= {k: cell for k, cell in enumerate(cells, chunk.start) if cell in words}
     return dict(sorted(found.items()))
+
+
+def _half_width(x: Array) -> float:
+    from scipy.special import stdtrit
+
+    return stdtrit(len(x) - 1, 0.975) * x.std(ddof=1) / len(x) ** 0.5
+
+
+_STATISTICS: dict[str, list[Callable[[Array], Any]]] = {
+    "sums": [np.sum],
+    "means": [np.mean],
+    "totals": [np.sum, np.mean, len],  # They often have means where a sum would make no sense.
+    "counts": [len],
+    "minima": [np.min],
+    "maxima": [np.max],
+    "ranges": [np.ptp],
+    "medians": [np.median],
+    "quartiles": [partial(np.quantile, q=0.25), partial(np.quantile, q=0.75)],
+    "standard deviations": [partial(np.std, ddof=1), np.std],
+    "variances": [partial(np.var, ddof=1), np.var],
+    "standard errors": [lambda x: x.std(ddof=1) / len(x) ** 0.5],
+    "confidence intervals": [_half_width, lambda x: 1.96 * x.std(ddof=1) / len(x) ** 0.5],
+    "variations": [lambda x: x.std(ddof=1) / x.mean(), lambda x: 100 * x.std(ddof=1) / x.mean()],
+}
+_ROUNDING = 1e-12  # Of a sum of doubles, which depends on their order.
+_COARSEST = 0.05  # Of a column's size. A 0 does not agree with 0.4 just because it is rounded.
+_NEAR = 20  # The rows that show how a column is written, and whether it counts.
+
+
+def _statistic_in(
+    table: RawTable,
+    mark: str,
+    row: int,
+    others: slice,
+    names: list[str],
+    label: RawColumn | None = None,
+) -> str | None:
+    """Which of these statistics of the rows ``others`` the row holds, wherever it has a number."""
+
+    def only_counts(column: RawColumn) -> bool:
+        is_next = counts(parsed(column, mark)[max(0, row - _NEAR) : row + _NEAR])
+        return is_next and (label is not None or is_index(table, column, mark))
+
+    columns = [c for c in table.columns if c.kind == "number" and c is not label]
+    columns = [c for c in columns if np.isfinite(parsed(c, mark)[row]) and not only_counts(c)]
+    for name in names if columns else ():
+        if all(_agrees(name, column, mark, row, others) for column in columns):
+            return name
+    return None
+
+
+def _agrees(name: str, column: RawColumn, mark: str, row: int, others: slice) -> bool:
+    written, values = parsed(column, mark)[row], parsed(column, mark)[others]
+    if others.start <= row < others.stop:
+        values = np.delete(values, row - others.start)
+    values = values[np.isfinite(values)]
+    if len(values) < 2:
+        return False
+    # A spreadsheet sums the digits that it does not show. Whole numbers are taken as exact.
+    step = min(_last_digit(column, k, mark) for k in range(others.start, others.stop)[:_NEAR])
+    hidden = step * len(values) ** (0.5 if name in ("sums", "totals") else -0.5) if step < 1 else 0
+    with np.errstate(all="ignore"):
+        found = [statistic(values) for statistic in _STATISTICS[name]]
+        size = max(abs(written), values.std())
+        reach = min(_last_digit(column, row, mark) / 2 + hidden, _COARSEST * size)
+        return any(abs(written - each) <= reach + _ROUNDING * size for each in found)
+
+
+def _last_digit(column: RawColumn, row: int, mark: str) -> float:
+    """What one in the last written place of a cell is worth."""
+    cell = column.text(row)
+    text = cell if isinstance(cell, Typed) else plain_number(cell, mark)
+    place = Decimal(text).as_tuple().exponent if text and len(text) < 50 else 0
+    return 10.0 ** min(place, 300) if isinstance(place, int) else 1.0

@@ -18,8 +18,7 @@ from vabench.base.errors import InputError, did_you_mean
 from vabench.base.rounding import EXACT_INTEGERS
 from vabench.files.account import Omitted
 from vabench.files.body import Body, parted
-from vabench.files.cells import Typed, is_date, is_formula, is_missing, is_number
-from vabench.files.dates import read_time
+from vabench.files.cells import Typed, is_date, is_formula, is_missing, is_number, read_time
 from vabench.files.dialect import Dialect
 from vabench.files.layout import Expectation, find_layout
 from vabench.files.records import SAMPLE_LINES, Source, text_records

@@ -21,15 +21,12 @@ from vabench.base import limits
 from vabench.base.arrays import Array, plain_scalar
 from vabench.base.errors import InputError
 from vabench.base.writing import write_file
-from vabench.fits.basis import Basis
-from vabench.fits.origin import Origin
-from vabench.fits.scatter import Scatter
-from vabench.fits.side_by_side import SideBySide
+from vabench.fits.basis import Basis, SideBySide
+from vabench.fits.scatter import Origin, Scatter
 
 # 2 added names, the degree, the origin and several outputs; 3, R², degrees of freedom and notes;
-# 4, a given σ. A field's metadata "since_format" says that it came after 3. It is written only if
-# it is set, and only then does the file claim that format, so that earlier releases read the rest.
-FORMAT_VERSION, _USUAL_VERSION = 4, 3
+# 4, a given σ. Only a fit with one claims format 4, so that earlier releases read the rest.
+FORMAT_VERSION, _WITHOUT_SIGMA = 4, 3
 _FORMAT = "vabench-fit"
 _MAX_BYTES = 32 * limits.MAX_BASIS_SIZE**2  # Twice the complex N×N matrix of the largest basis.
 _RECORDS: dict[str, type] = {"origin": Origin, "scatter": Scatter, "side-by-side": SideBySide}
@@ -42,9 +39,11 @@ def write_archive(
 ) -> None:
     """Write the parts of a fit, and its info."""
     arrays: dict[str, Any] = {}
+    scatters = parts["_origin"].scatters if parts["_origin"] else ()
+    has_sigma = any(scatter.chi_squared is not None for scatter in scatters)
     header = {
         "format": _FORMAT,
-        "version": _version_of(tuple(parts.values())),
+        "version": FORMAT_VERSION if has_sigma else _WITHOUT_SIGMA,
         "fit": {name: _encode(value, arrays) for name, value in parts.items()},
         "info": {key: plain_scalar(value) for key, value in info.items()},
     }
@@ -103,25 +102,9 @@ def _encode(value: Any, arrays: dict[str, Array]) -> Any:
 
 
 def _fields(value: Any, arrays: dict[str, Array]) -> dict[str, Any]:
-    return {f.name: _encode(getattr(value, f.name), arrays) for f in _written(value)}
-
-
-def _written(record: Any) -> list[dataclasses.Field[Any]]:
-    fields = dataclasses.fields(record)
-    return [
-        f for f in fields if "since_format" not in f.metadata or getattr(record, f.name) is not None
-    ]
-
-
-def _version_of(value: Any) -> int:
-    """The earliest format that holds it."""
-    versions = [_USUAL_VERSION]
-    if isinstance(value, tuple):
-        versions += map(_version_of, value)
-    elif dataclasses.is_dataclass(value):
-        for f in _written(value):
-            versions += [f.metadata.get("since_format", 0), _version_of(getattr(value, f.name))]
-    return max(versions)
+    """All fields, apart from those of a later format that are not set."""
+    found = {f: _encode(getattr(value, f.name), arrays) for f in dataclasses.fields(value)}
+    return {f.name: x for f, x in found.items() if not (x is None and "since_format" in f.metadata)}
 
 
 @cache

@@ -1,12 +1,15 @@
 """Bases that can be saved, differentiated and written as monomials."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import ClassVar
+
+import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import Unsupported
-from vabench.fits.derivatives import differentiated
-from vabench.fits.recorder import Recorder
+from vabench.fits.recorder import Recorder, Recording
 
 
 class Basis(ABC):
@@ -94,8 +97,7 @@ class Basis(ABC):
         ndarray
             The (K, N) derivatives.
         """
-        recorder = Recorder()
-        return differentiated(recorder, self.record(recorder), points, order)
+        return Recording(self.record).derivatives(points, order)
 
 
 def as_basis(basis: object) -> Basis:
@@ -110,3 +112,20 @@ def _silent(cause: str) -> Unsupported:
         f"{cause}, so it cannot be differentiated or written as monomials. Fit with a built-in "
         "method; or use a vabench.Basis that has `record`, or for derivatives alone `derivative`."
     )
+
+
+@dataclass(frozen=True, eq=False)
+class SideBySide(Basis):
+    """The polynomials of each part in turn, for outputs that could not share a basis."""
+
+    name = "side-by-side"
+    parts: tuple[Callable[[Array], Array], ...]
+
+    def __call__(self, points: Array) -> Array:
+        return np.hstack([part(points) for part in self.parts])
+
+    def record(self, recorder: Recorder) -> Array:
+        return np.concatenate([as_basis(part).record(recorder) for part in self.parts])
+
+    def derivative(self, points: Array, order: tuple[int, ...]) -> Array:
+        return np.hstack([as_basis(part).derivative(points, order) for part in self.parts])

@@ -1,12 +1,15 @@
-"""A fit as monomials in the user's own coordinates: their check, their table and their text."""
+"""A fit as monomials in the user's own coordinates: how they are found, checked and written."""
 
 import keyword
 import math
 import re
+import threading
 import unicodedata
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +18,20 @@ from vabench.base.arrays import Array
 from vabench.base.errors import AccuracyWarning, InputError
 from vabench.base.formula import CONSTANTS
 from vabench.base.rounding import ROUNDING_LEVEL
+from vabench.fits.recorder import Combination, Product, Recording
 
 # The monomials are faithful if they are within both shares: of the fit's size, and of its range.
 _SHARE_OF_SIZE, _SHARE_OF_RANGE = 1e-8, 1e-6
 _IDLE = 1e-14  # Digits of a term that move the fit by less than this share of it are not written.
 _MAX_ENTRIES = 2**27  # A table of 1 GB.
 _GROUP = 50  # Terms in one bracket. A parser nests one level for each term of a plain sum.
+
+_PRECISIONS = 256, 1024, 4096, 16384  # In bits. The first nearly always serves.
+_SETTLED = 2.0**-60  # A ball this narrow rounds to the right double, or its neighbour.
+_BITS = 20  # A monomial's key has this many for each axis's power, and above those its output.
+_PRECISION_LOCK = threading.Lock()  # flint has one precision for the whole process.
+
+Cofactor = dict[int, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +99,11 @@ class Equation:
 
     def checked(self) -> "Equation":
         """Itself, after an ``AccuracyWarning`` if in doubles it is not the fit."""
-        if objection := self.objection():
-            warnings.warn(objection, AccuracyWarning, stacklevel=3)
+        if loss := self.rounding_loss():
+            warnings.warn(loss, AccuracyWarning, stacklevel=3)
         return self
 
-    def objection(self, slack: Array | float = 0) -> str | None:
+    def rounding_loss(self, slack: Array | float = 0) -> str | None:
         """Why in doubles it is not the fit, unless each output is within ``slack`` of it."""
         if self.values is None:
             return (
@@ -153,3 +164,74 @@ def _sum(terms: list[str]) -> str:
     if len(terms) > 2 * _GROUP:
         return _sum([f"({_sum(terms[k : k + _GROUP])})" for k in range(0, len(terms), _GROUP)])
     return " + ".join(terms).replace(" + -", " - ") or "0"
+
+
+def expand(recording: Recording, coefficients: Array, dim: int | None) -> tuple[Array, Array]:
+    """The (L, d) powers, by degree, and their (L, k) coefficients, from (N, k) in the basis.
+
+    This is Clenshaw's method, in ball arithmetic. The recurrence is run backwards. Each of its
+    polynomials then has a cofactor: the polynomial by which it is multiplied in the fit. The
+    cofactor of the constant 1 is the fit itself.
+    """
+    import flint
+
+    steps, members = recording.steps, recording.members
+    dim = dim or next((len(step.centre) for step in steps if isinstance(step, Product)), 1)
+    is_complex = recording.dtype is complex or np.iscomplexobj(coefficients)
+    ball, matrix = (flint.acb, flint.acb_mat) if is_complex else (flint.arb, flint.arb_mat)
+    for precision in _PRECISIONS:
+        with _PRECISION_LOCK, flint.ctx.workprec(precision):
+            cofactors: dict[int, Cofactor] = defaultdict(lambda: defaultdict(int))
+            for row, output in np.argwhere(coefficients).tolist():
+                key = output << _BITS * dim
+                cofactors[int(members[row])][key] += ball(coefficients[row, output].item())
+            for step in reversed(steps):
+                made = [cofactors.pop(n, {}) for n in range(step.made.start, step.made.stop)]
+                sources = [cofactors[n] for n in step.sources.tolist()]
+                if isinstance(step, Combination):
+                    _uncombine(step, made, sources, matrix)
+                else:
+                    _unmultiply(step, made, sources, ball)
+            if all(map(_is_settled, cofactors[0].values())):
+                break
+    terms: dict[tuple[int, ...], Array] = defaultdict(
+        lambda: np.zeros(coefficients.shape[1], complex if is_complex else float)
+    )
+    terms[(0,) * dim] += 0
+    for key, value in cofactors[0].items():
+        powers = tuple(key >> _BITS * axis & (1 << _BITS) - 1 for axis in range(dim))
+        terms[powers][key >> _BITS * dim] = complex(value) if is_complex else float(value)
+    order = sorted(terms, key=lambda powers: (sum(powers), [-power for power in powers]))
+    return np.array(order), np.array([terms[powers] for powers in order])
+
+
+def _is_settled(value: Any) -> bool:
+    return bool(value.rad() <= _SETTLED * abs(value.mid())) or float(value.rad()) == 0
+
+
+def _uncombine(
+    step: Combination, made: list[Cofactor], sources: list[Cofactor], matrix: Any
+) -> None:
+    keys, used = list(set().union(*made)), np.flatnonzero(step.matrix.any(axis=0))
+    if not keys or not len(used):
+        return
+    table = matrix([[cofactor.get(key, 0) for key in keys] for cofactor in made])
+    shares = matrix(step.matrix.T[used].tolist()) * table
+    for place, row in zip(used, shares.tolist(), strict=True):
+        source = sources[place]
+        for key, share in zip(keys, row, strict=True):
+            if not share.is_zero():
+                source[key] += share
+
+
+def _unmultiply(step: Product, made: list[Cofactor], sources: list[Cofactor], ball: Any) -> None:
+    axes = np.flatnonzero(step.slopes).tolist()
+    factor = {1 << _BITS * axis: ball(step.slopes[axis].item()) for axis in axes}
+    centres = (ball(step.centre[axis].item()) for axis in axes)
+    constant = -sum(slope * centre for slope, centre in zip(factor.values(), centres, strict=True))
+    if step.centre[axes].any():
+        factor[0] = constant
+    for cofactor, source in zip(made, sources, strict=True):
+        for shift, number in factor.items():
+            for key, value in cofactor.items():
+                source[key + shift] += number * value

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -13,14 +13,11 @@ from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import Unsupported
 from vabench.fits.archive import write_archive
 from vabench.fits.basis import Basis, as_basis
-from vabench.fits.derivatives import checked_order
-from vabench.fits.equation import Equation
-from vabench.fits.expansion import expand
+from vabench.fits.equation import Equation, expand
 from vabench.fits.inputs import located, warn_if_rounded
-from vabench.fits.origin import Origin
-from vabench.fits.recorder import Recorder
-from vabench.fits.statistics import covariance_of, summary_of
-from vabench.fits.summary import FitSummary
+from vabench.fits.recorder import Recording, checked_order
+from vabench.fits.scatter import Origin
+from vabench.fits.summary import FitSummary, covariance_of, summary_of
 
 # The fields that are columns too: each with its key in ``info``, and its type. Words stand first.
 _IN_INFO = (
@@ -301,7 +298,7 @@ class Fit:
         """
         kept = ("basis", "coefficients", "rows", "weights", "dim", "names", "degree")
         parts = {name: getattr(self, name) for name in kept}
-        parts["_origin"] = self._origin and self._origin.without_samples()
+        parts["_origin"] = self._origin and replace(self._origin, scatters=self._origin.settled())
         write_archive(path, parts, self.info or {})
 
     def __repr__(self) -> str:
@@ -360,14 +357,13 @@ class Fit:
         return self._origin
 
     def _equation(self, every_term: bool = False) -> Equation:
-        recorder = Recorder()
-        members = as_basis(self.basis).record(recorder)
-        coefficients = np.reshape(self.coefficients, (len(members), -1))
+        recording = Recording(as_basis(self.basis).record)
+        coefficients = np.reshape(self.coefficients, (len(recording.members), -1))
         unfitted = np.isnan(coefficients).any(axis=0)
         coefficients = np.where(unfitted, 0, coefficients)
         if every_term and not coefficients.all(axis=0).any():  # A zero would hide its terms.
-            coefficients = np.column_stack([coefficients, np.cos(np.arange(len(members)))])
-        powers, table = expand(recorder, members, coefficients, self.dim)
+            coefficients = np.column_stack([coefficients, np.cos(np.arange(len(coefficients)))])
+        powers, table = expand(recording, coefficients, self.dim)
         table = np.where(unfitted, np.nan, table[:, : len(unfitted)])
         if self._origin is None:
             return Equation(powers, table)

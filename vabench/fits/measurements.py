@@ -10,13 +10,14 @@ from vabench.base.arrays import SMALLEST_NORMAL, Array
 from vabench.base.errors import InputError
 from vabench.fits.inputs import (
     Names,
+    by_dimensions,
     from_coordinates,
     name_of,
     named_columns,
     plain,
     warn_if_rounded,
+    warn_if_rows_reordered,
 )
-from vabench.fits.labels import by_dimensions, question_row_order
 
 _MOST_NAMED = 10
 
@@ -76,7 +77,7 @@ def measurements(
     if sigma is not None and weights is not None:
         raise InputError("Give sigma or weights, not both: sigma makes the weights 1/σ.")
     scale_name, scale = ("weights", weights) if sigma is None else ("sigma", sigma)
-    question_row_order(points, {"values": values, scale_name: scale})
+    warn_if_rows_reordered(points, {"values": values, scale_name: scale})
     points, values, scale = by_dimensions(points, values, scale)
     outputs = tuple(name for name, _ in named_columns(values) or ()) or None
     observed, hidden = (None, None) if callable(values) else plain(values, "values")

@@ -1,8 +1,9 @@
-"""The standard error of a least-squares fit's values: σ·‖R⁻ᴴ·u(x)‖, for a weighted matrix QR."""
+"""What a fit remembers of its samples, and its standard errors: σ·‖R⁻ᴴ·u(x)‖, for a matrix QR."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import Unsupported
 from vabench.base.factoring import triangular_factor
+from vabench.fits.basis import SideBySide
 
 _GRAM_COND = 1e3  # Up to this κ(R), the Gram matrix gives R to ten digits at a third of the cost.
 # A fit counts as the least-squares one within this share of σ, or of the norm of the values.
@@ -40,16 +42,17 @@ class Scatter:
             return self.sigma
         return np.where(np.isnan(self.chi_squared), np.nan, 1.0)
 
-    def factor(self) -> Array:
+    def whitened(self, U: Array) -> Array:
+        """R⁻ᵀ·Uᵀ, for K linear functions of the coefficients, of shape (K, N)."""
+        from scipy.linalg import solve_triangular
+
         if self.R is None:
             raise Unsupported(f"This fit has no standard errors: {self.obstacle}.")
-        return self.R
+        return solve_triangular(self.R, U.T, trans="T", check_finite=False)
 
     def errors(self, U: Array) -> Array:
         """The (K, k) standard errors, from the (K, N) values of the basis."""
-        from scipy.linalg import solve_triangular
-
-        whitened = np.abs(solve_triangular(self.factor(), U.T, trans="T", check_finite=False))
+        whitened = np.abs(self.whitened(U))
         powers = np.frexp(whitened.max(axis=0))[1]  # Whatever the unit of σ, no square underflows.
         lengths = np.ldexp(np.linalg.norm(np.ldexp(whitened, -powers), axis=0), powers)
         return np.outer(lengths, self.noise())
@@ -145,3 +148,83 @@ class Residuals:
         N = len(self.coefficients)
         R = triangular_factor(map(np.hstack, self._chunks(sizes)))
         return R[:N, :N], R[:N, N:], (np.abs(R[:, N:]) ** 2).sum(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Subsample(Residuals):
+    """Distinct samples, each of which the solve multiplied by its weight and its mass, above 0.
+
+    The masses are no measure of noise, so the covariance is a sandwich. With A the matrix weighted
+    by 1/σ, T the masses and TA = QR, it is σ²·R⁻¹(QᴴT²Q)R⁻ᴴ.
+    """
+
+    masses: Array
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        from scipy import linalg
+
+        T, w = self.masses[:, None] / self.masses.max(), self.weights[:, None]
+        parts = self.basis, self.coefficients, self.points, self.values, (T * w)[:, 0]
+        known = self.known_noise
+        solved = Residuals(
+            *parts, rank=self.rank, obstacle=self.obstacle, known_noise=known
+        ).scatter
+        U = self.basis(self.points)
+        lengths = np.hypot.reduce(np.abs(w * (self.values - U @ self.coefficients)), axis=0)
+        R, freedom = None, len(U) - self.rank
+        if solved.R is not None:
+            Q = linalg.solve_triangular(solved.R, (T * w * U).T, trans="T").T
+            root = linalg.rq((T * Q).conj().T, mode="economic")[0]  # QᴴT²Q = root·rootᴴ
+            R = linalg.solve_triangular(root, solved.R)
+            # The hat matrix H = T⁻¹QQᴴT projects obliquely, so ‖I − H‖² is more than M − N.
+            freedom = len(U) - 2 * U.shape[1] + np.linalg.norm(Q @ root / T) ** 2
+        sigma = lengths / (np.sqrt(freedom) if len(U) > self.rank and freedom > 0 else np.nan)
+        return self._scatter(R, sigma, solved.obstacle, lengths, solved.freedom)
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The method's and the space's labels, the number of samples, and a few of their points.
+
+    ``scatters`` has one entry for each group of outputs that were fitted together, and ``outputs``
+    lists that group. ``by_coordinates`` says that the points came as an array for each variable.
+    ``notes`` are the sentences of its summary.
+    """
+
+    method: str
+    space: str
+    samples: int
+    landmarks: Array
+    by_coordinates: bool
+    scatters: tuple[Residuals | Scatter, ...]
+    outputs: tuple[Array, ...]
+    notes: tuple[str, ...] = ()
+
+    def settled(self) -> tuple[Scatter, ...]:
+        """The statistics without the samples. Their size does not grow with the data."""
+        return tuple(each if isinstance(each, Scatter) else each.scatter for each in self.scatters)
+
+    def gathered(self, figure: str) -> Array:
+        """A field of the scatters for each output, with NaN where they lack it."""
+        found = np.empty(sum(map(len, self.outputs)))
+        for scatter, group in zip(self.settled(), self.outputs, strict=True):
+            found[group] = np.array(getattr(scatter, figure), dtype=float)
+        return found
+
+    def groups(
+        self, basis: Callable[[Array], Array], function: Callable[[Any], Array]
+    ) -> Iterator[tuple[Scatter, Array, Array]]:
+        """For each group of outputs: its scatter, ``function`` of its basis, and the group."""
+        parts = basis.parts if isinstance(basis, SideBySide) else (basis,)
+        # One basis may serve all groups.
+        return zip(self.settled(), cycle(map(function, parts)), self.outputs)
+
+    def standard_errors(
+        self, basis: Callable[[Array], Array], outputs: tuple[int, ...], points: Array
+    ) -> Array:
+        """Those of the fit with this basis at (K, d) points, of shape (K, *outputs)."""
+        errors = np.empty((len(points), sum(map(len, self.outputs))))
+        for scatter, U, group in self.groups(basis, lambda part: part(points)):
+            errors[:, group] = scatter.errors(U)
+        return errors.reshape(len(points), *outputs)

@@ -16,14 +16,12 @@ from vabench.contracts.method import Method, checked_fit, declares, require_supp
 from vabench.contracts.plugin import label
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet
+from vabench.fits.basis import SideBySide
 from vabench.fits.fit import Fit
 from vabench.fits.inputs import refuse_units
 from vabench.fits.landmarks import landmark_rows
 from vabench.fits.measurements import Measurements
-from vabench.fits.origin import Origin
-from vabench.fits.scatter import Residuals, Scatter
-from vabench.fits.side_by_side import SideBySide
-from vabench.fits.subsample import Subsample
+from vabench.fits.scatter import Origin, Residuals, Scatter, Subsample
 from vabench.regression.determinacy import (
     default_method,
     determined_space,

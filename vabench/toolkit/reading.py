@@ -7,9 +7,9 @@ from pathlib import Path
 from vabench.base import limits
 from vabench.base.arrays import Array
 from vabench.files import counters, numbers, table, text
-from vabench.files.decimals import likely_mark
 from vabench.files.dialect import Dialect
 from vabench.files.layout import Expectation
+from vabench.files.numbers import likely_mark
 
 
 @dataclass(frozen=True, eq=False)

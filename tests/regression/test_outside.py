@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial import ConvexHull
 
 import vabench
-from vabench.fits.coverage import outside
+from vabench.regression.predictions import outside
 
 
 def test_holes_notches_and_the_far_side_are_outside():
