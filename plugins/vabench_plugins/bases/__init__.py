@@ -3,7 +3,7 @@
 import vabench
 from vabench_plugins.bases.arnoldi import ArnoldiBasis, arnoldi
 from vabench_plugins.bases.block.full.basis import FullBasis
-from vabench_plugins.bases.block.short.basis import BlockBasis
+from vabench_plugins.bases.block.short_basis import BlockBasis
 from vabench_plugins.bases.block.solve import block_arnoldi
 from vabench_plugins.bases.lower import LowerBasis, lower_arnoldi
 from vabench_plugins.bases.newton import Newton

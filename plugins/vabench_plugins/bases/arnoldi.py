@@ -10,8 +10,7 @@ import numpy as np
 
 from vabench import Basis, Breakdown, Orthogonalizer
 from vabench.toolkit import Array, Recorder, checked_steps, orthogonalizing
-from vabench_plugins.bases.normalization import degenerate, normalize
-from vabench_plugins.bases.ordering import recurrence_order
+from vabench_plugins.bases.normalization import degenerate, normalize, recurrence_order
 from vabench_plugins.orthogonalizers import resolve
 from vabench_plugins.orthogonalizers.kernels import PANEL, Precision, in_double, rounded
 

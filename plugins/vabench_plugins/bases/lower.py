@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
 from vabench import Basis, Shape
 from vabench.toolkit import Array, Recorder
 from vabench_plugins.bases.block.full.basis import FullBasis
-from vabench_plugins.bases.block.full.replay import DOUBLE_BITS
-from vabench_plugins.bases.block.full.steps import Candidates, RecurrenceStep, unmultiplied
-from vabench_plugins.bases.block.solution import BlockSolution
-from vabench_plugins.bases.block.solve import basis_alone, by_full, least_squares_by
+from vabench_plugins.bases.block.full.replay import (
+    DOUBLE_BITS,
+    Candidates,
+    RecurrenceStep,
+    unmultiplied,
+)
+from vabench_plugins.bases.block.solve import basis_alone, by_full
+from vabench_plugins.bases.qr import QRBasis
 
 
 def lower_arnoldi(
@@ -47,13 +50,6 @@ def lower_arnoldi(
     return basis_alone(by_full, points, indices, weights)
 
 
-def lower_least_squares(
-    points: Array, indices: Array, values: Array, weights: Array
-) -> BlockSolution:
-    """The fit of ``va-lower``."""
-    return least_squares_by(by_full, points, indices, values, weights, keep=True)
-
-
 def workspace(shape: Shape) -> int:
     """The bytes that ``lower_arnoldi`` needs beside Q, while doubles suffice."""
     N, d, n = shape.basis_size, shape.dim, shape.degree
@@ -76,24 +72,19 @@ class LowerBasis(Basis):
     R: Array
 
     def __call__(self, points: Array) -> Array:
-        U = self._unmixed(points).T
-        return np.asarray(linalg.solve_triangular(self.R, U, trans="T", check_finite=False).T)
+        return self._basis(points)
 
     def combine(self, points: Array, coefficients: Array) -> Array:
-        return self._unmixed.combine(points, linalg.solve_triangular(self.R, coefficients))
+        return self._basis.combine(points, coefficients)
 
     def record(self, recorder: Recorder) -> Array:
-        U = self._unmixed.record(recorder)
-        Q = U[:0]
-        for column, r in enumerate(self.R.T):
-            Q = np.r_[Q, recorder.combine(np.r_[-r[:column], 1] / r[column], np.r_[Q, U[column]])]
-        return np.asarray(Q)
+        return self._basis.record(recorder)
 
     @cached_property
-    def _unmixed(self) -> FullBasis:
+    def _basis(self) -> QRBasis:
         steps = [RecurrenceStep(unmultiplied(0, 1), np.array([[self.constant]]), 0)]
         for parents, axes, T in zip(self.parents, self.axes, self.transforms, strict=True):
             order, reach = np.argsort(axes, kind="stable"), T.shape[1] - len(axes)
             T = np.hstack([T[:, :reach], T[:, reach + order]])
             steps.append(RecurrenceStep(Candidates(parents[order], axes[order]), T, steps[-1].stop))
-        return FullBasis.of_steps(self.centre, self.scale, steps, DOUBLE_BITS)
+        return QRBasis(FullBasis.of_steps(self.centre, self.scale, steps, DOUBLE_BITS), self.R)

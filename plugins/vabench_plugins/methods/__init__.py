@@ -8,8 +8,7 @@ from vabench_plugins.methods.legendre import Frame, LegendreBox
 from vabench_plugins.methods.minimax import VAMinimax
 from vabench_plugins.methods.qr import QR
 from vabench_plugins.methods.va import VA
-from vabench_plugins.methods.va_block import VABlock
-from vabench_plugins.methods.va_lower import VALower
+from vabench_plugins.methods.va_block import VABlock, VALower
 from vabench_plugins.methods.vandermonde import Vandermonde
 from vabench_plugins.methods.weighted import QRWeight, VAWeight
 

@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from vabench import Fit, Look, Problem, Shape, Unsupported
-from vabench_plugins.methods.holding import (
-    BasisChoice,
-    OneMatrixMethod,
-    orthogonalize,
-    weighted_values,
-)
-from vabench_plugins.solvers import fekete_rows, least_squares
+from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, fit_on_rows, orthogonalize
+from vabench_plugins.solvers import fekete_rows
 
 
 @dataclass(frozen=True)
@@ -34,10 +31,7 @@ class VAFekete(OneMatrixMethod):
         if (problem.weights != problem.weights[0]).any():
             raise Unsupported("va-fekete interpolates, so it cannot honour weights")
         basis, Q = orthogonalize(problem, self.basis)
-        rows = fekete_rows(Q)
-        matrix, w = Q[rows], problem.weights[rows]
-        coefficients = least_squares(matrix, weighted_values(problem, w, rows))
-        return Fit(basis, coefficients, rows, w, matrix)
+        return fit_on_rows(problem, basis, Q, fekete_rows(Q), np.ones(Q.shape[1]))
 
     def memory(self, shape: Shape) -> int:
         return super().memory(shape) + 2 * shape.matrix_bytes  # Pivoted QR copies Q.

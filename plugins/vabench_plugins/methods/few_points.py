@@ -7,13 +7,7 @@ import numpy as np
 
 from vabench import Breakdown, Fit, Look, Problem, Shape, Unsupported
 from vabench.toolkit import Array, evaluate_size
-from vabench_plugins.methods.holding import (
-    BasisChoice,
-    OneMatrixMethod,
-    orthogonalize,
-    weighted_values,
-)
-from vabench_plugins.solvers import least_squares
+from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, fit_on_rows, orthogonalize
 from vabench_plugins.solvers.barriers import barrier_rows
 from vabench_plugins.solvers.compression import compress
 
@@ -45,10 +39,7 @@ class _FewPoints(OneMatrixMethod):
                 f"{self.name}(max_points={count}), a lower degree, or va-weight"
             )
         basis, Q = orthogonalize(problem, self.basis)
-        rows, weights = self.choose(Q, count, problem.rng)
-        matrix, weights = weights[:, None] * Q[rows], weights * problem.weights[rows]
-        coefficients = least_squares(matrix, weighted_values(problem, weights, rows))
-        return Fit(basis, coefficients, rows, weights, matrix)
+        return fit_on_rows(problem, basis, Q, *self.choose(Q, count, problem.rng))
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ from vabench.toolkit import Array, checked_qr
 from vabench_plugins.bases.newton import leja_newton
 from vabench_plugins.bases.products import Chebyshev, Legendre, Monomials
 from vabench_plugins.bases.qr import QRBasis, unit_columns
-from vabench_plugins.methods.holding import weighted_matrix
-from vabench_plugins.methods.orthogonalizing import OrthogonalizingMethod
+from vabench_plugins.methods.holding import OrthogonalizingMethod, weighted_matrix
 from vabench_plugins.metrics.factorization import unit_cond
 from vabench_plugins.orthogonalizers import resolve
 from vabench_plugins.orthogonalizers.kernels import Precision, in_double, rounded

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vabench import Basis, Look, Orthogonalizer, Problem, Shape
 from vabench.toolkit import Array
 from vabench_plugins.bases.arnoldi import arnoldi
-from vabench_plugins.methods.orthogonalizing import OrthogonalizingMethod
+from vabench_plugins.methods.holding import OrthogonalizingMethod
 from vabench_plugins.orthogonalizers.delayed import DCGS2, MGSICWY
 from vabench_plugins.orthogonalizers.gram_schmidt import CGS, CGS2, MGS
 from vabench_plugins.orthogonalizers.kernels import Precision

@@ -1,10 +1,17 @@
-"""V+A by whole degrees."""
+"""V+A by blocks of polynomials: by whole degrees, or on any lower set."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from vabench import Fit, Look, Method, Problem, Shape
 from vabench.toolkit import CHUNK_ENTRIES
-from vabench_plugins.bases.block.solve import HELD_ENTRIES, KEPT_ENTRIES, block_least_squares
+from vabench_plugins.bases.block.solve import (
+    HELD_ENTRIES,
+    KEPT_ENTRIES,
+    block_least_squares,
+    by_full,
+)
+from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod
 
 
 @dataclass(frozen=True)
@@ -29,17 +36,8 @@ class VABlock(Method):
     builds_orthonormal_basis = True
 
     def fit(self, problem: Problem) -> Fit:
-        w = problem.weights
-        found = block_least_squares(problem.points, problem.space.indices, problem.values(), w)
-        info = {"recurrence": found.recurrence}
-        return Fit(
-            found.basis,
-            found.coefficients,
-            weights=found.weights,
-            matrix=found.Q,
-            info=info,
-            basis_bits=found.bits,
-        )
+        where = problem.points, problem.space.indices
+        return block_least_squares(*where, problem.values(), problem.weights)
 
     def memory(self, shape: Shape) -> int:
         M, N, d = shape.samples, shape.basis_size, shape.dim
@@ -48,3 +46,24 @@ class VABlock(Method):
         blocks = min(2 * M * N * d // (shape.degree + d), HELD_ENTRIES)
         held = M * N if shape.itemsize > 8 or M * N <= KEPT_ENTRIES else blocks
         return shape.itemsize * (held + small)
+
+
+@dataclass(frozen=True)
+class VALower(OneMatrixMethod):
+    """Vandermonde with Arnoldi for any space, such as a hyperbolic cross.
+
+    It is the full recurrence of `va-block`. The column `bits` gives the precision that the points
+    needed, where 53 is that of a double.
+    """
+
+    name = "va-lower"
+    look = Look("#44AA99", "1", "dashed")
+    supports_complex = True
+    supports_outputs = True
+    detects_degenerate_points = True
+    builds_orthonormal_basis = True
+    basis: ClassVar[BasisChoice] = "lower"
+
+    def fit(self, problem: Problem) -> Fit:
+        where = problem.points, problem.space.indices
+        return block_least_squares(*where, problem.values(), problem.weights, by_full)

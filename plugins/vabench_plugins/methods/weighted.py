@@ -1,18 +1,13 @@
 """Weighted least squares on a Christoffel subsample: the paper's Algorithm 5."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vabench import Basis, Fit, Look, Problem
 from vabench.toolkit import Array, evaluate_size
 from vabench_plugins.bases import qr_of_monomials
-from vabench_plugins.methods.holding import (
-    BasisChoice,
-    OneMatrixMethod,
-    orthogonalize,
-    weighted_values,
-)
-from vabench_plugins.solvers import christoffel_draw, least_squares
+from vabench_plugins.methods.holding import BasisChoice, OneMatrixMethod, fit_on_rows, orthogonalize
+from vabench_plugins.solvers import christoffel_draw
 
 
 @dataclass(frozen=True)
@@ -34,10 +29,8 @@ class Weighted(OneMatrixMethod):
         N, dim = problem.space.indices.shape
         size = max(N, evaluate_size(self.size, N, problem.space.degree, dim))
         draw = christoffel_draw(Q, size, problem.rng)
-        matrix = draw.weights[:, None] * Q[draw.rows]
-        weights = draw.weights * problem.weights[draw.rows]
-        coefficients = least_squares(matrix, weighted_values(problem, weights, draw.rows))
-        return Fit(basis, coefficients, draw.rows, weights, matrix, {"draws": draw.draws})
+        fit = fit_on_rows(problem, basis, Q, draw.rows, draw.weights)
+        return replace(fit, info={"draws": draw.draws})
 
 
 @dataclass(frozen=True)

@@ -1,39 +1,24 @@
 """Metrics of the problem itself. Each is a minimax problem."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from vabench import Basis, ProblemMetric, Quantity, Reference, Shape, Unsupported
-from vabench.toolkit import EPS, ROUNDING_LEVEL, Array, Columns, bounding_box, row_chunks
-from vabench_plugins.bases import Legendre, block_arnoldi, lower_arnoldi
+from vabench.toolkit import ROUNDING_LEVEL, Array, Columns, row_chunks
+from vabench_plugins.bases import block_arnoldi, lower_arnoldi
 from vabench_plugins.solvers.minimax import largest_value, minimax
 
 _NORMING_TRIES = 3
 _NORMING_CANDIDATES = 2000
-# Columns this near to being polynomials change the best error by about that share at most.
-_FAITHFUL = 1e-4
 
 
 def _spanning_columns(points: Array, indices: Array) -> Array:
-    """Orthogonal columns (mean square 1) that span the space at the points.
-
-    Columns that have drifted from the polynomials would give the best error of another space, so
-    each way of making them is checked.
-    """
-    some = slice(None, None, max(1, len(points) // 5000))
-    for build in block_arnoldi, lower_arnoldi:
-        with suppress(Unsupported):
-            basis, Q = build(points, indices)
-            # A shift of one rounding error shows any drift that an exact replay would repeat.
-            if np.abs(basis(np.nextafter(points[some], np.inf)) - Q[some]).max() < _FAITHFUL:
-                return Q
-            del Q
-    Q, R = np.linalg.qr(Legendre(indices, *bounding_box(points))(points))
-    if np.linalg.cond(R) * EPS > _FAITHFUL:
-        raise Unsupported("no basis for this space is accurate enough on these points")
-    return Q * np.sqrt(len(points))
+    """Orthogonal columns (mean square 1) that span the space at the points."""
+    try:
+        return block_arnoldi(points, indices)[1]
+    except Unsupported:  # The space has no whole degrees.
+        return lower_arnoldi(points, indices)[1]
 
 
 @dataclass(frozen=True)

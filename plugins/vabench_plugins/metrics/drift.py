@@ -6,6 +6,7 @@ import numpy as np
 
 from vabench import Metric, Observation, Quantity
 from vabench.toolkit import Array, Columns, row_chunks
+from vabench_plugins.solvers.christoffel import squared_norms
 
 _ROWS = 1000  # This many of the largest rows, where drift peaks, and as many evenly spread.
 
@@ -50,6 +51,6 @@ class Drift(Metric):
 def _telling_rows(observation: Observation, count: int) -> Array:
     if count <= 2 * _ROWS:
         return np.arange(count)
-    squares = [np.einsum("ij,ij->i", B, B.conj()).real for _, B in observation.matrix_chunks()]
+    squares = [squared_norms(B) for _, B in observation.matrix_chunks()]
     largest = np.argpartition(np.concatenate(squares), -_ROWS)[-_ROWS:]
     return np.union1d(largest, np.linspace(0, count - 1, _ROWS).astype(int))

@@ -10,12 +10,12 @@ from vabench import Metric, Observation, Quantity
 from vabench.toolkit import ROUNDING_LEVEL, Array, Columns, triangular_factor
 from vabench_plugins.bases.arnoldi import ArnoldiBasis
 from vabench_plugins.bases.qr import QRBasis, unit_columns
+from vabench_plugins.metrics.conditioning import condition_number
 
 
 def unit_cond(chunks: Iterable[Array]) -> float:
     """κ₂ of the stacked chunks, with columns of unit length."""
-    sigma = np.linalg.svdvals(unit_columns(triangular_factor(chunks))[0])
-    return float(sigma[0] / sigma[-1]) if sigma[-1] else np.inf
+    return condition_number(unit_columns(triangular_factor(chunks))[0])
 
 
 @dataclass(frozen=True)

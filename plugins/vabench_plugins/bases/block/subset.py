@@ -1,4 +1,4 @@
-"""Least squares by replaying a basis, a chunk of points at a time, so that nothing is held."""
+"""Very many points: a basis is built on a subset, and then made orthonormal on all of them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,16 +9,72 @@ import numpy as np
 from scipy import linalg
 
 from vabench.toolkit import EPS, Array
-from vabench_plugins.bases.block.chunked import ChunkedBasis
-from vabench_plugins.bases.block.rows import remoteness, representatives
-from vabench_plugins.bases.block.solution import Unsafe
-from vabench_plugins.bases.block.threads import sharing
+from vabench_plugins.bases.block.passes import sharing
+from vabench_plugins.bases.block.solution import (
+    GRAM_CONDITION,
+    BlockSolution,
+    ChunkedBasis,
+    Unsafe,
+    gram_condition,
+    inverse_cholesky,
+)
+from vabench_plugins.solvers.christoffel import squared_norms
 
+_MEDIAN_ROWS = 500  # So many rows give a median that is near enough.
 _RESIDUAL_SHARE = 1e-12  # An error this far below the residual is not worth another pass.
 _ROUNDING = 8 * EPS  # Nor is one this far below the values.
-GRAM_CONDITION = 1e3  # Up to this, mixing a basis costs it less than two digits.
 _ROUNDS = 8
 _REMOTE_SHARE, _ADDED_SHARE = 1 / 8, 1 / 4  # Of a subset: its remote rows, and those of each round.
+_SOLVES = 3  # The later ones remove the rounding errors that heavy rows leave in the first.
+_MISMATCH = 1e-12  # The most by which the two bases may fail to span the same values.
+
+
+def representatives(coordinates: Array, weights: Array, count: int) -> tuple[Array, Array]:
+    """About ``count`` sorted rows, and for how many rows each one stands.
+
+    One is drawn from each run of rows, since a fixed stride could follow a line of a grid.
+    Polynomials peak where one of the ``coordinates`` (c, M) is extreme and where the ``weights``
+    are heavy, so such rows stand for themselves.
+    """
+    live = np.arange(len(weights)) if weights.all() else np.flatnonzero(weights)
+    if len(live) <= count:
+        return live, np.ones(len(live))
+    edges = np.arange(count + 1) * len(live) // count
+    drawn = live[np.random.default_rng(0).integers(edges[:-1], edges[1:])]
+    used = coordinates if len(live) == len(weights) else coordinates[:, live]
+    special = live[outermost(used.T)]
+    squares = np.square(weights / np.abs(weights).max())
+    heavy = np.flatnonzero(squares > 2 * squares.sum() / count)
+    special = np.union1d(special, heavy)
+    rows = np.union1d(special, drawn)
+    return rows, np.where(np.isin(rows, special), 1.0, len(live) / count)
+
+
+def middle(points: Array) -> Array:
+    """The median of each coordinate, which a few far points do not move."""
+    if np.iscomplexobj(points):
+        return np.asarray(middle(points.real) + 1j * middle(points.imag))
+    some = _some(points)
+    return np.asarray(np.sort(some, axis=0)[len(some) // 2])
+
+
+def remoteness(points: Array, rows: Array | slice = slice(None)) -> Array:
+    """The distance of those rows from the middle, over the usual distance, on their worst axis."""
+    found = np.zeros(len(points[rows]))
+    for x in points.T:
+        centre = middle(x)
+        if usual := middle(np.abs(_some(x) - centre)) or np.abs(x - centre).mean():
+            np.maximum(found, np.abs(x[rows] - centre) / usual, out=found)
+    return found
+
+
+def outermost(points: Array) -> Array:
+    """The rows at which some coordinate is least or greatest."""
+    return np.array([end for x in points.T for end in (x.argmin(), x.argmax())])
+
+
+def _some(points: Array) -> Array:
+    return points[:: max(1, len(points) // _MEDIAN_ROWS) | 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +122,7 @@ def first_subset(points: Array, weights: Array, count: int) -> RowSubset:
 
 def root_mean_squares(targets: Array) -> Array:
     """That of each row."""
-    return np.sqrt(_squares(targets) / targets.shape[1])
+    return np.sqrt(squared_norms(targets) / targets.shape[1])
 
 
 def refined(
@@ -83,7 +139,7 @@ def refined(
             if begun:
                 left = (left.T - U.T @ unmixed.T).T
             total[:, :-1] += (left.conj() @ U.T).conj()
-            total[:, -1] += _squares(left)
+            total[:, -1] += squared_norms(left)
         return total
 
     mixing = basis.mixing
@@ -108,7 +164,7 @@ def from_subset(
     points: Array,
     weights: Array,
     targets: Array,
-) -> tuple[Any, Array]:
+) -> BlockSolution:
     """A basis that is orthonormal on all the points, and the coefficients of the ``targets``.
 
     ``build(points, weights)`` is given about ``count`` of them, the most remote included. Its
@@ -122,18 +178,17 @@ def from_subset(
         # The unmixed polynomials do not carry the size of the weights.
         unit = 1.0 if basis.mixing is None else abs(basis.mixing[0, 0])
         G, projections, peaks = _inner_products(basis, points, unit * weights, targets)
-        least, greatest = np.linalg.eigvalsh(G)[[0, -1]] if np.isfinite(G).all() else (0, 1)
-        if greatest <= GRAM_CONDITION * least:
+        if (cond := gram_condition(G)) <= GRAM_CONDITION:
             break
         subset = subset.with_largest(np.nan_to_num(peaks, nan=np.inf), int(_ADDED_SHARE * count))
     else:
         raise Unsafe
-    mixing = linalg.solve_triangular(np.linalg.cholesky(G), np.eye(len(G)), lower=True)
+    mixing = inverse_cholesky(G)
     basis, coefficients = replace(basis, mixing=unit * mixing), projections @ mixing.conj().T
-    sizes, loss = root_mean_squares(targets), 2 * _ROUNDING * greatest / least
-    squares = np.maximum(sizes**2 - _squares(coefficients) - loss * sizes**2, 0)
+    sizes, loss = root_mean_squares(targets), 2 * _ROUNDING * cond
+    squares = np.maximum(sizes**2 - squared_norms(coefficients) - loss * sizes**2, 0)
     found = Estimate(coefficients, loss * sizes, np.sqrt(squares), loss)
-    return basis, refined(found, basis, points, weights, targets)
+    return BlockSolution(basis, refined(found, basis, points, weights, targets))
 
 
 def _inner_products(
@@ -150,7 +205,7 @@ def _inner_products(
                 adjoint = U.conj().T
                 total[:N] += U @ adjoint
                 total[N:] += targets[:, span][:, rows] @ adjoint
-                peaks[span][rows] = _squares(U.T)
+                peaks[span][rows] = squared_norms(U.T)
         return total
 
     with sharing(M) as share:
@@ -158,6 +213,41 @@ def _inner_products(
     return total[:N], total[N:], peaks
 
 
-def _squares(A: Array) -> Array:
-    """The sum of the squares of each row."""
-    return np.asarray(np.einsum("ij,ij->i", A, A.conj()).real)
+def with_remote_rows(
+    short: Callable[[Array, Array, Array], BlockSolution],
+    build: Callable[[Array, Array], Any],
+    count: int,
+    points: Array,
+    weights: Array,
+    values: Array,
+) -> BlockSolution:
+    """What ``from_subset`` returns, without a replay at all the points; or ``Unsafe``.
+
+    The short recurrence fits the ordinary rows, in a basis B that is orthonormal on them. The basis
+    U that ``build`` makes on a subset is B·C there, for a matrix C that the subset gives. So the
+    ordinary rows add CᵀC to the Gram matrix of U, and only the remote ones are summed one by one.
+    """
+    subset, M = first_subset(points, weights, count), len(points)
+    is_remote = subset.shares == 1
+    remote, drawn = subset.rows[is_remote], subset.rows[~is_remote]
+    ordinary = np.ones(M, bool)
+    ordinary[remote] = False
+    others = short(points.compress(ordinary, 0), weights[ordinary], values[:, ordinary])
+    basis = build(points[subset.rows], subset.weights(weights))
+
+    B, U = (b.weighted(points[drawn], weights[drawn]) for b in (others.basis, basis))
+    C = linalg.solve(B.T @ B, B.T @ U, assume_a="pos")
+    C += linalg.solve(B.T @ B, B.T @ (U - B @ C), assume_a="pos")
+    if not np.abs(U - B @ C).max() <= _MISMATCH * np.abs(B).max():
+        raise Unsafe
+
+    U, share = basis.weighted(points[remote], weights[remote]), 1 - len(remote) / M
+    G = share * C.T @ C + U.T @ U / M
+    if gram_condition(G) > GRAM_CONDITION:
+        raise Unsafe
+    mixing = inverse_cholesky(G)
+    C, U, targets = C @ mixing.T, U @ mixing.T, values[:, remote] * weights[remote]
+    c = np.zeros_like(others.coefficients)
+    for _ in range(_SOLVES):
+        c += share * (others.coefficients - c @ C.T) @ C + (targets - c @ U.T) @ U / M
+    return BlockSolution(replace(basis, mixing=mixing @ basis.mixing), c)

@@ -146,8 +146,8 @@ def test_a_flag_that_a_product_raises_without_cause_changes_nothing(monkeypatch)
     z = np.exp(1j * ANGLES)[:, None]
     found = solve.block_least_squares(z, np.arange(6)[:, None], z[:, 0] ** 5, np.ones(300))
     assert flagged
-    assert found.bits == 53
-    np.testing.assert_allclose(found.Q @ found.coefficients, z[:, 0] ** 5, atol=1e-13)
+    assert found.info["bits"] == 53
+    np.testing.assert_allclose(found.matrix @ found.coefficients, z[:, 0] ** 5, atol=1e-13)
 
 
 @pytest.mark.parametrize("points", [np.exp(1j * ANGLES[:, None] / 3), with_far([4], count=299)])

@@ -44,10 +44,10 @@ def test_the_largest_row_of_a_single_limb_is_still_exact():
 
 def test_a_sum_that_cancels_is_rounded_only_at_the_end():
     rng = np.random.default_rng(0)
-    A, B = rng.normal(size=(1, 30)), random_limbs(rng, 30, 2)
+    A, B = random_limbs(rng, 1, 30), random_limbs(rng, 30, 2)
     longer = np.concatenate([random_limbs(rng, 30, 2)[:1], B])
-    found = limbs.exact_sum([(-A, B, BITS), (A, longer, BITS + 22)])
-    truth = exactly(A) @ value(longer[:1]) / 2**22
+    found = limbs.exact_sum([(-A, B, 2 * BITS), (A, longer, 2 * BITS + 22)])
+    truth = value(A) @ value(longer[:1]) / 2**22
     np.testing.assert_allclose(found, truth.astype(float), rtol=1e-15)
 
 

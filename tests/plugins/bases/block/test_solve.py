@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import vabench
-from vabench_plugins.bases.block import solve
-from vabench_plugins.bases.block.short import fit as short
+from vabench_plugins.bases.block import short, solve
 
 # The check of vabench.fit rightly objects to the fits that these tests spoil on purpose.
 unchecked = pytest.mark.filterwarnings("ignore::vabench.AccuracyWarning")

@@ -72,7 +72,7 @@ def test_holding_less_gives_the_same_polynomial(monkeypatch, held, domain, space
     points = sample(domain, 5000)
     weights = 10 ** np.random.default_rng(1).uniform(-spread, spread, 5000)
     found, indices = solve(points, space, degree, weights)
-    assert found.Q is None
+    assert found.matrix is None
     assert held or found.basis.mixing is not None
     assert forward_error(found, indices, points, weights) < 1e-8
 

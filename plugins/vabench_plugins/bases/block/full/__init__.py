@@ -1,4 +1,1 @@
-"""The full recurrence: orthogonal to all earlier degrees, in as many bits as the points need.
-
-The numbered steps are those of "The full recurrence" in docs/explanation/va-block.md.
-"""
+"""The full recurrence: orthogonal to all earlier degrees, in as many bits as the points need."""

@@ -1,7 +1,7 @@
 """The basis of the full recurrence, replayed at each point in as many bits as that point needs."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,23 +10,22 @@ from scipy import linalg
 
 from vabench import AccuracyWarning
 from vabench.toolkit import Array, Recorder, row_chunks
-from vabench_plugins.bases.block.chunked import ChunkedBasis
 from vabench_plugins.bases.block.full.limbs import LIMB_BITS
 from vabench_plugins.bases.block.full.replay import (
     DOUBLE_BITS,
     FEWEST_BITS,
     MOST_BITS,
-    DoubleReplay,
-    LimbReplay,
-    whole_limbs,
-)
-from vabench_plugins.bases.block.full.steps import (
     NO_AXIS,
     Candidates,
+    LimbReplay,
     RecurrenceStep,
     ScaledPoints,
+    Steps,
+    replay_in_doubles,
     scaled_points,
+    whole_limbs,
 )
+from vabench_plugins.bases.block.solution import ChunkedBasis
 
 _CHUNK_ENTRIES = 2**19  # Of the values on one chunk of points: 4 MB.
 _CHUNK_LIMBS = 2**21  # Of their limbs: 16 MB.
@@ -54,12 +53,7 @@ class FullBasis(ChunkedBasis):
 
     @classmethod
     def of_steps(
-        cls,
-        centre: Array,
-        scale: Array,
-        steps: Sequence[RecurrenceStep],
-        bits: int,
-        mixing: Array | None = None,
+        cls, centre: Array, scale: Array, steps: Steps, bits: int, mixing: Array | None = None
     ) -> "FullBasis":
         """The basis that those steps make."""
         parents = tuple(step.candidates.parents for step in steps)
@@ -85,10 +79,8 @@ class FullBasis(ChunkedBasis):
     def R(self) -> Array:
         """Upper triangular: this basis is what the steps make from ``constant``, times R⁻¹."""
         mixing = np.eye(self.size) if self.mixing is None else self.mixing
-        return (
-            np.asarray(linalg.solve_triangular(mixing, np.eye(self.size), lower=True).T)
-            * self.constant
-        )
+        inverse = linalg.solve_triangular(mixing / self.constant, np.eye(self.size), lower=True)
+        return np.asarray(inverse.T)
 
     @property
     def H(self) -> Array:
@@ -144,9 +136,10 @@ class FullBasis(ChunkedBasis):
         with np.errstate(invalid="ignore"):  # A point that is not finite gets NaN.
             scaled = scaled_points(points, self.centre, self.scale)
         if self.bits == DOUBLE_BITS:
-            replay = DoubleReplay(scaled, U := self._empty(scaled))
+            U = self._empty(scaled)
+            U[0] = 1
             for step in self.steps:
-                replay.advance(step)
+                replay_in_doubles(step, scaled, U)
             return U[: self.size]
         U = np.full((self.size, len(points)), np.nan, scaled.X.dtype)
         left = np.flatnonzero(np.isfinite(scaled.X).all(axis=0))
@@ -176,9 +169,7 @@ class FullBasis(ChunkedBasis):
         for start in range(0, points.X.shape[1], length):
             some = points.part(slice(start, start + length))
             columns, count = some.for_derivative(order), some.X.shape[1]
-            replay = LimbReplay(columns, U := self._empty(columns), bits)
-            for step in self.steps:
-                replay.advance(step)
+            replay = LimbReplay(self.steps, columns, U := self._empty(columns), bits)
             values.append(U[: self.size, -count:])
             needed.append(replay.needed_bits[-count:])
         return np.hstack(values), np.concatenate(needed)

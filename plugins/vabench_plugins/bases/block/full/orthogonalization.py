@@ -1,4 +1,4 @@
-"""Step 2: the transforms of the full recurrence, which are chosen in doubles.
+"""Steps 2 and 5: the transforms of the full recurrence, which are chosen in doubles.
 
 Any transform gives polynomials, so it need not be exact. It only has to keep the weighted values V
 (N, M) well conditioned, and where one does not, another follows. G = V·Vᴴ/M is their Gram matrix.
@@ -14,14 +14,19 @@ from vabench import Breakdown
 from vabench.toolkit import EPS, Array, row_chunks, triangular_factor
 from vabench_plugins.bases.block.full.limbs import shortened
 from vabench_plugins.bases.block.full.plan import BlockPlan, KeyGroup, one_group
-from vabench_plugins.bases.block.full.samples import LimbSampleValues, SampleValues
-from vabench_plugins.bases.block.full.steps import (
+from vabench_plugins.bases.block.full.replay import (
     Candidates,
     RecurrenceStep,
     as_slice,
     unmultiplied,
 )
-from vabench_plugins.bases.block.subset import GRAM_CONDITION
+from vabench_plugins.bases.block.full.samples import LimbSampleValues, SampleValues
+from vabench_plugins.bases.block.solution import (
+    GRAM_CONDITION,
+    OVERFLOW,
+    gram_condition,
+    inverse_cholesky,
+)
 from vabench_plugins.bases.normalization import degenerate
 
 _CHUNK_ENTRIES = 2**17
@@ -29,7 +34,7 @@ _CHUNK_ENTRIES = 2**17
 _LEAST_SQUARE = 1e-9
 _NEARLY_ORTHONORMAL = 1e-2  # The largest overlap in a block that needs no further transform.
 _MOST_TRANSFORMS = 40  # For one block. Each removes 8 to 16 digits of cancellation.
-# Polynomials of different keys may be too ill-conditioned to project on. ``finish`` mends that.
+# Polynomials of different keys may be too ill-conditioned to project on. A last block mends that.
 _TRANSFORMS_BY_KEYS = 3
 
 
@@ -47,7 +52,7 @@ class _Projection:
 
 
 class Orthogonalization:
-    """Adds blocks to ``samples``. A cancellation below ``tolerance`` may be a ``Breakdown``."""
+    """Follows ``samples``. A cancellation below ``tolerance`` may be a ``Breakdown``."""
 
     def __init__(self, samples: SampleValues, tolerance: float) -> None:
         self._samples, self._V, self._tolerance = samples, samples.V, tolerance
@@ -56,40 +61,47 @@ class Orthogonalization:
         # The inverse Cholesky factor of the leading rows of G, and their number.
         self._F, self._factored = np.eye(N, dtype=samples.V.dtype), 1
 
-    def add(self, plan: BlockPlan) -> None:
-        """Make a block, and transform it again until it is nearly orthonormal."""
+    def choose_transforms(self) -> Iterator[RecurrenceStep]:
+        """Those that make the basis. The caller applies each before it asks for the next."""
+        for plan in self._samples.plans:
+            yield from self._of_block(plan)
+        # Groups of different keys are not orthogonal to each other. The first test bounds κ by 3.
+        G, N = self._G, len(self._G)
+        if np.abs(G - np.eye(N)).sum(axis=1).max() > 1 / 2 and gram_condition(G) > GRAM_CONDITION:
+            yield from self._of_block(one_group(0, N, unmultiplied(0, N)))
+
+    def orthonormalize(self) -> Array:
+        """The mixing: the lower triangular matrix that makes all of V orthonormal."""
+        return self._inverse_factor(np.arange(len(self._G)))
+
+    def measure(self, start: int, stop: int) -> None:
+        """Fill in those rows and columns of G, which a step has changed."""
+        V, self._factored = self._V, min(self._factored, start)
+        products = sum(
+            (V[start:stop, rows].conj() @ V[:stop, rows].T).conj()
+            for rows in row_chunks(V.shape[1], stop - start)
+        )
+        self._G[start:stop, :stop] = products / V.shape[1]
+        self._G[:start, start:stop] = self._G[start:stop, :start].conj().T
+
+    def _of_block(self, plan: BlockPlan) -> Iterator[RecurrenceStep]:
+        """The transform that makes a block, and more until it is nearly orthonormal."""
         again = plan.again()
         self._by_keys |= not plan.is_whole
         plan, projections = self._first_projections(plan)
         for done in range(1, _MOST_TRANSFORMS + 1):
-            self._advance(plan, projections)
+            T, missing = self._transform(plan, projections)
+            yield RecurrenceStep(plan.candidates, T, plan.start)
+            if missing and self._samples.may_be_rounding():
+                raise degenerate(plan.stop - missing, len(self._V))
             plan = again
-            self._measure(plan.start, plan.stop)
+            self.measure(plan.start, plan.stop)
             projections = [self._own_projection(plan, group) for group in plan.groups]
             if all(map(_is_nearly_orthonormal, projections)):
                 return
             if self._by_keys and plan.start and done >= _TRANSFORMS_BY_KEYS:
                 return
         raise degenerate(plan.start, len(self._V))
-
-    def finish(self) -> Array:
-        """The lower triangular matrix that makes all of V orthonormal.
-
-        Groups of different keys are not orthogonal to each other. If that leaves V ill-conditioned,
-        all of it is first transformed as one block.
-        """
-        N = len(self._G)
-        if np.abs(self._G - np.eye(N)).sum(axis=1).max() > 1 / 2:  # Otherwise κ(G) ≤ 3.
-            least, greatest = np.linalg.eigvalsh(self._G)[[0, -1]]
-            if not greatest <= GRAM_CONDITION * least:
-                self.add(one_group(0, N, unmultiplied(0, N)))
-                self._factored = 0
-        return self._inverse_factor(np.arange(N))
-
-    def measure_again(self) -> Array:
-        """The same matrix, after a step that was not taken here."""
-        self._measure(0, len(self._G))
-        return _inverse_cholesky(self._G)
 
     def _chunks(self, candidates: Candidates) -> Iterator[tuple[Array, Array]]:
         """V and the candidates, on each chunk of the points."""
@@ -131,23 +143,13 @@ class Orthogonalization:
             for group, rows, gram in zip(plan.groups, places, grams, strict=True)
         ]
 
-    def _measure(self, start: int, stop: int) -> None:
-        """Fill in those rows and columns of G."""
-        V = self._V
-        products = sum(
-            (V[start:stop, rows].conj() @ V[:stop, rows].T).conj()
-            for rows in row_chunks(V.shape[1], stop - start)
-        )
-        self._G[start:stop, :stop] = products / V.shape[1]
-        self._G[:start, start:stop] = self._G[start:stop, :start].conj().T
-
     def _own_projection(self, plan: BlockPlan, group: KeyGroup) -> _Projection:
         rows = slice(plan.start + group.members.start, plan.start + group.members.stop)
         return self._projection(group, self._G[rows], self._G[rows, rows])
 
     def _projection(self, group: KeyGroup, overlaps: Array, gram: Array) -> _Projection:
         if not np.isfinite(gram).all():
-            raise Breakdown("the basis overflows at some of the points. Lower the degree")
+            raise Breakdown(OVERFLOW)
         F = self._inverse_factor(group.below)
         P = (overlaps[:, group.below].conj() @ F.T).conj()
         overlap, size = np.linalg.norm(P, axis=1).max(), np.sqrt(gram.diagonal().real.max())
@@ -157,15 +159,16 @@ class Orthogonalization:
         """F with F·G·Fᴴ = I on those polynomials. For the leading ones it is kept, and extended."""
         count, done = len(below), self._factored
         if count and below[-1] != count - 1:
-            return _inverse_cholesky(self._G[np.ix_(below, below)])
+            return inverse_cholesky(self._G[np.ix_(below, below)])
         if done < count:
             F, new = self._F[:done, :done], slice(done, count)
             P = (self._G[new, :done].conj() @ F.T).conj()
-            self._F[new, new] = own = _inverse_cholesky(self._G[new, new] - P @ P.conj().T)
+            self._F[new, new] = own = inverse_cholesky(self._G[new, new] - P @ P.conj().T)
             self._F[new, :done], self._factored = -own @ P @ F, count
         return self._F[:count, :count]
 
-    def _advance(self, plan: BlockPlan, projections: list[_Projection]) -> None:
+    def _transform(self, plan: BlockPlan, projections: list[_Projection]) -> tuple[Array, int]:
+        """T, and the number of its rows that cancel to less than the tolerance."""
         reach = plan.reach
         T = np.zeros((plan.stop - plan.start, reach + len(plan.candidates)), self._V.dtype)
         missing = 0
@@ -174,11 +177,7 @@ class Orthogonalization:
             missing += cancelled
             T[group.members, group.below] = -W @ projection.H
             T[group.members, reach + group.candidates] = W
-        if isinstance(self._samples, LimbSampleValues):
-            T = shortened(T)
-        self._samples.advance(RecurrenceStep(plan.candidates, T, plan.start))
-        if missing and self._samples.may_be_rounding():
-            raise degenerate(plan.stop - missing, len(self._V))
+        return shortened(T) if isinstance(self._samples, LimbSampleValues) else T, missing
 
     def _directions(
         self, plan: BlockPlan, group: KeyGroup, projection: _Projection
@@ -186,13 +185,13 @@ class Orthogonalization:
         """W, whose rows are the dominant combinations of the rest, each of length 1.
 
         If all the candidates are wanted W is triangular, which keeps the degrees apart. With W
-        comes the number of its rows that cancel to less than the tolerance.
+        comes the number of its rows that cancel.
         """
         wanted, count = group.members.stop - group.members.start, len(group.candidates)
         squares, vectors = np.linalg.eigh(projection.rest)
         if squares[-wanted] > _LEAST_SQUARE * projection.size**2:
             if wanted == count:
-                return _inverse_cholesky(projection.rest), 0
+                return inverse_cholesky(projection.rest), 0
             return (vectors[:, -wanted:] / np.sqrt(squares[-wanted:])).conj().T, 0
         R = self._factor_of_rest(plan, group, projection.H)
         # Directions below rounding are left to the next transform.
@@ -214,13 +213,3 @@ class Orthogonalization:
 def _is_nearly_orthonormal(block: _Projection) -> bool:
     deviation = np.abs(block.rest - np.eye(len(block.rest))).max()
     return bool(max(deviation, block.overlap) <= _NEARLY_ORTHONORMAL)
-
-
-def _inverse_cholesky(G: Array) -> Array:
-    """The inverse of the lower Cholesky factor of G, which is shifted just enough to have one."""
-    factor, invert = linalg.get_lapack_funcs(("potrf", "trtri"), (G,))
-    for shift in 0, *(EPS * 16.0 ** np.arange(16)):
-        root, failed = factor(G + shift * np.eye(len(G)) if shift else G, lower=True)
-        if not failed:
-            return np.asarray(invert(root, lower=True)[0])
-    raise Breakdown("the basis overflows at some of the points. Lower the degree")

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vabench.toolkit import Array
-from vabench_plugins.bases.block.full.steps import Candidates, unmultiplied
+from vabench_plugins.bases.block.full.replay import Candidates, unmultiplied
 from vabench_plugins.spaces.lower_sets import TotalDegree
 
 _WIDTH = 48  # Enough for a fast matrix product. A wider block would be mostly zeros.

@@ -1,32 +1,164 @@
-"""The short recurrence of ``plain``, rearranged so that each degree takes one pass over the points.
+"""The short recurrence: in doubles, with one pass over the points for each degree.
 
-On a chunk that fits the cache, a pass forms the new block B by one matrix product, and adds to the
-inner products ⟨B, B⟩ and ⟨z·B, B⟩, for each multiplier z. Those give the projection of step 2. The
-directions of step 3 come from a few hundred representative points. B is thus only well conditioned,
-and the factor F that makes P = F·B orthonormal goes into the next step's matrix.
+A pass forms the new block B by one matrix product, and adds to the inner products ⟨B, B⟩ and
+⟨z·B, B⟩, for each multiplier z. Those give the projection of step 2. The directions of step 3 come
+from a few hundred representative points. B is thus only well conditioned, and the factor F that
+makes P = F·B orthonormal goes into the next step's matrix.
 
 Two kinds of further rows are carried through each pass. The residuals lose their part along each
 block as it appears, which solves the least-squares problem without keeping Q. The probe is a random
 sum of all earlier blocks, so its inner products with a new block show any loss of orthogonality.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from vabench import Breakdown
 from vabench.toolkit import EPS, Array
-from vabench_plugins.bases.block.rows import representatives
-from vabench_plugins.bases.block.short.layout import BlockLayout
-from vabench_plugins.bases.block.short.passes import BlockPass, Scratch
-from vabench_plugins.bases.block.solution import Unsafe
-from vabench_plugins.bases.block.threads import sharing
+from vabench_plugins.bases.block.passes import BlockPass, Scratch, sharing
+from vabench_plugins.bases.block.short_basis import (
+    BlockBasis,
+    BlockLayout,
+    block_layout,
+    starting_basis,
+)
+from vabench_plugins.bases.block.solution import (
+    BlockSolution,
+    ChunkedBasis,
+    Unsafe,
+    projected,
+    weighted,
+)
+from vabench_plugins.bases.block.subset import (
+    Estimate,
+    from_subset,
+    outermost,
+    refined,
+    remoteness,
+    representatives,
+    root_mean_squares,
+)
+from vabench_plugins.bases.normalization import normalize
 
+# The loss of orthogonality at which the recurrence gives up, whatever the values. Nobody relies on
+# a Q that is not kept, and with a single multiplier refinement mends nearly all the harm.
+_LOSS_WITH_Q, _LOSS_WITHOUT_Q, _LOSS_OF_ONE_MULTIPLIER = 1e-9, 1e-7, 1e-4
+_HARMLESS_LOSS = 16 * EPS  # So much is rounding that is spread over all the points.
+_TOLERANCE = 3e-13  # Of the estimated error at any sample, over the largest value.
+# A sample is isolated if it is this many times as remote as the usual one (uniform samples reach 2
+# to 4), and has this leverage: the share of the fit's value there that its own value decides.
+_REMOTE, _ISOLATED = 4, 0.999
+_ROUGH = 1e-3  # A residual of this share of the values matters far more than their rounding.
+_MOST_CARRIED = 8  # More targets are fitted faster afterwards than during the recurrence.
 # A Gram matrix squares the cancellation. Below this share of its size, too few digits are left.
 _LEAST_PIVOT = 1e-6
 _POINTS_FOR_EACH = 8  # Representative points for each polynomial of the widest block.
 _LEAST_POINTS = 200
+
+
+def fit_by_short(
+    points: Array, layout: BlockLayout, weights: Array, values: Array, keep: bool, count: int | None
+) -> BlockSolution:
+    """The fit of each row of ``values`` (k, M), or ``Unsafe``.
+
+    With a ``count``, the recurrence runs on a subset of about that many points.
+    """
+    targets, errors = weighted(values, weights), np.empty(0)
+
+    def build(some: Array, their_weights: Array) -> ChunkedBasis:
+        nonlocal errors
+        found, errors, _ = _fit(some, layout, their_weights, np.empty((0, len(some))), False, M)
+        return found.basis
+
+    M, is_rough = len(points), False
+    try:
+        if count is None:
+            found, errors, is_rough = _fit(points, layout, weights, targets, keep, M)
+        else:
+            found = from_subset(build, count, points, weights, targets)
+    except Breakdown:  # Far points and heavy weights can look like degeneracy in doubles.
+        raise Unsafe from None
+    largest = np.maximum(values.max(axis=1), -values.min(axis=1))
+    if not (np.linalg.norm(errors * found.coefficients, axis=1) <= _TOLERANCE * largest).all():
+        raise Unsafe
+    # Beside an isolated sample, the polynomial of smooth values depends on their last digits.
+    if len(values) and not is_rough and _has_isolated_sample(found.basis, points, weights):
+        raise Unsafe
+    return found
+
+
+def _errors(basis: BlockBasis, losses: Array, layout: BlockLayout, M: int) -> Array:
+    """For each weighted polynomial, an estimate of its largest error at a sample.
+
+    A polynomial that has lost orthogonality is off by √M times its loss, if all the harm is at one
+    isolated sample. Besides, the multipliers are rounded, which in effect moves the points: the
+    more, the more their factor cancels, as it does on a thin slanted domain.
+    """
+    drift = np.sqrt(M) * np.maximum(losses - _HARMLESS_LOSS, 0)
+    cancellation = np.abs(basis.factors[0]).max() if basis.factors else 1
+    degrees = np.repeat(np.arange(len(layout.widths)), layout.widths)
+    return np.asarray(drift + EPS * (1 + cancellation * degrees))
+
+
+def _has_isolated_sample(basis: ChunkedBasis, points: Array, weights: Array) -> bool:
+    rows = outermost(points)
+    rows = rows[remoteness(points, rows) > _REMOTE]
+    squares = np.square(basis.weighted(points[rows], weights[rows])).sum(axis=1)
+    return bool((squares > _ISOLATED * len(points)).any())
+
+
+def _unweighting(points: Array, weights: Array, probe: Array) -> float:
+    """One over the weight where the basis is large: by the probe, or at an outermost point."""
+    if weights.min() == weights.max():
+        return float(1 / abs(weights[0]))
+    points, probe, weights = (np.compress(weights != 0, A, 0) for A in (points, probe, weights))
+    sizes = np.abs(probe) / np.abs(probe).max()
+    sizes[outermost(points)] = 1
+    return float(np.abs(sizes / weights).max())
+
+
+def _fit(
+    points: Array, layout: BlockLayout, weights: Array, targets: Array, keep: bool, M: int
+) -> tuple[BlockSolution, Array, bool]:
+    """The solution, each polynomial's error among M samples, and whether the values are rough."""
+    basis, first = _start(points, layout, weights)
+    Q = np.empty((len(layout.indices), len(points))) if keep else None
+    carried = targets if len(targets) <= _MOST_CARRIED else targets[:0]
+    without_Q = _LOSS_OF_ONE_MULTIPLIER if basis.powers is None else _LOSS_WITHOUT_Q
+    limit = _LOSS_WITH_Q if keep else without_Q
+    found = short_recurrence(basis.multipliers(points), first, layout, carried, limit, Q)
+    basis = replace(basis, transforms=tuple(found.transforms))
+    sizes, loss = root_mean_squares(targets), float(np.linalg.norm(found.losses))
+    if carried is targets:
+        errors = np.linalg.norm(found.losses * found.coefficients, axis=1)
+        estimate = Estimate(found.coefficients, errors, found.residuals, loss)
+    else:
+        estimate = Estimate(np.zeros((len(targets), basis.size)), sizes, 0 * sizes, loss)
+    if estimate.is_final(sizes):
+        coefficients = estimate.coefficients
+    elif Q is None:
+        coefficients = refined(estimate, basis, points, weights, targets)
+    else:
+        coefficients = projected(targets, Q.T)
+    errors = _unweighting(points, weights, found.probe) * _errors(basis, found.losses, layout, M)
+    is_rough = bool(len(targets) and (estimate.residuals > _ROUGH * sizes).all())
+    return BlockSolution(basis, coefficients, None if Q is None else Q.T), errors, is_rough
+
+
+def _start(points: Array, layout: BlockLayout, weights: Array) -> tuple[BlockBasis, Array]:
+    """The basis before any step, and its weighted values."""
+    start = normalize(points, layout.indices, weights)
+    basis = starting_basis(points, layout, start)
+    if basis.first_width == 1:
+        return basis, start.constant * weights[None]
+    others = block_layout(layout.indices[layout.indices[:, layout.axes[0]] == 0])
+    assert others is not None
+    seed = _fit(points, others, weights, np.empty((0, len(points))), True, len(points))[0]
+    assert seed.Q is not None
+    return replace(basis, seed=seed.basis), seed.Q.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,11 +274,11 @@ class _Directions:
         behind = len(self._behind)
         coupling = (self._spread[:count] @ root).swapaxes(1, 2) if behind else A[:, :, :0]
         parts = np.concatenate([coupling, A], axis=2).reshape(count * width, -1)
-        C = (self._Z[:count, None] * P).reshape(count * width, -1)
-        C -= parts @ np.concatenate([self._behind, P])
+        C = (self._Z[:count, None] * P).reshape(count * width, -1)  # 1. Multiply.
+        C -= parts @ np.concatenate([self._behind, P])  # 2. Project.
         remainder = C @ C.T
         size = (remainder.diagonal() + np.square(parts).sum(axis=1)).max()
-        W, L = _dominant(remainder, wanted, _LEAST_PIVOT * size)
+        W, L = _dominant(remainder, wanted, _LEAST_PIVOT * size)  # 3. Keep the dominant directions.
         self._behind, self._spread = P, L.reshape(count, width, wanted)
         return np.concatenate([-W @ parts, W], axis=1)
 

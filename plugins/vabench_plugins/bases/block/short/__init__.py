@@ -1,1 +1,0 @@
-"""The short recurrence: fast, in doubles, and orthogonal to two earlier degrees only."""
