@@ -33,6 +33,7 @@ def pytest_collection_modifyitems(items):
 def _own_folder(tmp_path, monkeypatch):
     """Modules that a test writes there are forgotten, since another test may use their names."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("VABENCH_CACHE", f"{tmp_path}-cache")
     monkeypatch.setattr(sys, "path", list(sys.path))
     known = set(sys.modules)
     yield

@@ -72,6 +72,7 @@ MEANINGS = {
     "traceback": "Where it failed.",
     "output": "The last 8 kB that the case printed.",
     "title": "The short name that the sweep gave its problem.",
-    "check": "`passed` or `failed` for a plugin from outside vabench; empty if it was not checked.",
-    "check_rule": "The first rule that it broke, and how.",
+    "check": "For a plugin from outside vabench: `passed`, `failed`, or `not checked` if its check "
+    "ran out of time or memory. It is empty with `--no-check`.",
+    "check_rule": "The first rule that it broke, and how; or the limit that it met.",
 }

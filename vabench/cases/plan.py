@@ -151,7 +151,7 @@ class CheckSetting(Setting):
         return [(self.kind, self.plugin)]
 
     def columns(self) -> Columns:
-        return {"method": self.plugin, "domain": self.describe()}
+        return {"method": self.plugin, "domain": self.describe(), "check": "not checked"}
 
     def describe(self) -> str:
         return "the problems of its check"

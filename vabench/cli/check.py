@@ -19,12 +19,13 @@ _STYLES = {"pass": "green", "FAIL": "red", "skip": "yellow"}
 def command(name: str, kind: str | None, plugin: tuple[str, ...]) -> ExitCode:
     """Test a plugin against the rules for its kind. NAME may have options."""
     from vabench.cli.terminal import say
-    from vabench.conformance import check
+    from vabench.conformance import each_result
 
     with suppress(OSError, ValueError):  # The plugin runs in this process, and may crash it.
         faulthandler.enable(sys.stderr)
-    results = check(name, kind=kind, plugin=plugin)
-    for result in results:
+    results = []
+    for result in each_result(name, kind, plugin):
+        results.append(result)
         mark = {"passed": "pass", "failed": "FAIL", "skipped": "skip"}[result.status]
         say(f"{mark}  {result.rule}: {result.summary}", _STYLES[mark])
         if result.message:

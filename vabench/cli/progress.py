@@ -1,6 +1,7 @@
 """A progress bar in a terminal, and plain lines anywhere else."""
 
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from rich.progress import Progress, ProgressColumn
 
 PROGRESS_LINES = 5  # Off a terminal, one for each such share of the work.
+_CHECK_SECONDS = 10  # And for a check, one at its start and at most one in so long.
 
 
 def progress_bar(counter: "ProgressColumn") -> "Progress":
@@ -35,6 +37,7 @@ class _Display:
     def __init__(self) -> None:
         self.bar: Progress | None = None
         self._done = self._total = self._failed = 0
+        self._said: dict[str, tuple[str, float]] = {}  # Of each check, what and when.
 
     def begin(self, notes: list[str], total: int, reused: int) -> None:
         for note in notes:
@@ -47,7 +50,18 @@ class _Display:
             self.bar.add_task("starting", total=total, completed=reused)
             self.bar.start()
 
+    def checking(self, plugin: str, progress: str) -> None:
+        text, now = printable(f"checking {plugin}: {progress}"), time.monotonic()
+        said, when = self._said.get(plugin, ("", now - 2 * _CHECK_SECONDS))
+        if self.bar is not None:
+            self.bar.update(self.bar.task_ids[0], description=text)
+        elif text != said and now - when >= _CHECK_SECONDS:
+            self._said[plugin] = text, now
+            _print(text)
+
     def advance(self, row: dict[str, Any], count: int) -> None:
+        if not count and "check" in row:  # A check is no case. The answer tells how it ended.
+            return
         self._done += count
         self._failed += row["status"] not in SETTLED
         if self.bar is not None:
@@ -58,9 +72,12 @@ class _Display:
         before, now = (n * PROGRESS_LINES // self._total for n in (self._done - count, self._done))
         if now > before:
             failed = f", {self._failed:,} failed" if self._failed else ""
-            line = f"[{self._done}/{self._total}] cases done{failed}"
-            with suppress(OSError):  # A closed pipe must not cost the run.
-                print(line, file=sys.stderr, flush=True)
+            _print(f"[{self._done}/{self._total}] cases done{failed}")
+
+
+def _print(line: str) -> None:
+    with suppress(OSError):  # A closed pipe must not cost the run.
+        print(line, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The rules that a plugin must keep, for ``vabench check`` and for a plugin's own tests."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from vabench.base.errors import InputError, did_you_mean
@@ -35,11 +36,16 @@ def check(subject: Any, *, kind: str | None = None, plugin: PluginFiles = ()) ->
     >>> [result.status for result in check("hyperbolic-cross")]
     ['passed']
     """
+    return list(each_result(subject, kind, plugin))
+
+
+def each_result(subject: Any, kind: str | None, plugin: PluginFiles) -> Iterator[Result]:
+    """The results of `check`, each as soon as it is known."""
     registry = load_registry(plugin)
     kind = kind_name(kind) if kind else _kind_of(registry, subject)
     if kind not in RULES:
         raise InputError(f"There are rules for these kinds only: {', '.join(RULES)}.")
-    return list(apply_rules(kind, select_one(registry, kind, subject)))
+    return apply_rules(kind, select_one(registry, kind, subject))
 
 
 def assert_conforms(subject: Any, *, kind: str | None = None, plugin: PluginFiles = ()) -> None:

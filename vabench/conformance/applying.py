@@ -12,7 +12,7 @@ import numpy as np
 from vabench.base.errors import PluginError, Unsupported, describe
 from vabench.base.inspection import is_installed
 from vabench.conformance import domains, methods, orthogonalizers, others
-from vabench.conformance.rules import Rule, Violation
+from vabench.conformance.rules import Rule, Violation, announce
 
 RULES = {
     "method": methods.RULES,
@@ -55,15 +55,17 @@ class Result:
 
 def apply_rules(kind: str, plugin: Any) -> Iterator[Result]:
     """The result of each rule in turn. All need the first."""
-    first, *rest = RULES[kind]
+    first, *rest = rules = RULES[kind]
+    announce(f"rule 1 of {len(rules)}")
     yield (opening := _apply(first, plugin))
     failed: set[str] = set()
-    for rule in rest:
+    for number, rule in enumerate(rest, start=2):
         if opening.status != "passed":
             yield Result(rule.name, rule.summary, "skipped")
         elif causes := [name for name in rule.needs if name in failed]:
             yield Result(rule.name, rule.summary, "skipped", f"Mend '{causes[0]}' first.")
         else:
+            announce(f"rule {number} of {len(rules)}")
             yield (result := _apply(rule, plugin))
             if result.status == "failed":
                 failed.add(rule.name)

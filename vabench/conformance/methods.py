@@ -14,6 +14,7 @@ from vabench.conformance.rules import (
     TOLERANCE,
     Rule,
     Violation,
+    announce,
     distance,
     require,
     require_any_batch,
@@ -68,7 +69,12 @@ class _Trial:
         # Writing to the input is one rule's business, and should not fail all the others.
         for array in _inputs(problem).values():
             array.flags.writeable = True
-        return checked_fit(method.fit(problem), problem, method.name)
+        return checked_fit(_call(method, problem), problem, method.name)
+
+
+def _call(method: Method, problem: Problem) -> Fit:
+    announce()
+    return method.fit(problem)
 
 
 def _inputs(problem: Problem) -> dict[str, Array]:
@@ -129,7 +135,7 @@ def _lacks_brackets(method: Method, trial: _Trial) -> bool:
 
     def raises(problem: Problem) -> bool:
         try:
-            method.fit(problem)
+            _call(method, problem)
         except Exception:
             return True
         return False
@@ -200,7 +206,7 @@ def _input(method: Method, trial: _Trial) -> None:
     problem, original = (trial.problem(trial.smooth) for _ in range(2))
     require_support(method, problem)
     try:
-        fit = method.fit(problem)
+        fit = _call(method, problem)
     except ValueError as error:
         require(
             "read-only" not in str(error), "fit() writes to the problem's arrays. Copy them first."

@@ -7,7 +7,7 @@ import numpy as np
 
 from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown
-from vabench.conformance.rules import Rule, Violation, distance, require
+from vabench.conformance.rules import Rule, Violation, announce, distance, require
 from vabench.contracts.orthogonalizer import (
     Orthogonalizer,
     checked_qr,
@@ -37,6 +37,7 @@ def _matrices(*types: type) -> Iterator[Array]:
 def _factors(
     factor: Factoring, orthogonalizer: Orthogonalizer, A: Array, seed: int = 1
 ) -> tuple[Array, Array]:
+    announce()
     try:
         return factor(orthogonalizer, A, np.random.default_rng(seed))
     except Breakdown as error:

@@ -10,6 +10,8 @@ from vabench.base.arrays import Array
 
 # The test problems have κ below 1e6, so even a monomial basis is far more accurate than this.
 TOLERANCE = 1e-7
+#: They hear each `announce`. That is how a run times the calls of a plugin one by one.
+LISTENERS: list[Callable[[str], None]] = []
 
 
 class Violation(Exception):
@@ -27,6 +29,12 @@ class Rule:
     summary: str
     test: Callable[[Any], None]
     needs: tuple[str, ...] = ()
+
+
+def announce(progress: str = "") -> None:
+    """Say that the plugin is about to be called, and at a new rule, how far the check is."""
+    for listener in LISTENERS:
+        listener(progress)
 
 
 def require(holds: object, explanation: str) -> None:

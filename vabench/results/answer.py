@@ -54,6 +54,8 @@ def caveats(frame: pd.DataFrame) -> list[str]:
         found.append(
             f"This run was cut short, and lacks {missing:,} cases. The same command does the rest."
         )
+    unchecked = frame[frame.check == "not checked"].drop_duplicates("method")
+    found += [f"{row.method} was not checked ({row.check_rule})." for row in unchecked.itertuples()]
     timed = frame[frame.status == "ok"]
     if timed.machine.nunique() > 1:
         found.append("These timings come from different machines: see the column `machine`.")

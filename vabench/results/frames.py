@@ -69,11 +69,12 @@ def _join(row: dict[str, Any], problem: dict[str, Any]) -> None:
 
 
 def _mark(row: dict[str, Any], check: dict[str, Any]) -> None:
-    """Add the verdict of the method's check. One that hung or crashed has failed."""
+    """Add the verdict of the method's check. A crash is a failure, and a limit is none."""
     if check["status"] == "ok":
         row.update(check=check["check"], check_rule=check.get("check_rule"))
-    elif check["status"] != "memory":  # That is the fault of a low --memory.
-        row.update(check="failed", check_rule=f"{check['status']}: {check['message']}")
+    else:
+        verdict = "not checked" if check["status"] in ("timeout", "memory") else "failed"
+        row.update(check=verdict, check_rule=f"{check['status']}: {check['message']}")
 
 
 def unsettled(frame: pd.DataFrame) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from vabench.runner.case import memory
 from vabench.runner.cluster import client as cluster
 from vabench.runner.messages import Job, Outcome, Settings, Setup
 from vabench.runner.pickling import pickled
+from vabench.runner.reuse import verdicts
 from vabench.runner.reuse.caveats import caveats_of
 from vabench.runner.reuse.environment import NUMERICAL, describe_environment, differences
 from vabench.runner.reuse.files import digest_of
@@ -84,9 +85,11 @@ class Execution:
         for case in [case for case in self._keys if case not in self._reused]:
             if row := unstarted_row(self._plan, case, self._needs[case], budget):
                 writer.add(self._entry(case, Outcome(row)))
+            elif kept := self._kept_verdict(case):
+                writer.add(NewRow(kept, self._places[case]))
             else:
                 runnable.append(case)
-        with closing(self._results(runnable)) as results:
+        with closing(self._results(runnable, progress)) as results:
             try:
                 for ended in results:
                     for job, outcome in ended:
@@ -105,14 +108,25 @@ class Execution:
                     break
         return found
 
-    def _results(self, cases: list[Case]) -> Results:
+    def _is_check(self, case: Case) -> bool:
+        return self._places[case][0].layer == Layer.CHECK
+
+    def _kept_verdict(self, case: Case) -> Measurement | None:
+        kept = verdicts.kept(self._keys[case]) if self._is_check(case) else None
+        holds = kept and kept.stamp in self._stamps and self._prints.unchanged(case, kept.reads)
+        return kept if holds else None
+
+    def _results(self, cases: list[Case], progress: Progress | None) -> Results:
         pictured = _pictured({case.setting for case in self._places} - self._plan.skipped.keys())
         jobs = in_order(
             Job(case, self._needs[case], case.setting in pictured, self._prints.lane(case))
             for case in cases
         )
+        tell = progress.checking if progress else lambda *_: None
+        for case in filter(self._is_check, cases):
+            tell(case.columns()["method"], "on small problems (--no-check skips this)")
         if self._client is None:
-            return run_locally(self._setup, jobs)
+            return run_locally(self._setup, jobs, tell)
         setup = packed(self._setup, self._prints.files())
         return cluster.run_on_cluster(self._client, setup, jobs)
 
@@ -136,6 +150,8 @@ class Execution:
         reads = self._prints.reads_of(case, outcome.reads)
         key = self._keys[case] if self._trusted else ""
         measurement = Measurement(key, self._stamp(environment), reads, origin, row)
+        if self._is_check(case):
+            verdicts.keep(measurement)
         return NewRow(measurement, self._places[case], outcome.preview)
 
     def _stamp(self, environment: dict[str, Any]) -> str:

@@ -63,6 +63,13 @@ class Ready:
 
 
 @dataclass(frozen=True)
+class NextCall:
+    """A check is about to call its plugin, which has the whole timeout for each call."""
+
+    progress: str
+
+
+@dataclass(frozen=True)
 class Outcome:
     """A row, where it was measured, and all that its worker has loaded for its lane."""
 

@@ -18,6 +18,9 @@ class Progress(Protocol):
     def begin(self, notes: list[str], total: int, reused: int) -> None:
         """The run has ``total`` rows, of which ``reused`` are done already."""
 
+    def checking(self, plugin: str, progress: str) -> None:
+        """A plugin's check has come so far. The same may be said many times."""
+
     def advance(self, row: dict[str, Any], count: int) -> None:
         """A case has ended. It fills ``count`` rows, which is none for a problem's metrics."""
 

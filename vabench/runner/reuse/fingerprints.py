@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from vabench.cases.plan import Case, PartKey
+from vabench.cases.plan import Case, CheckSetting, PartKey
 from vabench.contracts.plugin import Plugin, option_leaves
 from vabench.runner.messages import Settings
 from vabench.runner.reuse.files import digest_of, existence_of, file_digest, stamp_of
@@ -54,6 +54,10 @@ class Fingerprints:
         self._file_digest, self._library = cache(file_digest), cache(library_digest)
         self._files_digest, self._follow = cache(files_digest), cache(follow)
         self._common = digest_of(files_digest(framework), libraries, run.repeats, run.threads)
+        # No verdict rests on how cases are timed, and the rules take their problems from built-ins.
+        self._rules = digest_of(
+            files_digest(framework | module_files("vabench_plugins")), libraries
+        )
         self._prints = {key: self._print(part) for key, part in parts.items()}
         self._joint = cache(self._join)
         self._place = cache(lambda files: digest_of(os.getcwd(), sorted(files)))
@@ -71,7 +75,8 @@ class Fingerprints:
 
     def key(self, case: Case, skip_reason: str | None) -> str:
         """``skip_reason`` is why planning skips the case, which may rest on anything at all."""
-        return digest_of(self._common, case, skip_reason, self.source(case))
+        common = self._rules if isinstance(case.setting, CheckSetting) else self._common
+        return digest_of(common, case, skip_reason, self.source(case))
 
     def lane(self, case: Case) -> str:
         """Names the user's code in a case; "" if it has only built-ins.

@@ -1,6 +1,6 @@
 """Run jobs on this machine's cores, within one memory budget."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import replace
 
 from vabench.runner.messages import Job, Outcome, Setup
@@ -11,19 +11,22 @@ from vabench.runner.workers.worker import Worker
 
 #: The jobs that have ended since the last time, several times a second, even if there are none.
 Results = Generator[list[tuple[Job, Outcome]], None, None]
+#: Hears, as often, the label of each plugin that is being checked, and how far that is.
+Tell = Callable[[str, str], None]
 
 # A worker whose jobs are this quick is sent several, so that it never waits for the runner.
 _QUICK_SECONDS = 0.02
 _MOST_AHEAD = 8
 
 
-def run_locally(setup: Setup, jobs: list[Job]) -> Results:
+def run_locally(setup: Setup, jobs: list[Job], tell: Tell = lambda *_: None) -> Results:
     """Each job with its outcome, as it ends. Closing the generator kills the workers."""
     pool = _Pool(setup, jobs)
     try:
         pool.fill()
         while pool.is_busy():
             ended = pool.collect()
+            pool.report(tell)
             pool.fill()
             yield ended  # Only now, so that the workers go on while rows are stored.
     finally:
@@ -62,6 +65,11 @@ class _Pool:
                 self._backlog.give_back(seat, self._workers.pop(seat).jobs)
         self._make_room()
         return ended
+
+    def report(self, tell: Tell) -> None:
+        for worker in self._workers.values():
+            if worker.progress:
+                tell(worker.jobs[0].case.columns()["method"], worker.progress)
 
     def close(self) -> None:
         for worker in self._workers.values():

@@ -10,7 +10,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from typing import IO, Any
@@ -21,9 +21,10 @@ import scipy.linalg
 from threadpoolctl import ThreadpoolController
 
 from vabench.cases.peak_memory import watching_peak
+from vabench.conformance.rules import LISTENERS
 from vabench.runner.case.measure import Measurer
 from vabench.runner.case.memory import outgrew
-from vabench.runner.messages import Job, Outcome, Ready, Setup
+from vabench.runner.messages import Job, NextCall, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.reuse.reads import ReadLog
 from vabench.runner.workers.shipping import relocated, unpacked
@@ -40,8 +41,8 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     gc.freeze()  # Imports make no garbage, and a timed fit should not have to search them.
     gc.enable()
 
-    def answer(message: object) -> int:
-        idle = int(process.memory_info().rss)
+    def answer(message: object, idle: int = 0) -> int:
+        idle = idle or int(process.memory_info().rss)
         answers.write(pickle.dumps((message, idle)))
         answers.flush()
         return idle
@@ -55,20 +56,23 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     sys.dont_write_bytecode = True
     part = _part_loader(setup, root)
     measurer = Measurer(part, settings.repeats)
-    log, telling = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
+    log, start_timer = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
     idle = answer(Ready(os.getpid(), environment))
+
+    def on_call(progress: str) -> None:
+        start_timer()
+        answer(NextCall(progress), idle)
+
+    LISTENERS.append(on_call)
     job: Job
     for job in messages:
         _reset(setup, job, pools)
         if job.lane:
             log.start(job.lane)
-        with (
-            watching_peak() as peak,
-            telling(),
-            np.errstate(all="ignore"),
-            warnings.catch_warnings(),
-        ):
+        start_timer()
+        with watching_peak() as peak, np.errstate(all="ignore"), warnings.catch_warnings():
             row = measurer.measure(job.case)
+        faulthandler.cancel_dump_traceback_later()
         if peak.bytes - idle > settings.memory:  # The runner polls, and can miss a short spike.
             row = outgrew(peak.bytes - idle, settings.memory)
         wanted = job.preview and row["status"] == "ok"
@@ -96,20 +100,17 @@ def _reset(setup: Setup, job: Job, pools: ThreadpoolController) -> None:
             library.set_num_threads(setup.settings.threads)
 
 
-def _stack_teller(scratch: str, timeout: float | None) -> Callable[[], Any]:
-    """A context in which a case that hangs says where: when asked, or else when time is up."""
+def _stack_teller(scratch: str, timeout: float | None) -> Callable[[], None]:
+    """Let a case that hangs say where: when asked, or else by the timer that the result starts."""
     file = os.open(os.path.join(scratch, STACK_FILE), os.O_WRONLY | os.O_CREAT)
     if is_asked := hasattr(signal, "SIGUSR1"):
         faulthandler.register(signal.SIGUSR1, file)
 
-    @contextmanager
-    def telling() -> Iterator[None]:
+    def start_timer() -> None:
         if timeout and not is_asked:
             faulthandler.dump_traceback_later(min(timeout, _LONGEST_TIMER), file=file)
-        yield
-        faulthandler.cancel_dump_traceback_later()
 
-    return telling
+    return start_timer
 
 
 def _part_loader(setup: Setup, root: str) -> Callable[[str, str], Any]:

@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 
 from vabench.runner.case.memory import outgrew
-from vabench.runner.messages import Job, Outcome, Ready, Setup
+from vabench.runner.messages import Job, NextCall, Outcome, Ready, Setup
 from vabench.runner.workers.process import POLL_SECONDS, Wakeup, WorkerProcess
 from vabench.runner.workers.streams import EXIT_MARK, STACK_FILE, take_printed, trim_printed
 
@@ -33,6 +33,7 @@ class Worker:
         self.alive = True
         self.last_seconds = float("inf")  # How long its last job took.
         self.grown = 0  # The bytes that its job has taken so far.
+        self.progress = ""  # How far its job is, if that is a check.
         self._lane = ""
         self._environment: dict[str, Any] = {}
         self._started = self._checked = self._family_checked = time.monotonic()
@@ -61,6 +62,8 @@ class Worker:
                 self._environment, self._first_rss = message.environment, self._idle_rss
                 with suppress(psutil.Error):
                     self._process.worker = psutil.Process(message.pid)
+            elif isinstance(message, NextCall):
+                self.progress = message.progress or self.progress
             else:
                 ended.append((self.jobs.popleft(), self._finished(message)))
                 self.last_seconds = now - self._started
@@ -78,7 +81,7 @@ class Worker:
             self._process.close()
 
     def _finished(self, outcome: Outcome) -> Outcome:
-        self._answers, self.grown = self._answers + 1, 0
+        self._answers, self.grown, self.progress = self._answers + 1, 0, ""
         if self._idle_rss - self._first_rss > min(_LEAK_BYTES, self._settings.memory):
             self.close()
         return replace(outcome, environment=self._environment, first_of_worker=self._answers == 1)
@@ -89,6 +92,8 @@ class Worker:
         limit = self._settings.timeout if self._environment else _START_SECONDS
         if limit is not None and now - self._started > limit:
             message = f"killed after {limit:g} s: raise --timeout, or lower --samples or the degree"
+            if self.progress:
+                message = f"one call took over {limit:g} s, in {self.progress}: raise --timeout"
             return self._killed({"status": "timeout", "message": message})
         # With an answer waiting, the memory would be that of the next job.
         self.grown = self._growth(now)
