@@ -112,6 +112,12 @@ def test_a_class_that_is_passed_may_have_a_built_in_name_too(taker):
     assert list(planned.method) == ["va", "vabench:va"]
 
 
+def test_a_check_means_the_plugin_from_outside_if_a_built_in_of_another_kind_has_its_name():
+    Path("bmgs.py").write_text(TAKER.replace('"va"', '"bmgs"'))
+    assert check("bmgs", plugin="bmgs.py")[1].rule == "reproduces"
+    assert check("vabench:bmgs", plugin="bmgs.py")[0].rule == "factors"
+
+
 def test_two_plugins_from_outside_cannot_share_the_name(taker):
     Path("other.py").write_text(TAKER + "# Another file.")
     with pytest.raises(vabench.InputError, match=r"'va' is already in use by taker\.py"):

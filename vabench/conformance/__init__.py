@@ -81,7 +81,9 @@ def _kind_of(registry: Registry, subject: Any) -> str:
             )
         return kinds[0]
     name = parse_call(subject).name
-    kinds = [kind for kind in RULES if registry.entry(kind, name)]
+    entries = {kind: entry for kind in RULES if (entry := registry.entry(kind, name))}
+    # A new built-in of another kind must not make the name of a user's plugin ambiguous.
+    kinds = [kind for kind, entry in entries.items() if not entry.built_in] or list(entries)
     if len(kinds) > 1:
         raise InputError(f"{name!r} is a {' and a '.join(kinds)}. Choose with --kind.")
     if not kinds:
