@@ -54,6 +54,7 @@ EXEMPT = {
     },
     "1abd11b": {
         "never_read_in_part[real-4D-03]": (CORRECTED, "Fortran's exponents were refused"),
+        "memory_estimate_foresees and full": (CORRECTED, "limbs were planned for every fit"),
         "other_files_get_their_cause": (CORRECTED, "CSV was refused"),
     },
 }

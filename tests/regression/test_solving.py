@@ -108,6 +108,17 @@ def test_light_rows_hide_no_fault():
     assert np.abs(w * (vabench.fit(x, y, 20, weights=w)(x) - exact)).max() < 1e-10
 
 
+@pytest.mark.parametrize("method", ["va", "qr(basis=newton)", "vandermonde"])
+def test_a_value_that_is_lost_at_a_light_sample_gives_a_warning(method):
+    x, w = np.r_[np.linspace(0, 1, 30), 1000], np.r_[np.ones(30), 1e-20]
+    with pytest.warns(vabench.AccuracyWarning, match="Name no method"):
+        fit = vabench.fit(x, np.cos(40 * x), 10, method, weights=w)
+    assert abs(fit(1000) + 36755.4283) > 1e-3
+    x = np.linspace(0, 10, 101)
+    local = vabench.fit(x, np.cos(x), 2, method, weights=np.exp(-(((x - 5.02) / 0.1) ** 2) / 2))
+    assert local(5.02) == pytest.approx(0.30277786928976, rel=1e-11)
+
+
 def test_each_of_a_few_heavy_rows_is_looked_at():
     rows = np.r_[3, 77, 150:400:60]
     weights = np.ones(400)

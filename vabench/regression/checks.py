@@ -26,6 +26,7 @@ _STEP_ULPS = 64  # A move that changes every rounding error, and leaves no curva
 _LONGEST_STEP = 2.0**-26  # Of an axis. Coarser coordinates than this are not moved.
 _DOUBLE_BITS = 53
 _LIGHTEST = 1e-4  # Of the weights. In a lighter row of a matrix, the weight has taken the digits.
+_LOST = 1e-6  # Of a value. However light its row, the weight excuses no larger error.
 _CURVED = 1e-6  # The share of a first difference that a true second difference may reach.
 
 _AMPLE = 20  # Samples for each coefficient. With more, only a very high degree is in doubt.
@@ -133,12 +134,13 @@ def fault_at_samples(part: Part) -> Fault:
     values = problem.values(rows).reshape(len(rows), -1)
     coefficients = fit.coefficients.reshape(len(fit.coefficients), -1)
     # A light row may be off by more. A heavy one must not hide the faults of the others.
-    share = np.minimum(weights / _middle(weights[-typical:]), 1)[:, None]
+    usual_weight = _middle(weights[-typical:])
+    share = np.minimum(weights, usual_weight)[:, None] / usual_weight
     with np.errstate(all="ignore"):
         spread = 2 * (share * np.abs(values - values[-typical:].mean(axis=0))).max(axis=0)
         floor = _SHARE_OF_RANGE * spread + ROUNDING_LEVEL * (share * np.abs(values)).max(axis=0)
-        here, faults = _values_and_noise(fit, points)
-        residuals = share * np.abs(values - here)
+        here, noise = _values_and_noise(fit, points)
+        faults, residuals = noise.copy(), share * np.abs(values - here)
         usual = _middle(residuals[-typical:])
         if fit.matrix is not None:
             kept, matrix = _solved_rows(fit, fit.matrix, rows)
@@ -147,6 +149,11 @@ def fault_at_samples(part: Part) -> Fault:
             faults[kept] = np.maximum(faults[kept], np.maximum(drift, cancellation))
         # What was dropped is not known, but the least-squares fit is within the residual.
         faults = np.maximum(share * faults, residuals if part.truncated else 0)
+        if (light := share[:, 0] < _LIGHTEST).any() and (fit.basis_bits or 0) <= _DOUBLE_BITS:
+            terms = np.abs(fit.basis(points[light])) @ np.abs(coefficients)
+            errors = np.maximum(noise[light], EPS * terms)
+            is_lost = errors > _LOST * np.maximum(np.abs(here[light]), np.abs(values).max(axis=0))
+            faults[light] = np.where(is_lost, errors, faults[light])
         size = np.where(np.isnan(faults), np.inf, faults).max(axis=0)
         # Where weights are steeply graded, the usual row is too light to say what the heavy allow.
         scale = (weights / weights.max())[:, None]
