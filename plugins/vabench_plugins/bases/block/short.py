@@ -64,16 +64,17 @@ def fit_by_short(
 ) -> BlockSolution:
     """The fit of each row of ``values`` (k, M), or ``Unsafe``.
 
-    With a ``count``, the recurrence runs on a subset of about that many points.
+    With a ``count``, the recurrence runs on a subset of about that many points. It gives up on a
+    large loss, a large error or an isolated sample.
     """
-    targets, errors = weighted(values, weights), np.empty(0)
+    M, targets = len(points), weighted(values, weights)
+    errors, is_rough = np.empty(0), False
 
     def build(some: Array, their_weights: Array) -> ChunkedBasis:
         nonlocal errors
         found, errors, _ = _fit(some, layout, their_weights, np.empty((0, len(some))), False, M)
         return found.basis
 
-    M, is_rough = len(points), False
     try:
         if count is None:
             found, errors, is_rough = _fit(points, layout, weights, targets, keep, M)

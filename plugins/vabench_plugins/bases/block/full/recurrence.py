@@ -14,18 +14,9 @@ from scipy import linalg
 from vabench import AccuracyWarning, Breakdown
 from vabench.toolkit import Array, exposed_rows
 from vabench_plugins.bases.block.full.orthogonalization import Orthogonalization
-from vabench_plugins.bases.block.full.replay import (
-    MOST_BITS,
-    RecurrenceStep,
-    unmultiplied,
-)
+from vabench_plugins.bases.block.full.replay import MOST_BITS, RecurrenceStep, unmultiplied
 from vabench_plugins.bases.block.full.samples import MOST_LIMBS, LimbSampleValues, SampleValues
-from vabench_plugins.bases.block.solution import (
-    BlockSolution,
-    Unsafe,
-    power_of_two,
-    projected,
-)
+from vabench_plugins.bases.block.solution import BlockSolution, Unsafe, power_of_two, projected
 from vabench_plugins.bases.block.subset import representatives
 from vabench_plugins.bases.normalization import normalize
 from vabench_plugins.solvers.householder import is_graded
