@@ -25,9 +25,9 @@ from vabench.results.curves import COVERS_SAMPLES
 from vabench.results.export import to_csv
 from vabench.results.focus import find_focus
 from vabench.results.frames import frame_of
+from vabench.runner import cluster
 from vabench.runner.capacity import available_cores
 from vabench.runner.case.memory import default_budget, estimate, most_workers
-from vabench.runner.cluster import client as cluster
 from vabench.runner.execution import Execution, unstarted_row
 from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions

@@ -34,12 +34,10 @@ def _matrices(*types: type) -> Iterator[Array]:
             yield np.array(matrix, dtype, order="C" if place % 2 else "F")
 
 
-def _factors(
-    factor: Factoring, orthogonalizer: Orthogonalizer, A: Array, seed: int = 1
-) -> tuple[Array, Array]:
+def _factors(factor: Factoring, orthogonalizer: Orthogonalizer, A: Array) -> tuple[Array, Array]:
     announce()
     try:
-        return factor(orthogonalizer, A, np.random.default_rng(seed))
+        return factor(orthogonalizer, A, np.random.default_rng(1))
     except Breakdown as error:
         raise Violation(f"{_title(A)}, whose κ is 3, {error}.") from None
 

@@ -14,18 +14,17 @@ from vabench.base.inspection import is_installed
 from vabench.cases.plan import Case, Plan, PolynomialSetting, Setting
 from vabench.files import modules as file_modules
 from vabench.results.store import Layer, Measurement, NewRow, Placement, Store
+from vabench.runner import cluster
 from vabench.runner.case import memory
-from vabench.runner.cluster import client as cluster
 from vabench.runner.messages import Job, Outcome, Settings, Setup
 from vabench.runner.pickling import pickled
 from vabench.runner.reuse import verdicts
-from vabench.runner.reuse.caveats import caveats_of
 from vabench.runner.reuse.environment import NUMERICAL, describe_environment, differences
-from vabench.runner.reuse.files import digest_of
 from vabench.runner.reuse.fingerprints import Fingerprints
+from vabench.runner.reuse.reads import caveats_of
+from vabench.runner.reuse.sources import digest_of
 from vabench.runner.row_writer import Progress, RowWriter
-from vabench.runner.workers.backlog import in_order
-from vabench.runner.workers.pool import Results, run_locally
+from vabench.runner.workers.pool import Results, in_order, run_locally
 from vabench.runner.workers.shipping import packed
 
 _PREVIEW_SAMPLES = 1000  # A picture is taken of the problem whose M is nearest to this.

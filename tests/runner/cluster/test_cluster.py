@@ -17,8 +17,7 @@ from distributed import Client
 from driving import MISBEHAVING, VABENCH, is_gone, run_small, stored_rows, wait_until
 
 import vabench
-from vabench.runner import execution
-from vabench.runner.cluster import client as cluster
+from vabench.runner import cluster, execution
 
 pytestmark = pytest.mark.slow
 

@@ -13,7 +13,7 @@ import pytest
 from driving import run_small, shell
 
 import vabench
-from vabench.runner.reuse.state import state_of
+from vabench.runner.reuse.fingerprints import state_digest
 
 ROUTES = """
 import functools, glob, importlib, os, runpy, sqlite3, subprocess, tempfile
@@ -198,13 +198,13 @@ def test_an_old_object_does_not_speak_for_the_edited_file():
 
 
 def test_equal_states_have_one_digest_in_any_process():
-    word = "a word"
+    word, state_of = "a word", lambda value: state_digest(value, set())
     assert state_of([word, word]) == state_of([word, pickle.loads(pickle.dumps(word))])
     assert state_of({"a", "b"}) != state_of({"a", "c"})
     script = (
-        "from vabench.runner.reuse.state import state_of\n"
+        "from vabench.runner.reuse.fingerprints import state_digest\n"
         "class Own: names = set('abcdefgh')\n"
-        "print(state_of([Own(), lambda x: x in {'p', 'q', 'r'}]).digest)"
+        "print(state_digest([Own(), lambda x: x in {'p', 'q', 'r'}], set()))"
     )
     Path("digest.py").write_text(script)
     assert len({shell("python digest.py", PYTHONHASHSEED=seed) for seed in "12"}) == 1

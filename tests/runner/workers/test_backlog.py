@@ -3,7 +3,7 @@ from collections import deque
 
 from vabench.cases.plan import Case, MatrixSetting
 from vabench.runner.messages import Job
-from vabench.runner.workers.backlog import Backlog, in_order
+from vabench.runner.workers.pool import Backlog, in_order
 
 
 def jobs_of(sizes, methods, lanes=None):

@@ -7,7 +7,7 @@ from typing import Any
 from vabench.base.errors import Breakdown, InputError, Unsupported, describe
 from vabench.cases.measured import Row
 from vabench.cases.plan import Case, CheckSetting, MatrixSetting, PolynomialSetting
-from vabench.conformance.applying import apply_rules
+from vabench.conformance import apply_rules
 from vabench.runner.case.fits import FitMeasurer
 from vabench.runner.case.matrices import MatrixMeasurer
 

@@ -11,34 +11,29 @@ import scipy.linalg
 from threadpoolctl import ThreadpoolController
 
 from vabench.base.version import __version__
-from vabench.runner.reuse.sources import files_digest, module_files
+from vabench.runner.reuse.sources import files_digest, our_files
 
 #: The packages whose versions can change any result in its last digits.
 NUMERICAL = ("python", "numpy", "scipy", "blas")
-
-
-def _numerical_libraries(controller: ThreadpoolController) -> dict[str, str]:
-    pools = controller.select(user_api="blas").info()
-    return {
-        "python": platform.python_version(),
-        "numpy": np.__version__,
-        "scipy": scipy.__version__,
-        "blas": ", ".join(sorted({f"{pool['internal_api']} {pool['version']}" for pool in pools})),
-    }
 
 
 def describe_environment(pools: ThreadpoolController | None = None) -> dict[str, Any]:
     """The machine's name and processor, and the versions of the libraries and plugin packages."""
     providers = {id(p.dist): p.dist for p in metadata.entry_points(group="vabench")}
     plugins = {each.name: each.version for each in providers.values() if each}
-    # The version alone would not tell two commits apart.
-    code = files_digest(module_files("vabench") | module_files("vabench_plugins"))[:8]
-    packages = _numerical_libraries(pools or ThreadpoolController())
-    packages |= {"shapely": metadata.version("shapely")} | plugins
-    return {
-        "machine": f"{platform.node()} ({_processor()}, {platform.system()})",
-        "packages": packages | {"vabench": f"{__version__}+{code}"},
+    blas = (pools or ThreadpoolController()).select(user_api="blas").info()
+    packages = {
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+        "blas": ", ".join(sorted({f"{pool['internal_api']} {pool['version']}" for pool in blas})),
+        "shapely": metadata.version("shapely"),
+        **plugins,
+        # The version alone would not tell two commits apart.
+        "vabench": f"{__version__}+{files_digest(our_files())[:8]}",
     }
+    machine = f"{platform.node()} ({_processor()}, {platform.system()})"
+    return {"machine": machine, "packages": packages}
 
 
 def differences(ours: dict[str, Any], theirs: dict[str, Any]) -> list[str]:

@@ -4,31 +4,40 @@ The key holds what is known beforehand: the case, the state of each plugin as it
 and its declared files. The reads, kept with the row, hold what the worker then really loaded.
 """
 
+import hashlib
+import io
 import os
 import sys
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
+
+import cloudpickle
 
 from vabench.cases.plan import Case, CheckSetting, PartKey
 from vabench.contracts.plugin import Plugin, option_leaves
 from vabench.runner.messages import Settings
-from vabench.runner.reuse.files import digest_of, existence_of, file_digest, stamp_of
+from vabench.runner.pickling import PluginPickler
 from vabench.runner.reuse.reads import EXISTS, LIBRARY, UNSEEN, VARIABLE
 from vabench.runner.reuse.sources import (
     CODE_SUFFIXES,
     COVERED,
+    OURS,
+    digest_of,
+    existence_of,
+    file_digest,
     files_digest,
     follow,
     library_digest,
     module_files,
+    our_files,
     packages_holding,
+    stamp_of,
 )
-from vabench.runner.reuse.state import state_of
 
 _PLACE = "place:"
-_OURS = {"vabench", "vabench_plugins"}
 
 
 @dataclass(frozen=True)
@@ -55,9 +64,7 @@ class Fingerprints:
         self._files_digest, self._follow = cache(files_digest), cache(follow)
         self._common = digest_of(files_digest(framework), libraries, run.repeats, run.threads)
         # No verdict rests on how cases are timed, and the rules take their problems from built-ins.
-        self._rules = digest_of(
-            files_digest(framework | module_files("vabench_plugins")), libraries
-        )
+        self._rules = digest_of(files_digest(our_files()), libraries)
         self._prints = {key: self._print(part) for key, part in parts.items()}
         self._joint = cache(self._join)
         self._place = cache(lambda files: digest_of(os.getcwd(), sorted(files)))
@@ -99,7 +106,7 @@ class Fingerprints:
         own, reads = self._of(case).files, {}
         for name, digest in loaded.items():
             if name.startswith(LIBRARY):
-                if name.removeprefix(LIBRARY) not in COVERED | _OURS:
+                if name.removeprefix(LIBRARY) not in COVERED | OURS:
                     reads[name] = self._now(case, name)
             elif name.startswith(VARIABLE):
                 reads[name] = self._now(case, name)
@@ -142,17 +149,18 @@ class Fingerprints:
             return _Print(part.digest())
         inputs = frozenset(path.resolve() for path in map(Path, part.files()))
         code = frozenset(path for path in inputs if path.suffix in CODE_SUFFIXES)
-        state, homes = state_of(part), _homes(part) - _OURS
-        named = frozenset(state.modules | packages_holding(code) | _homes(part))
-        sources = self._follow(code, named - COVERED - sys.stdlib_module_names)
+        modules, homes = set[str](), _homes(part)
+        state = state_digest(part, modules)
+        named = frozenset((modules - {"cloudpickle"}) | packages_holding(code) | homes)
+        sources = self._follow(code, named)
         digest = digest_of(
-            state.digest,
+            state,
             self._files_digest(sources.files),
             sorted(sources.libraries),
             sorted(self._file_digest(str(path)) for path in inputs),
         )
         files = frozenset(map(str, sources.files | inputs))
-        return _Print(digest, files, frozenset(homes | set(map(str, code))))
+        return _Print(digest, files, frozenset((homes - OURS) | set(map(str, code))))
 
 
 def _homes(plugin: Plugin) -> set[str]:
@@ -172,3 +180,31 @@ def _homes(plugin: Plugin) -> set[str]:
 def _home(cls: type) -> str:
     importable = getattr(sys.modules.get(cls.__module__), cls.__qualname__, None) is cls
     return cls.__module__.partition(".")[0] if importable else "__main__"
+
+
+def state_digest(value: Any, modules: set[str]) -> str:
+    """A digest of a plugin as it is sent to a worker, with whatever it has read or worked out.
+
+    Equal states give equal digests in any process, which their pickles do not. ``modules`` gains
+    the top-level modules that the pickle draws on.
+    """
+    # cloudpickle gives each class a random id. Were one left in, rows would merely run again.
+    class_ids = getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", ())
+
+    class Canonical(PluginPickler):
+        def persistent_id(self, item: Any) -> Any:
+            if type(item) is str:  # Else a pickle tells equal strings from identical ones.
+                return b"" if item in class_ids else b"s" + item.encode(errors="surrogatepass")
+            if type(item) in (set, frozenset):  # Their order differs from process to process.
+                return sorted(state_digest(member, modules) for member in item)
+            if isinstance(item, ModuleType) or callable(item):
+                name = getattr(
+                    item, "__name__" if isinstance(item, ModuleType) else "__module__", 0
+                )
+                if isinstance(name, str) and name in sys.modules:
+                    modules.add(name.partition(".")[0])
+            return None
+
+    stream = io.BytesIO()
+    Canonical(stream).dump(value)
+    return hashlib.sha256(stream.getbuffer()).hexdigest()

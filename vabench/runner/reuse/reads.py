@@ -9,14 +9,14 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
 from vabench.base.inspection import is_installed
-from vabench.runner.reuse.files import existence_of, file_digest, stamp_of
-from vabench.runner.reuse.sources import module_places
+from vabench.cases.plan import Case
+from vabench.runner.reuse.sources import OURS, existence_of, file_digest, module_places, stamp_of
 
 #: Besides paths, the reads hold names that start like these.
 LIBRARY, VARIABLE, EXISTS, UNSEEN = "library:", "variable:", "exists:", "unseen:"
@@ -30,11 +30,14 @@ _UNSEEN_EVENTS = {
     **dict.fromkeys(["os.fork", "os.forkpty", "os.startfile", "_winapi.CreateProcess"], _CHILD),
     "socket.connect": "a network connection",
 }
+# On the way from the user's call to a function that is watched.
+_GO_BETWEENS = ("os", "collections.abc", "_collections_abc")
 # These libraries open their files in C.
 _COMPILED_READERS = {
     *("h5py", "netCDF4", "tables", "osgeo", "rasterio", "fiona", "pyogrio"),
     *("duckdb", "polars", "cv2", "pyarrow.parquet"),
 }
+_MOST_NAMED = 5
 
 
 class ReadLog:
@@ -45,8 +48,7 @@ class ReadLog:
 
     def __init__(self, root: str, scratch: str) -> None:
         self._root, self._scratch, self._temporary = root, scratch, tempfile.gettempdir()
-        places = [*module_places("vabench"), *module_places("vabench_plugins")]
-        self._ignored = (*_SYSTEM, *(place + os.sep for place in places))
+        self._ignored = (*_SYSTEM, *(at + os.sep for name in OURS for at in module_places(name)))
         self._modules: set[str] | None = None
         self._stamps: dict[str, tuple[int, int] | None] = {}  # As each file was first found.
         self._opened: set[str] = set()
@@ -62,7 +64,12 @@ class ReadLog:
             self._modules = set(sys.modules)
             self._homes = lane.split()
             sys.addaudithook(self._on_event)
-            watch_questions(self._on_variable, self._on_existence)
+            # These questions open no file, and so raise no audit event.
+            _watch(type(os.environ), "__getitem__", 1, self._on_variable)
+            for name in "exists", "isfile", "isdir":
+                _watch(os.path, name, 0, self._on_existence)
+            for name in "exists", "is_file", "is_dir":
+                _watch(Path, name, 0, self._on_existence)
 
     def reads(self) -> dict[str, str]:
         """Each path so far with its digest, and each marked name."""
@@ -186,25 +193,8 @@ def _has_users_source(bytecode: str) -> bool:
         return False
 
 
-# On the way from the user's call to a function that is watched.
-_GO_BETWEENS = ("os", "collections.abc", "_collections_abc")
-
-Listener = Callable[[Any, dict[str, Any]], None]
-
-
-def watch_questions(on_variable: Listener, on_existence: Listener) -> None:
-    """From now on, report each variable or path that is asked about, and the asker's globals.
-
-    Such questions open no file, and so raise no audit event.
-    """
-    _watch(type(os.environ), "__getitem__", 1, on_variable)
-    for name in "exists", "isfile", "isdir":
-        _watch(os.path, name, 0, on_existence)
-    for name in "exists", "is_file", "is_dir":
-        _watch(Path, name, 0, on_existence)
-
-
-def _watch(owner: Any, name: str, position: int, listener: Listener) -> None:
+def _watch(owner: Any, name: str, position: int, listener: Callable[[Any, Any], None]) -> None:
+    """From now on, report that argument of each call, and the caller's globals."""
     function = getattr(owner, name)
 
     @functools.wraps(function)
@@ -219,3 +209,22 @@ def _watch(owner: Any, name: str, position: int, listener: Listener) -> None:
     # So that it can still be pickled, by name.
     watched.__module__ = getattr(owner, "__module__", owner.__name__)
     setattr(owner, name, watched)
+
+
+def caveats_of(rows: Iterable[tuple[Case, dict[str, str]]]) -> list[str]:
+    """Sentences on the reused rows, each given with its reads, whose input cannot all be seen."""
+    routes: set[str] = set()
+    count, names = 0, set()
+    for case, reads in rows:
+        if unseen := {name.removeprefix(UNSEEN) for name in reads if name.startswith(UNSEEN)}:
+            count, routes = count + 1, routes | unseen
+            names.add(f"{case.method} for {case.setting.describe()}")
+    if not count:
+        return []
+    more = f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return [
+        f"{count:,} reused {'row depends' if count == 1 else 'rows depend'} on "
+        f"{' or '.join(sorted(routes))}, where a change cannot be seen: "
+        f"{'; '.join(sorted(names)[:_MOST_NAMED])}{more}. List such input in the plugin's files(), "
+        "or give --force after it changes."
+    ]

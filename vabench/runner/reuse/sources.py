@@ -1,5 +1,6 @@
-"""The source behind a plugin: its own files, and all that they import."""
+"""The source behind a plugin, which is its files and all that they import, and digests of it."""
 
+import hashlib
 import os
 import re
 import sys
@@ -10,7 +11,6 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from vabench.base.inspection import is_installed
-from vabench.runner.reuse.files import digest_of, file_digest
 
 # Imports inside functions count too. A line of prose that happens to match names no module.
 _IMPORT = re.compile(
@@ -19,8 +19,42 @@ _IMPORT = re.compile(
     re.MULTILINE,
 )
 CODE_SUFFIXES = (".py", ".so", ".pyd", ".dylib")
+OURS = {"vabench", "vabench_plugins"}
 #: These are part of every row's key already. The last is multiprocessing's name for ``__main__``.
 COVERED = {"vabench", "numpy", "scipy", "__main__", "__mp_main__"}
+
+
+def digest_of(*parts: object) -> str:
+    """A short digest of values with stable reprs."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def file_digest(path: str | os.PathLike[str]) -> str:
+    """A digest of a file's content, or of the names in a folder; "" if it cannot be read."""
+    try:
+        if os.path.isdir(path):
+            return digest_of(sorted(set(os.listdir(path)) - {"__pycache__"}))
+        digest = hashlib.sha256()
+        with open(path, "rb", buffering=0) as file:
+            while piece := file.read(2**16):
+                digest.update(piece)
+        return digest.hexdigest()
+    except OSError:
+        return ""
+
+
+def existence_of(path: str) -> str:
+    """Whether anything has this path, in the form of a digest."""
+    return "absent" if stamp_of(path) is None else "present"
+
+
+def stamp_of(path: str) -> tuple[int, int] | None:
+    """The time of the last change and the size, which are quick to get; None if it is absent."""
+    try:
+        found = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return found.st_mtime_ns, found.st_size
 
 
 @dataclass(frozen=True)
@@ -50,6 +84,10 @@ def module_places(name: str) -> list[str]:
 def module_files(name: str) -> frozenset[Path]:
     """The code of a top-level module, or of its whole package; if installed, its data too."""
     return frozenset(Path(path) for place in module_places(name) for path in _code_under(place))
+
+
+def our_files() -> frozenset[Path]:
+    return frozenset().union(*map(module_files, OURS))
 
 
 def packages_holding(files: frozenset[Path]) -> set[str]:

@@ -8,13 +8,11 @@ import sys
 
 from vabench.files.modules import stubs_in
 from vabench.runner.workers.streams import GREETING
-from vabench.runner.workers.variables import restore_search_path
 
 
 def main(scratch: str) -> None:
     faulthandler.enable()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the runner.
-    restore_search_path()
     # The copies are not inherited, so no plugin and no program that it starts can disturb them.
     with open(os.dup(0), "rb") as jobs, open(os.dup(1), "wb") as answers:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -20,9 +20,16 @@ from typing import IO, Any
 import psutil
 
 from vabench.runner.workers.streams import GREETING
-from vabench.runner.workers.variables import worker_variables
 
 POLL_SECONDS = 0.05
+_THREADS = [
+    f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
+] + ["VECLIB_MAXIMUM_THREADS"]
+# These tune or trace the allocator. Dask sets MALLOC_TRIM_THRESHOLD_, under which every large
+# temporary array is mapped and faulted in anew.
+_ALLOCATOR = ("MALLOC_", "Malloc", "PYTHONMALLOC", "PYTHONTRACEMALLOC", "PYTHONDEVMODE")
+_OUTER_PATH = "VABENCH_OUTER_PYTHONPATH"
+
 _spares: dict[int, "WorkerProcess"] = {}  # By their number of threads.
 
 
@@ -133,3 +140,24 @@ def head_start(threads: int = 1) -> Iterator[None]:
     finally:
         if unused := _spares.pop(threads, None):
             unused.close()
+
+
+def worker_variables(threads: int) -> dict[str, str]:
+    """This process's variables, apart from those that change a timing, which are always alike."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(_ALLOCATOR)}
+    tunables = kept.pop("GLIBC_TUNABLES", "").split(":")
+    if others := ":".join(each for each in tunables if not each.startswith("glibc.malloc.")):
+        kept["GLIBC_TUNABLES"] = others
+    return {
+        **kept,
+        **dict.fromkeys(_THREADS, str(threads)),
+        "PYTHONHASHSEED": "0",
+        "PYTHONIOENCODING": "utf-8:backslashreplace",
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        _OUTER_PATH: os.environ.get("PYTHONPATH", ""),
+    }
+
+
+def restore_search_path() -> None:
+    """The runner's search path was for the worker, not for the programs that a plugin starts."""
+    os.environ["PYTHONPATH"] = os.environ.pop(_OUTER_PATH)

@@ -27,6 +27,7 @@ from vabench.runner.case.memory import outgrew
 from vabench.runner.messages import Job, NextCall, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.reuse.reads import ReadLog
+from vabench.runner.workers.process import restore_search_path
 from vabench.runner.workers.shipping import relocated, unpacked
 from vabench.runner.workers.streams import STACK_FILE, take_printed
 
@@ -35,6 +36,7 @@ _LONGEST_TIMER = 1e6  # Seconds; Windows counts them in 32 bits of milliseconds.
 
 def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     """Take a set-up, then answer jobs until there are no more. Answers carry the resident bytes."""
+    restore_search_path()
     _warm_up()
     pools, process, printed = ThreadpoolController(), psutil.Process(), os.dup(2)
     environment = describe_environment(pools)

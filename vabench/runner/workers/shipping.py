@@ -12,7 +12,7 @@ from vabench.base.inspection import is_installed
 from vabench.contracts.plugin import Plugin, option_fields
 from vabench.files.modules import FileModule
 from vabench.runner.messages import Setup
-from vabench.runner.reuse.sources import CODE_SUFFIXES, loaded_files, module_files
+from vabench.runner.reuse.sources import CODE_SUFFIXES, loaded_files, our_files
 
 
 def packed(setup: Setup, paths: Iterable[str]) -> Setup:
@@ -20,7 +20,7 @@ def packed(setup: Setup, paths: Iterable[str]) -> Setup:
 
     With them go the modules beside their code that have been imported here, by whatever route.
     """
-    ours = set(map(str, module_files("vabench") | module_files("vabench_plugins")))
+    ours = set(map(str, our_files()))
 
     def users(paths: Iterable[str]) -> set[str]:
         return {p for p in paths if not is_installed(p) and p not in ours and os.path.isfile(p)}

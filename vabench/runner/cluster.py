@@ -1,24 +1,37 @@
-"""Run jobs on a dask.distributed cluster: the client's side."""
+"""Run jobs on a dask.distributed cluster.
+
+``survey`` and ``run_job`` run on a Dask worker. Dask cannot stop a running task, so each task hands
+its job to a process of our own, and watches it as the local pool does.
+"""
 
 import logging
 import queue
+import threading
 import time
 import uuid
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from vabench.base.errors import InputError, VabenchWarning, describe
-from vabench.runner.cluster.task import run_job, survey
+from vabench.runner.case.memory import default_budget, refusal
 from vabench.runner.messages import Job, Outcome, Setup
+from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.workers.pool import Results
+from vabench.runner.workers.worker import Worker
 
 _CONNECT_SECONDS = 10
 _TICK_SECONDS = 0.1
 _ROLL_CALL_SECONDS = 3
 _IN_FLIGHT = 1000  # Enough to keep a large cluster busy, and few enough for its scheduler.
+_IDLE_SECONDS = 3  # Then an idle process is closed, so that none outlives a client that was killed.
+
+_state = threading.Condition()
+_idle: dict[Worker, tuple[str, threading.Timer]] = {}  # Each with the token of its run.
+_reserved: list[int] = []
 
 
 @contextmanager
@@ -31,8 +44,20 @@ def connected(scheduler: Any) -> Iterator[Any]:
     if isinstance(scheduler, Client):
         yield scheduler
         return
-    with _silenced("distributed"), _silenced("distributed.client"), _client(scheduler) as client:
-        yield client
+    with _silenced("distributed"), _silenced("distributed.client"):
+        try:
+            with warnings.catch_warnings(action="ignore"):  # We report differences of version.
+                client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {scheduler} ({describe(error)}). Start one with "
+                "`dask scheduler`, and give the address that it prints."
+            ) from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close()
 
 
 @contextmanager
@@ -47,35 +72,15 @@ def _silenced(name: str) -> Iterator[None]:
         logger.setLevel(level)
 
 
-@contextmanager
-def _client(scheduler: Any) -> Iterator[Any]:
-    from distributed import Client
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # So are differences of version.
-            client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler} ({describe(error)}). Start one with "
-            "`dask scheduler`, and give the address that it prints."
-        ) from None
-    try:
-        yield client
-    finally:
-        with suppress(OSError):
-            client.close()
-
-
 def survey_workers(client: Any) -> dict[str, dict[str, Any]]:
     """For each worker now connected, its environment and its number of threads."""
     try:
-        found: dict[str, dict[str, Any]] = client.run(survey)
+        return client.run(survey)
     except Exception as error:
         raise InputError(
             f"The Dask workers cannot run vabench: {describe(error)}. Install the same version on "
             "the scheduler and on every worker."
         ) from None
-    return found
 
 
 def run_on_cluster(client: Any, setup: Setup, jobs: list[Job]) -> Results:
@@ -163,3 +168,53 @@ def _lost(cause: str) -> InputError:
         f"The Dask cluster stopped serving this run: {cause}. The finished rows are stored, and "
         "the same command does the rest."
     )
+
+
+def survey(dask_worker: Any) -> dict[str, Any]:
+    """What the client wants to know of a Dask worker."""
+    return describe_environment() | {"threads": dask_worker.state.nthreads}
+
+
+def run_job(token: str, setup: Setup, parcel: Callable[[], Job]) -> Outcome | None:
+    """The job's outcome; None if the client gave it up."""
+    from distributed import get_worker
+
+    host, job = get_worker(), parcel()
+    key = host.get_current_task()
+    budget = setup.settings.memory or host.memory_manager.memory_limit or default_budget()
+    if job.memory > budget:
+        return Outcome(refusal(job.memory, budget))
+    with _state:
+        _state.wait_for(lambda: sum(_reserved) + job.memory <= budget)
+        _reserved.append(job.memory)
+        worker = next((w for w, (run, _) in _idle.items() if run == token and w.suits(job)), None)
+        if worker is not None:
+            _idle.pop(worker)[1].cancel()
+    try:
+        worker = worker or Worker(replace(setup, settings=replace(setup.settings, memory=budget)))
+        worker.submit(job)
+        while not (ended := worker.poll()):
+            if getattr(host.state.tasks.get(key), "state", "cancelled") == "cancelled":
+                worker.close()
+                return None
+            worker.wakeup.wait()
+        if worker.alive:
+            _rest(worker, token)
+        return ended[0][1]
+    finally:
+        with _state:
+            _reserved.remove(job.memory)
+            _state.notify_all()
+
+
+def _rest(worker: Worker, token: str) -> None:
+    def retire() -> None:
+        with _state:
+            if _idle.pop(worker, None):
+                worker.close()
+
+    timer = threading.Timer(_IDLE_SECONDS, retire)
+    timer.daemon = True
+    with _state:
+        _idle[worker] = token, timer
+    timer.start()
