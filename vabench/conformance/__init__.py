@@ -61,7 +61,8 @@ class Result:
 
 def apply_rules(kind: str, plugin: Any) -> Iterator[Result]:
     """The result of each rule in turn. All need the first."""
-    first, *rest = rules = RULES[kind]
+    regularized = kind == "method" and plugin.fit_regularized
+    first, *rest = rules = methods.REGULARIZED_RULES if regularized else RULES[kind]
     announce(f"rule 1 of {len(rules)}")
     yield (opening := _apply(first, plugin))
     failed: set[str] = set()

@@ -28,6 +28,7 @@ from vabench.fits.fit import Fit
 from vabench.registry import create
 
 _SAMPLES = 400
+_LARGE = 1e3  # Values so large are not taken for noise by a penalty with a threshold.
 _PROBLEMS = [
     ("interval(0.5, 2)", "total", 5),
     ("two-intervals", "total", 6),
@@ -173,7 +174,22 @@ def _reproduces(method: Method, trial: _Trial) -> None:
         require(
             error <= TOLERANCE,
             f"a fit to {name} is off by {error:.1e}. The basis must cover every row of "
-            "problem.space.indices, and be the same at new points as in the solve.",
+            "problem.space.indices, and be the same at new points as in the solve. If it is "
+            "off on purpose, set fit_regularized = True.",
+        )
+
+
+def _approaches(method: Method, trial: _Trial) -> None:
+    """A penalty pulls a fit towards zero, so no fit is farther from its values than zero is."""
+    for name, coefficients in _polynomials(trial):
+        values = _LARGE * trial.monomials(trial.points) @ coefficients
+        residual = trial.fit(method, values)(trial.points.copy()) - values
+        share = np.linalg.norm(residual) / np.linalg.norm(values)
+        # A monomial may be lost altogether, but not a polynomial with every term.
+        require(
+            share <= 1 + (-TOLERANCE if coefficients.all() else TOLERANCE),
+            f"a fit to {name} is no nearer to its values than zero is: its residual is {share:.2g} "
+            "times their size. The basis must be the same afterwards as in the solve.",
         )
 
 
@@ -222,19 +238,25 @@ def _weights(method: Method, trial: _Trial) -> None:
     A, fresh = trial.monomials(trial.points), trial.monomials(trial.fresh)
     weights = np.random.default_rng(3).uniform(0.2, 5, _SAMPLES)
     spoilt = np.arange(_SAMPLES) % 3 == 0
-    fit = trial.fit(method, A.sum(axis=1) + spoilt, np.where(spoilt, 1e-12, weights))
+    light, values, wanted = np.where(spoilt, 1e-12, weights), A.sum(axis=1), fresh.sum(axis=1)
+    if method.fit_regularized:  # It has no exact answer, and so is compared with itself.
+        values = values + trial.smooth
+        wanted = trial.fit(method, values, light)(trial.fresh.copy())
     require(
-        distance(fit(trial.fresh.copy()), fresh.sum(axis=1)) <= TOLERANCE,
+        distance(trial.fit(method, values + spoilt, light)(trial.fresh.copy()), wanted)
+        <= TOLERANCE,
         "wrong values with a weight near 0 spoil the fit. Multiply the rows and the values by "
         "problem.weights, or raise Unsupported when they are not all equal.",
     )
 
-    def is_least_squares(w: Array) -> bool:
+    def from_least_squares(w: Array) -> float:
         exact = fresh @ np.linalg.lstsq(w[:, None] * A, w * trial.smooth, rcond=None)[0]
-        return distance(trial.fit(method, trial.smooth, w)(trial.fresh.copy()), exact) <= TOLERANCE
+        return distance(trial.fit(method, trial.smooth, w)(trial.fresh.copy()), exact)
 
+    # A slight penalty may be within the tolerance for some weights, and past it for others.
+    near = TOLERANCE / 1000 if method.fit_regularized else TOLERANCE
     require(
-        not is_least_squares(np.ones(_SAMPLES)) or is_least_squares(weights),
+        from_least_squares(np.ones(_SAMPLES)) > near or from_least_squares(weights) <= TOLERANCE,
         "it does least squares, but not with these weights. They multiply the residuals as they "
         "are (1/σ): take neither their square nor their root.",
     )
@@ -242,29 +264,42 @@ def _weights(method: Method, trial: _Trial) -> None:
 
 def _matrix(method: Method, trial: _Trial) -> None:
     fit = trial.fit(method, trial.smooth)
-    if fit.matrix is None:
+    if fit.matrix is None and fit.solve_penalty is None:
         raise Unsupported("it keeps no matrix, which is allowed")
-    table = fit.basis(trial.points.copy() if fit.rows is None else trial.points[fit.rows])
+    rows = np.arange(_SAMPLES) if fit.rows is None else fit.rows
+    w = np.ones(len(rows)) if fit.weights is None else fit.weights
+    B = w[:, None] * fit.basis(trial.points[rows])
     require(
-        distance(table if fit.weights is None else fit.weights[:, None] * table, fit.matrix)
-        <= TOLERANCE,
+        fit.matrix is None or distance(B, fit.matrix) <= TOLERANCE,
         "Fit.matrix is not weights[:, None] * basis(points[rows]), so cond and basis_drift would "
         "mislead. Give Fit the rows and the weights that the solve used.",
     )
+    if fit.solve_penalty is not None:
+        augmented = np.vstack([B, fit.solve_penalty])
+        target = np.pad(w * trial.smooth[rows], (0, len(fit.solve_penalty)))
+        solution = np.linalg.lstsq(augmented, target, rcond=None)[0]
+        miss = np.linalg.norm(augmented @ (fit.coefficients - solution))
+        require(
+            miss <= TOLERANCE * np.linalg.norm(target),
+            "the coefficients do not solve least squares with Fit.solve_penalty under the matrix, "
+            "so cond would mislead. Give the rows that the solve used, with their factor λ.",
+        )
 
 
-# Weights are judged against the least-squares polynomial of the space.
-_NEEDS = {"weights": ("reproduces", "span")}
+def _rule(name: str, summary: str, test: Callable[[Method, _Trial], None], *needs: str) -> Rule:
+    return Rule(name, summary, partial(_on_every_trial, test, test is _shapes), needs)
+
+
 RULES = [
-    Rule(name, summary, partial(_on_every_trial, test, test is _shapes), _NEEDS.get(name, ()))
-    for name, summary, test in [
-        ("shape", "gives finite values of the right shape", _shapes),
-        ("reproduces", "reproduces every polynomial in the space, in 1D to 3D", _reproduces),
-        ("span", "spans nothing more than the space", _spans),
-        ("batch", "evaluates a point alike in any batch", _batches),
-        ("repeats", "repeats with the same seed", _repeats),
-        ("input", "leaves its input alone", _input),
-        ("weights", "honours weights, or says that it cannot", _weights),
-        ("matrix", "reports the matrix that it solved with", _matrix),
-    ]
+    _rule("shape", "gives finite values of the right shape", _shapes),
+    _rule("reproduces", "reproduces every polynomial in the space, in 1D to 3D", _reproduces),
+    _rule("span", "spans nothing more than the space", _spans),
+    _rule("batch", "evaluates a point alike in any batch", _batches),
+    _rule("repeats", "repeats with the same seed", _repeats),
+    _rule("input", "leaves its input alone", _input),
+    # Weights are judged against the least-squares polynomial of the space.
+    _rule("weights", "honours weights, or says that it cannot", _weights, "reproduces", "span"),
+    _rule("matrix", "reports the matrix that it solved with", _matrix),
 ]
+_APPROACHES = _rule("approaches", "is regularized, and fits better than zero does", _approaches)
+REGULARIZED_RULES = [_APPROACHES if rule.name == "reproduces" else rule for rule in RULES]

@@ -89,6 +89,9 @@ class Method(Plugin):
     #: Whether its basis is orthonormal on the samples, or nearly, which makes the check of
     #: ``vabench.fit`` between them cheaper. A subclass does not inherit it.
     builds_orthonormal_basis: ClassVar[bool] = False
+    #: Whether it trades accuracy for a smaller or smoother polynomial, as Tikhonov's method does.
+    #: Then ``vabench check`` does not ask it to reproduce polynomials.
+    fit_regularized: ClassVar[bool] = False
     #: The colour, marker and line of its curves in the report. Without one, the report chooses.
     look: ClassVar[Look | None] = None
 
@@ -164,11 +167,18 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
     weights, matrix = (None if x is None else np.asarray(x) for x in (fit.weights, fit.matrix))
     for name, part, wanted in ("weights", weights, shape[:1]), ("matrix", matrix, shape):
         if part is not None:
+            cure = ". The rows of a penalty belong in Fit.solve_penalty" if part is matrix else ""
             require(
                 part.shape == wanted,
                 f"must give Fit.{name} of shape {wanted}, one row for each sample that it used, "
-                f"not {part.shape}",
+                f"not {part.shape}{cure}",
             )
+    penalty = None if fit.solve_penalty is None else np.asarray(fit.solve_penalty)
+    if penalty is not None:
+        require(
+            penalty.shape[1:] == shape[1:] and penalty.size and penalty.dtype.kind in "iufc",
+            f"must give as Fit.solve_penalty an array of rows with {shape[1]} numbers each",
+        )
     probe = problem.points[:2]
     got = np.shape(fit.basis(probe.copy()))
     require(
@@ -188,6 +198,7 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
         rows=rows,
         weights=weights,
         matrix=matrix,
+        solve_penalty=penalty,
         info=info,
         dim=dim,
     )

@@ -56,6 +56,8 @@ class Fit:
     basis_precision : str, optional
         ``"double"`` or ``"single"``, if an orthogonalizer made the basis. These four are also the
         entries ``rank``, ``objective``, ``bits`` and ``precision`` of ``info``; give either form.
+    solve_penalty : ndarray, optional
+        The rows L that a regularized solve put under its matrix B, to minimize ‖Bc − wf‖² + ‖Lc‖².
     dim : int, optional
         The number of variables. vabench fills it in.
     names, degree : optional
@@ -80,6 +82,7 @@ class Fit:
     solve_objective: str | None = None
     basis_bits: int | None = None
     basis_precision: str | None = None
+    solve_penalty: Array | None = None
     dim: int | None = None
     names: tuple[str, ...] | None = None
     degree: int | tuple[int, ...] | None = None

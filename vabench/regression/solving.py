@@ -145,7 +145,7 @@ class Solver:
             int(np.count_nonzero(problem.weights)),
             problem.points[rows],
             data.by_coordinates,
-            scatters=(_residuals(fit, problem, rank, data.known_noise),),
+            scatters=(_residuals(method, fit, problem, rank, data.known_noise),),
             outputs=(np.arange(problem.outputs[0] if problem.outputs else 1),),
         )
         truncated = fit.solve_rank is not None and fit.solve_rank < (rank or len(fit.coefficients))
@@ -186,11 +186,15 @@ def rows_to_check(fit: Fit, problem: Problem, costly: bool = False) -> tuple[Arr
     return np.r_[exposed, typical], len(typical)
 
 
-def _residuals(fit: Fit, problem: Problem, rank: int | None, known_noise: bool) -> Residuals:
+def _residuals(
+    method: Method, fit: Fit, problem: Problem, rank: int | None, known_noise: bool
+) -> Residuals:
     """What the statistics will need."""
     size, points, w = len(problem.space.indices), problem.points, problem.weights
     facts: dict[str, Any] = {"rank": rank or size, "known_noise": known_noise}
-    if len(fit.coefficients) != size:
+    if method.fit_regularized or fit.solve_penalty is not None:
+        facts["obstacle"] = "it is regularized, and those of least squares would be wrong for it"
+    elif len(fit.coefficients) != size:
         facts["obstacle"] = f"its basis does not have the space's {size} polynomials"
     elif rank:
         facts["obstacle"] = f"the points determine only {rank} of its {size} coefficients"

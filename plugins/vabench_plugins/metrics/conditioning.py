@@ -1,5 +1,6 @@
 """Properties of B, the matrix that a method solved with. All are computed in row chunks."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +14,17 @@ _GRAM_LIMIT = 1e3
 _SAFE_SQUARES = 1e250
 
 
+def _chunks(observation: Observation) -> Iterator[Array]:
+    """The rows of B: those of the samples, and then those of a penalty."""
+    yield from (chunk for _, chunk in observation.matrix_chunks())
+    if observation.fit.solve_penalty is not None:
+        yield observation.fit.solve_penalty
+
+
 def gram(observation: Observation, scale: Array | None = None) -> Array:
     """BᴴB, with the columns of B first divided by ``scale``."""
     total = np.zeros(())
-    for _, chunk in observation.matrix_chunks():
+    for chunk in _chunks(observation):
         B = chunk if scale is None else chunk / scale
         total = total + B.conj().T @ B
     return total
@@ -24,7 +32,7 @@ def gram(observation: Observation, scale: Array | None = None) -> Array:
 
 def factor(observation: Observation) -> Array:
     """The R of B = QR."""
-    return triangular_factor(chunk for _, chunk in observation.matrix_chunks())
+    return triangular_factor(_chunks(observation))
 
 
 def condition_number(R: Array) -> float:
@@ -69,7 +77,7 @@ class Conditioning(Metric):
             if greatest < least * _GRAM_LIMIT**2:
                 cond = np.sqrt(greatest / least)
         else:
-            peaks = np.max([np.abs(B).max(axis=0) for _, B in observation.matrix_chunks()], axis=0)
+            peaks = np.max([np.abs(B).max(axis=0) for B in _chunks(observation)], axis=0)
             G = gram(observation, np.where(peaks > 0, peaks, 1))
         lengths = np.sqrt(G.diagonal().real)
         lengths[lengths == 0] = 1

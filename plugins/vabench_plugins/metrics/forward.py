@@ -44,6 +44,8 @@ class ForwardError(Metric):
         fit, reference = observation.fit, observation.reference
         if fit.solve_objective == "max":
             return _empty("the method minimizes the largest error, not a sum of squares")
+        if fit.solve_penalty is not None:
+            return _empty("the method adds a penalty to the sum of squares")
         rows = slice(None) if fit.rows is None else fit.rows
         points, chosen = reference.points[rows], _chosen(reference)
         weights = np.ones(len(points)) if fit.weights is None else fit.weights
