@@ -49,8 +49,13 @@ EXEMPT = {
         "keywords_name_both_readings": (CORRECTED, "2,500 and 5:5:30 were refused"),
         "a_full_disk_ends_in_a_message": (WORDING, "the lines of progress"),
         "falls_back_by_itself and (columns or extended)": (WORDING, "both recurrences are 'full'"),
-        "memory_estimate_foresees and extended": (WORDING, "that recurrence is 'full'"),
         "needs_no_final_qr": (PRIVATE, "how the basis splits into its recurrence and its R"),
+    },
+    "1abd11b": {
+        "a_faulty_file and already": (CORRECTED, "a plugin with a built-in's name was refused"),
+        "memory_estimate_foresees and region": (CORRECTED, "it had runs refused that fit"),
+        "never_read_in_part and 4D": (CORRECTED, "Fortran's 4D-03 was refused"),
+        "other_files_get_their_cause": (WORDING, "why an absent CSV file cannot be read"),
     },
     "1abd11b": {
         "never_read_in_part[real-4D-03]": (CORRECTED, "Fortran's exponents were refused"),
