@@ -117,6 +117,7 @@ def test_the_command_takes_a_column(command):
     assert "line 3: s is 0, but" in command("fit", "zero.csv", "--sigma=s")[1]
 
 
+@pytest.mark.slow
 def test_a_run_weighs_by_it_and_passes_it_on():
     TABLE.to_csv("sigma.csv", index=False)
     flags = {"domains": None, "samples": None, "methods": "va", "degrees": 1}

@@ -56,6 +56,20 @@ class Method(Plugin):
     A subclass sets ``name`` and defines ``fit``. The first line of its docstring describes it in
     ``vabench list`` and in the report, and the fields of a dataclass are its options.
 
+    Attributes
+    ----------
+    supports_complex : bool
+        Whether it takes complex points. If not, cases on a complex domain are skipped.
+    supports_outputs : bool
+        Whether ``problem.values()`` may be (M, k), for which it gives (N, k) coefficients. If not,
+        ``vabench.fit`` calls it once for each output. A run never has several.
+    detects_degenerate_points : bool
+        Whether it raises ``Breakdown`` on points that cannot determine the space. If not,
+        ``vabench.fit`` tests them first, at the cost of another fit. No subclass inherits it.
+    builds_orthonormal_basis : bool
+        Whether its basis is orthonormal on the samples, or nearly, which makes the check of
+        ``vabench.fit`` between them cheaper. No subclass inherits it.
+
     Examples
     --------
     >>> from dataclasses import dataclass
@@ -78,20 +92,10 @@ class Method(Plugin):
     True
     """
 
-    #: Whether it takes complex points. If not, cases on a complex domain are skipped.
     supports_complex: ClassVar[bool] = False
-    #: Whether ``problem.values()`` may be (M, k), for which it gives (N, k) coefficients. If not,
-    #: ``vabench.fit`` calls it once for each output. A run never has several.
     supports_outputs: ClassVar[bool] = False
-    #: Whether it raises ``Breakdown`` on points that cannot determine the space. If not,
-    #: ``vabench.fit`` tests them first, at the cost of another fit. A subclass does not inherit it.
     detects_degenerate_points: ClassVar[bool] = False
-    #: Whether its basis is orthonormal on the samples, or nearly, which makes the check of
-    #: ``vabench.fit`` between them cheaper. A subclass does not inherit it.
     builds_orthonormal_basis: ClassVar[bool] = False
-    #: Whether it trades accuracy for a smaller or smoother polynomial, as Tikhonov's method does.
-    #: Then ``vabench check`` does not ask it to reproduce polynomials.
-    fit_regularized: ClassVar[bool] = False
     #: The colour, marker and line of its curves in the report. Without one, the report chooses.
     look: ClassVar[Look | None] = None
 

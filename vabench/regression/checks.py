@@ -84,12 +84,10 @@ def check(
     if fault.matters:
         yield Remark(_complaint(origin.method, fault, named), AccuracyWarning)
         return
+    usable = (s for s in origin.scatters if isinstance(s, Residuals) and not s.obstacle)
     # Outputs that were fitted one by one, at the same points, amplify alike.
-    fits = {
-        len(s.points): s for s in origin.scatters if isinstance(s, Residuals) and not s.obstacle
-    }
-    orthonormal = parts[0].orthonormal
-    errors = (_error_between_samples(each, space.degree, orthonormal) for each in fits.values())
+    distinct = {len(each.points): each for each in usable}.values()
+    errors = (_error_between_samples(each, space.degree, parts[0].orthonormal) for each in distinct)
     if error := max(errors, default=0):
         yield Remark(
             f"Between its samples the fit may be off by {error:.1e}, and its values span "
