@@ -69,6 +69,9 @@ class Method(Plugin):
     builds_orthonormal_basis : bool
         Whether its basis is orthonormal on the samples, or nearly, which makes the check of
         ``vabench.fit`` between them cheaper. No subclass inherits it.
+    fit_regularized : bool
+        Whether it trades accuracy for a smaller or smoother polynomial, as Tikhonov's method does.
+        Then ``vabench check`` does not ask it to reproduce polynomials.
 
     Examples
     --------
@@ -96,6 +99,7 @@ class Method(Plugin):
     supports_outputs: ClassVar[bool] = False
     detects_degenerate_points: ClassVar[bool] = False
     builds_orthonormal_basis: ClassVar[bool] = False
+    fit_regularized: ClassVar[bool] = False
     #: The colour, marker and line of its curves in the report. Without one, the report chooses.
     look: ClassVar[Look | None] = None
 
