@@ -55,11 +55,6 @@ EXEMPT = {
         "a_faulty_file and already": (CORRECTED, "a plugin with a built-in's name was refused"),
         "memory_estimate_foresees and region": (CORRECTED, "it had runs refused that fit"),
         "never_read_in_part and 4D": (CORRECTED, "Fortran's 4D-03 was refused"),
-        "other_files_get_their_cause": (WORDING, "why an absent CSV file cannot be read"),
-    },
-    "1abd11b": {
-        "never_read_in_part[real-4D-03]": (CORRECTED, "Fortran's exponents were refused"),
-        "memory_estimate_foresees and full": (CORRECTED, "limbs were planned for every fit"),
         "other_files_get_their_cause": (CORRECTED, "CSV was refused"),
     },
 }
