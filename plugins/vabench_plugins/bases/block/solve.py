@@ -38,8 +38,7 @@ _SHORT_SUBSET_DIVISOR = 5  # The subset then takes a fifth of that.
 _SUBSET_ENTRIES = 2**20  # A subset with fewer values than this would save no time.
 # A subset's residuals are in doubles, which resolve weights that differ by up to this factor.
 _WEIGHT_RANGE = 1e17
-# In bits. Across such a gap in the weights, light rows decide only what the heavy ones leave open.
-_WIDEST_GAP = 800
+_DECISIVE_BITS = 100  # A row that is lighter by so many has no say beside a heavy one.
 _SUSPECT = 1e-9  # In limbs, so deep a cancellation only makes us look whether it is rounding.
 
 Solver = Callable[[Array, Array, Array, Array, bool], BlockSolution]
@@ -188,7 +187,7 @@ def block_least_squares(
     try:
         found = solver(points, indices, weights, columns.T, keep)
     except Breakdown:
-        if (closer := _within_range(weights)) is None:
+        if (closer := _within_range(points, indices, weights)) is None:
             raise
         return block_least_squares(points, indices, values, closer, solver)
     parts = np.multiply(found.coefficients.T, scales, order="C")
@@ -199,12 +198,20 @@ def block_least_squares(
     return Fit(basis, coefficients, weights=weights, matrix=found.Q, info=info, basis_bits=bits)
 
 
-def _within_range(weights: Array) -> Array | None:
-    """Weights that give the same fit, if the basis for these may be too large for a double."""
+def _within_range(points: Array, indices: Array, weights: Array) -> Array | None:
+    """Weights with narrower gaps that give the same fit; None if there are none.
+
+    Across a gap that no polynomial's growth between the points can bridge, light rows decide only
+    what the heavy ones leave open, however wide it is.
+    """
+    used = points[weights != 0]
+    spacings = [np.diff(np.unique(x)) for x in (*used.real.T, *used.imag.T)]
+    growth = max((np.log2(s.sum() / s.min()) for s in spacings if len(s)), default=0)
+    widest = np.ceil(_DECISIVE_BITS + growth * indices.sum(axis=1).max())
     mantissas, exponents = np.frexp(weights)
     levels = np.unique(exponents[weights != 0])[::-1]
-    gaps = -np.diff(levels, prepend=0)
-    if not (gaps > _WIDEST_GAP).any():
+    gaps = -np.diff(levels)
+    if not ((gaps > widest).any() or (levels[:1] < -_DECISIVE_BITS).any()):
         return None
-    narrowed = -np.cumsum([0, *np.minimum(gaps[1:], _WIDEST_GAP)])
+    narrowed = -np.cumsum([0, *np.minimum(gaps, widest)])
     return np.ldexp(mantissas, np.interp(-exponents, -levels, narrowed).astype(int))

@@ -64,6 +64,10 @@ PROBLEMS = {
         4,
         np.r_[np.ones(14), 1e-30, 1e-30],
     ),
+    "complex, with subnormal weights": (
+        *(with_far([30, 5]) @ [[1], [1j]], "total", 9),
+        np.r_[1e-320, np.ones(300)],
+    ),
     "a weight of zero": (with_far([40], [1e9]), "total", 9, np.r_[np.ones(301), 0]),
 }
 
@@ -113,9 +117,10 @@ LIGHT_AND_FAR = np.r_[np.linspace(0, 1, 30), 1000], lambda x: np.where(x > 1, 1e
         (*LIGHT_AND_FAR, np.sin, 10, 1000, 0.82687947),
         (np.arange(30.0), lambda x: np.where(x == 29, 1e-310, 1), np.square, 5, 29, 841),
         (np.arange(4.0), lambda x: np.where(x == 3, 1e-310, 1), np.exp, 3, 3, np.exp(3)),
+        (np.arange(5.0), lambda x: 10 ** (-20 * x * x), np.exp, 4, 4, np.exp(4)),
         (np.arange(3.0), lambda x: np.full(3, 1e-312), np.square, 1, 1, 5 / 3),
     ],
-    ids=["local", "Hermite", "relative", "rough", "smooth", "subnormal", "needed", "all subnormal"],
+    ids=["local", "Hermite", "relative", "rough", "smooth", "subnormal", "needed", "gaps", "tiny"],
 )
 def test_steep_weights_give_the_right_value(method, x, weights, f, degree, at, right):
     fit = vabench.fit(x, f(x), degree, method, weights=weights(x))

@@ -113,8 +113,8 @@ def _solve(samples: LimbSampleValues, mixing: Array, values: Array) -> tuple[Arr
     coefficients = np.ascontiguousarray(total).view(V.dtype) * sizes
     if not (converged and samples.gain_bits):  # Without a gain, no term is large.
         return coefficients, np.full(1, 0 if converged else np.inf)
-    parts = map(samples.unweighted, samples.chunks)
-    return coefficients, np.concatenate([_cancellation(U, coefficients, values) for U in parts])
+    parts = [_cancellation(U, coefficients, values) for _, U in samples.unweighted()]
+    return coefficients, np.concatenate(parts)
 
 
 def _eliminate(samples: LimbSampleValues, rows: Array) -> None:
@@ -124,8 +124,10 @@ def _eliminate(samples: LimbSampleValues, rows: Array) -> None:
     each removes only some digits. The first pivot goes last, where mixing adds it to no other.
     """
     N, small = len(samples.V), 1 / np.abs(samples.weights).max()
+    is_chosen = np.isin(np.arange(len(samples.weights)), rows)
     for _ in range(_MOST_CORRECTIONS):
-        U, T, subtracted = samples.unweighted(rows), np.eye(N, dtype=samples.V.dtype), 0.0
+        U = np.hstack([part[:, is_chosen[chunk]] for chunk, part in samples.unweighted()])
+        T, subtracted = np.eye(N, dtype=samples.V.dtype), 0.0
         for last in range(N - 1, 0, -1):
             j, i = np.unravel_index(np.abs(U[: last + 1]).argmax(), U.shape)
             if abs(U[j, i]) <= max(small, _TRUSTED * subtracted):

@@ -1,5 +1,7 @@
 """The values of a growing recurrence at its samples: in doubles, or in enough limbs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import linalg
 
@@ -76,10 +78,6 @@ class SampleValues:
         mixing *= self.constant
         return FullBasis.of_steps(self.centre, self.scale, self.steps, self.bits, mixing), V.T
 
-    def unweighted(self, rows: Array | slice = slice(None)) -> Array:
-        """U, the values at those samples without their weights."""
-        return self.V[:, rows] / self.weights[rows]
-
     def apply_transform(self, step: RecurrenceStep) -> None:
         """Take a step at every sample."""
         self.steps.append(step)
@@ -125,13 +123,18 @@ class LimbSampleValues(SampleValues):
             if self._replays[k].overflowed.any():
                 raise Breakdown(OVERFLOW)
 
+    def unweighted(self) -> Iterator[tuple[slice, Array]]:
+        """U on each chunk of the samples. It comes from the limbs, since V may have underflowed."""
+        for rows, replay in zip(self.chunks, self._replays, strict=True):
+            yield rows, limbs.to_doubles(replay.limbs, replay.bits)
+
     def allow_for_gain(self) -> None:
         """Add bits for the gain: how much larger the finished basis is than without weights.
 
         A residual at a light sample is multiplied by the gain on its way into a coefficient, and
         again on its way back into a value.
         """
-        peak = max(np.abs(self.unweighted(rows)).max() for rows in self.chunks)
+        peak = max(np.abs(U).max() for _, U in self.unweighted())
         self.gain_bits = int(np.log2(max(1, peak / np.sqrt(len(self.weights)))))
         self._blocks = 0  # None is left to plan for.
         self.supply_bits()
