@@ -53,7 +53,7 @@ def error_of(values, exact, case):
 
 @pytest.mark.parametrize(
     ("releases", "seeds"),
-    [(["2bc78e7"], range(9)), pytest.param(RELEASES, range(9, 243), marks=pytest.mark.slow)],
+    [(["2bc78e7"], range(12)), pytest.param(RELEASES, range(12, 243), marks=pytest.mark.slow)],
     ids=["a few", "hundreds"],
 )
 def test_what_a_release_got_right_is_still_right(releases, seeds, tmp_path):
