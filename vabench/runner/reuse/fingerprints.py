@@ -64,7 +64,7 @@ class Fingerprints:
         self._files_digest, self._follow = cache(files_digest), cache(follow)
         self._common = digest_of(files_digest(framework), libraries, run.repeats, run.threads)
         # No verdict rests on how cases are timed, and the rules take their problems from built-ins.
-        self._rules = digest_of(files_digest(our_files()), libraries)
+        self._rules = cache(lambda: digest_of(files_digest(our_files()), libraries))
         self._prints = {key: self._print(part) for key, part in parts.items()}
         self._joint = cache(self._join)
         self._place = cache(lambda files: digest_of(os.getcwd(), sorted(files)))
@@ -82,7 +82,7 @@ class Fingerprints:
 
     def key(self, case: Case, skip_reason: str | None) -> str:
         """``skip_reason`` is why planning skips the case, which may rest on anything at all."""
-        common = self._rules if isinstance(case.setting, CheckSetting) else self._common
+        common = self._rules() if isinstance(case.setting, CheckSetting) else self._common
         return digest_of(common, case, skip_reason, self.source(case))
 
     def lane(self, case: Case) -> str:
