@@ -47,6 +47,7 @@ EXEMPT = {
         "cannot_be_matched_are_refused[columns0]": (CORRECTED, "other names were refused"),
         "a_hole_in_one_output": (CORRECTED, "an empty output had all the others refused"),
         "keywords_name_both_readings": (CORRECTED, "2,500 and 5:5:30 were refused"),
+        "a_broken_installed_plugin": (CORRECTED, "a plugin with a built-in's name was refused"),
         "a_full_disk_ends_in_a_message": (WORDING, "the lines of progress"),
         "falls_back_by_itself and (columns or extended)": (WORDING, "both recurrences are 'full'"),
         "needs_no_final_qr": (PRIVATE, "how the basis splits into its recurrence and its R"),
