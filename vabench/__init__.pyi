@@ -20,6 +20,7 @@ from vabench.contracts.look import Look as Look
 from vabench.contracts.matrix import Matrix as Matrix
 from vabench.contracts.method import Method as Method
 from vabench.contracts.method import Shape as Shape
+from vabench.contracts.metric import Factors as Factors
 from vabench.contracts.metric import Metric as Metric
 from vabench.contracts.metric import Observation as Observation
 from vabench.contracts.metric import ProblemMetric as ProblemMetric

@@ -4,8 +4,7 @@ import numpy as np
 from fixtures.made_contests import case, factored
 from fixtures.made_rows import stored
 
-from vabench.report.kappa import kappa_plots
-from vabench.results.contests import contests_of
+from vabench.results.answer import Answer
 
 MARKUP = "</svg></script><img src=x onerror='window.ran=1'>$\\frac{"
 U = 2.0**-53
@@ -18,7 +17,7 @@ def rows():
 
 
 def test_a_law_lies_on_its_guide_and_a_breakdown_stands_at_its_cond():
-    loss, *_ = kappa_plots(*contests_of(stored("out", rows())))
+    loss, *_ = Answer(stored("out", rows())).cards[-1].group[0].plots()
     *curve, broken = loss.curves[MARKUP]
     guide = loss.guides[1]
     assert guide.label == "uκ²"

@@ -5,7 +5,8 @@ from driving import run_small
 from fixtures.made_rows import stored
 
 import vabench
-from vabench.report.plots import Axis, Scale
+from vabench.ranking.layout import Axis
+from vabench.report.plots import Scale
 from vabench.report.style import Looks
 
 MARKUP = "</script><img src=x onerror='window.ran=1'><b>$\\frac{</b>"

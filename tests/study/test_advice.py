@@ -12,8 +12,7 @@ from driving import one_line
 from fixtures.measured import PLANE, read, rows, told
 
 import vabench
-from vabench.results.advice import recommendation
-from vabench.results.curves import problems_of
+from vabench.results.answer import Answer
 
 QUICK = {"methods": "va-lower", "repeats": 1, "jobs": 1, "no_report": True}
 
@@ -21,7 +20,7 @@ QUICK = {"methods": "va-lower", "repeats": 1, "jobs": 1, "no_report": True}
 def review(table, **flags):
     frame = vabench.run(data=table, **QUICK | flags)
     (found,) = frame.attrs["reviews"].values()
-    return recommendation(problems_of(frame)[0]), found
+    return Answer(frame).cards[0].contests[0].recommendation, found
 
 
 def test_replicates_and_groups_share_a_fold():

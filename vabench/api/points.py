@@ -15,11 +15,10 @@ from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.method import Shape, checked_fit, require_support
 from vabench.contracts.problem import Problem
 from vabench.contracts.sampler import checked_sample
-from vabench.contracts.space import index_set
+from vabench.contracts.space import index_set, too_few_samples
 from vabench.registry import PluginFiles, load_registry
 from vabench.registry.selection import select_one
 from vabench.runner.case.memory import default_budget
-from vabench.study.problems import too_few_samples
 
 #: The paper's N² log N candidates, but enough to reach the corners and few enough to be quick.
 DEFAULT_CANDIDATES = "max(min(N^2*log(N), 100000), 5000, 10*N)"

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from vabench.api.run import run
+from vabench.api.run import execute
 from vabench.base.errors import InputError, did_you_mean
 from vabench.base.writing import write_file
 from vabench.contracts.experiment import Experiment
 from vabench.contracts.study import Study
 from vabench.registry import PluginFiles, load_registry
-from vabench.results.claims import CLAIM_COLUMNS, judge
+from vabench.results.claims import CLAIM_COLUMNS
 from vabench.results.export import to_csv
 
 # A case costs about this many seconds for each unit of M·N², averaged over the built-in methods on
@@ -54,17 +54,14 @@ def reproduce(*experiments: str, full: bool = False, **flags: Any) -> pd.DataFra
     ]
     call = ", ".join([*map(repr, experiments), f"full={full}"])
     info = {"command": f"vabench.reproduce({call})"} | flags.pop("_info", {})
-    info |= {"experiments": [each.name for each in chosen], "full": full}
+    info |= {"full": full}
     flags.setdefault("out", "vabench-reproduce")
     if flags.get("repeats") is None and not full:
         flags["repeats"] = 1  # Most cases are short, and would spend their time on being timed.
-    frame = run(studies, **flags, _info=info)
+    frame = execute(studies, flags, flags.pop("_progress", None), info, chosen).frame
     if not flags.get("dry_run"):
-        claims = [row for each in chosen for row in judge(each, frame)]
-        write_file(
-            Path(flags["out"]) / "claims.csv", to_csv(pd.DataFrame(claims, columns=CLAIM_COLUMNS))
-        )
-        frame.attrs["claims"] = claims
+        claims = pd.DataFrame(frame.attrs["claims"], columns=CLAIM_COLUMNS)
+        write_file(Path(flags["out"]) / "claims.csv", to_csv(claims))
     return frame
 
 

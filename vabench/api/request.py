@@ -8,10 +8,12 @@ from typing import Any
 
 from vabench.base.errors import InputError, did_you_mean
 from vabench.base.flags import defaults, gathered, spelled
+from vabench.contracts.study import Sweep
 from vabench.data.source import DataSource
 from vabench.files.dialect import Dialect
+from vabench.kinds.known import kind_of_sweep
 from vabench.runner.options import RunOptions
-from vabench.study.overrides import AXES, MATRIX_AXES, Overrides
+from vabench.study.overrides import AXES, Overrides
 
 #: Each keyword with its default. An axis that is left out keeps the study's value.
 KEYWORDS = dict.fromkeys(AXES) | defaults(DataSource) | defaults(Dialect) | defaults(RunOptions)
@@ -20,7 +22,6 @@ SIGNATURE = inspect.Signature(
     [inspect.Parameter("study", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)]
     + [inspect.Parameter(k, inspect.Parameter.KEYWORD_ONLY, default=v) for k, v in KEYWORDS.items()]
 )
-_FIXED_BY_DATA = ("domains", "samplers", "functions", "samples", *MATRIX_AXES)
 
 
 @dataclass(frozen=True)
@@ -52,18 +53,22 @@ class Request:
 
 
 def _check_data_flags(study: Any, keywords: Mapping[str, Any]) -> None:
-    if keywords.get("data") is None:
-        misplaced = [*defaults(DataSource), *defaults(Dialect)]
-        fault = "describes a data file. Give the file with --data"
-    else:
-        misplaced = list(_FIXED_BY_DATA)
-        fault = "does not go with --data, which gives the points and the values. Leave it out"
+    given = {name: value for name, value in keywords.items() if not _is_unset(value)}
+    if "data" in given:
         if study is not None:
-            raise InputError(f"A study {fault}.")
-    for name in misplaced:
-        value = keywords.get(name)
-        if not (value is None or value is False or (isinstance(value, tuple) and not value)):
-            raise InputError(f"{spelled(name)} {fault}.")
+            raise InputError(
+                "A study does not go with --data, which gives the points and the values. Leave it "
+                "out."
+            )
+        Overrides.of(given).require_use([kind_of_sweep(Sweep(), has_data=True)])
+    elif misplaced := [n for n in (*defaults(DataSource), *defaults(Dialect)) if n in given]:
+        raise InputError(
+            f"{spelled(misplaced[0])} describes a data file. Give the file with --data."
+        )
+
+
+def _is_unset(value: Any) -> bool:
+    return value is None or value is False or (isinstance(value, tuple) and not value)
 
 
 def _as_python(study: Any, keywords: Mapping[str, Any]) -> str:

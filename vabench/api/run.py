@@ -2,33 +2,37 @@
 
 import math
 import sqlite3
+import warnings
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from vabench.api.request import KEYWORDS, SIGNATURE, Request
-from vabench.api.review import reviews
-from vabench.base.errors import InputError
+from vabench.base.errors import InputError, VabenchWarning
 from vabench.base.limits import whole_number
 from vabench.base.writing import write_file
 from vabench.cases.axes import parse_memory
+from vabench.cases.columns import COLUMNS, COVERS_SAMPLES
 from vabench.cases.plan import Plan
 from vabench.contracts.experiment import Experiment
 from vabench.data.dataset import load_dataset
-from vabench.ranking.declarations import declarations_of
+from vabench.kinds.known import by_kind
+from vabench.ranking.declarations import declarations_of, names_of
+from vabench.ranking.focus import find_focus
 from vabench.registry import load_registry
 from vabench.results import store as stores
+from vabench.results.answer import Answer
 from vabench.results.claims import judge
-from vabench.results.curves import COVERS_SAMPLES
 from vabench.results.export import to_csv
-from vabench.results.focus import find_focus
-from vabench.results.frames import frame_of
+from vabench.results.frames import displaced_columns, frame_of
 from vabench.runner import cluster
 from vabench.runner.capacity import available_cores
-from vabench.runner.case.memory import default_budget, estimate, most_workers
-from vabench.runner.execution import Execution, unstarted_row
+from vabench.runner.case.memory import default_budget, most_workers
+from vabench.runner.execution import Execution, ask_worker, unstarted_row
 from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions
 from vabench.runner.row_writer import Progress
@@ -36,13 +40,7 @@ from vabench.runner.signals import held, interruptible
 from vabench.study.planning import find_studies, make_plan
 
 
-def run(
-    study: Any = None,
-    *,
-    _progress: Progress | None = None,
-    _info: dict[str, Any] | None = None,
-    **keywords: Any,
-) -> pd.DataFrame:
+def run(study: Any = None, *, _progress: Progress | None = None, **keywords: Any) -> pd.DataFrame:
     """Compare methods, store the results, and write a report.
 
     Parameters
@@ -70,6 +68,21 @@ def run(
     2     va      20     ok
     3  frame      20     ok
     """
+    return execute(study, keywords, _progress).frame
+
+
+# For help(), editors and notebooks, which list a function's keywords.
+vars(run)["__signature__"], run.__kwdefaults__ = SIGNATURE, {"_progress": None, **KEYWORDS}
+
+
+def execute(
+    study: Any,
+    keywords: dict[str, Any],
+    progress: Progress | None = None,
+    facts: dict[str, Any] | None = None,
+    experiments: Sequence[Experiment] = (),
+) -> Answer:
+    """Do what `run` does, and also store these ``facts`` and judge these ``experiments``."""
     request = Request.of(study, keywords)
     options, axes, dataset, notes = request.options, request.axes, None, []
     settings, registry = _settings(options), load_registry(options.plugin)
@@ -77,24 +90,25 @@ def run(
         dataset = load_dataset(request.source, request.dialect)
         notes = dataset.notes
     studies = find_studies(registry, study, dataset is not None, axes)
-    plan = make_plan(registry, studies, axes, dataset, check=not options.no_check)
+    ask = partial(ask_worker, settings)
+    plan = make_plan(registry, studies, axes, dataset, ask, check=not options.no_check)
     if (focus := keywords.get("focus")) is not None:
         focus = find_focus(focus, plan.competitors())
     if options.dry_run:
-        return _planned(plan, settings, dataset.account if dataset else [])
-    # Claims are about their own problems. A flag that changes those leaves them unjudged.
-    as_stated = axes.given <= {"seed", "trials"}
-    experiments = [each for each in studies if isinstance(each, Experiment) and as_stated]
+        return Answer(_planned(plan, settings, dataset.account if dataset else []))
+    if axes.given <= {"seed", "trials"}:  # Any other flag changes what the claims are about.
+        experiments = [*experiments, *(each for each in studies if isinstance(each, Experiment))]
     info = {
         "command": request.call,
         "notes": notes,
         "faults": registry.faults,
         "taken_names": sorted({cls.name for cls in plan.displaced}),
         "focus": focus,
-        "declared": declarations_of(plan.parts),
+        "declared": declarations_of(plan.parts) | names_of(plan),
+        "columns": COLUMNS,
         "experiments": [each.name for each in experiments],
         COVERS_SAMPLES: True,
-    } | (_info or {})
+    } | (facts or {})
     folder = Path(options.out)
     with ExitStack() as stack:
         stack.enter_context(interruptible())
@@ -108,32 +122,35 @@ def run(
             for stale in "results.csv", "report.html", "claims.csv":  # Those of the run before.
                 (folder / stale).unlink(missing_ok=True)
         try:
-            execution.finish(store, notes, _progress)
+            execution.finish(store, notes, progress)
         except BaseException:
             with suppress(InputError, sqlite3.Error):
                 _publish(store, folder)
             raise
-        frame = _publish(store, folder)
-        found: dict[str, Any] = {}
-        if dataset:
-            found["reviews"] = reviews(request, dataset, plan, frame)
-        if experiments:
-            found["claims"] = [claim for each in experiments for claim in judge(each, frame)]
-        if found:
+        answer = Answer(_publish(store, folder))
+        if found := _findings(answer, plan, request, experiments):
             store.amend_run(found)
-            frame.attrs |= found
+            answer.frame.attrs.update(found)
         if not options.no_report:
             from vabench.report import write_report  # Matplotlib is slow to load.
 
-            write_report(frame, store.previews(), folder, registry)
-    return frame
+            write_report(answer, store.previews(), folder, registry)
+    return answer
 
 
-# For help(), editors and notebooks, which list a function's keywords.
-vars(run)["__signature__"], run.__kwdefaults__ = (
-    SIGNATURE,
-    {**(run.__kwdefaults__ or {}), **KEYWORDS},
-)
+def _findings(
+    answer: Answer, plan: Plan, request: Request, experiments: Sequence[Experiment]
+) -> dict[str, Any]:
+    """What is stored with a run once its rows are known."""
+    for name, place in displaced_columns(answer.frame).items():
+        message = f"vabench has its own column `{name}`, so a plugin's values are in `{place}`."
+        warnings.warn(message, VabenchWarning, stacklevel=4)
+    found: dict[str, Any] = {}
+    for kind, rows in by_kind(answer.rows):
+        found |= kind.review(rows, answer.context, plan, request)
+    if experiments:
+        found["claims"] = [claim for each in experiments for claim in judge(each, answer.frame)]
+    return found
 
 
 def _publish(store: stores.Store, folder: Path) -> pd.DataFrame:
@@ -162,7 +179,7 @@ def _settings(options: RunOptions) -> Settings:
 def _planned(plan: Plan, settings: Settings, notes: list[str]) -> pd.DataFrame:
     rows = []
     for slot in plan.slots:
-        needed = estimate(slot.case, plan.parts)
+        needed = slot.case.setting.memory(slot.case, plan.parts)
         unstarted = unstarted_row(plan, slot.case, needed, settings.memory)
         fate = unstarted or {"status": "planned", "message": None}
         rows.append(slot.case.columns() | slot.labels | {"estimated_mb": needed / 2**20} | fate)

@@ -3,9 +3,8 @@
 import pandas as pd
 
 from vabench.base.errors import InputError
-from vabench.cases.columns import COLUMNS
-from vabench.results.answer import answer_of
-from vabench.results.cards import card_frame
+from vabench.ranking.scorecard import card_frame
+from vabench.results.answer import Answer
 
 
 def scorecard(rows: pd.DataFrame) -> pd.DataFrame:
@@ -35,5 +34,4 @@ def scorecard(rows: pd.DataFrame) -> pd.DataFrame:
     """
     if not (isinstance(rows, pd.DataFrame) and {"method", "status", "max_error"} <= set(rows)):
         raise InputError("scorecard() takes the rows that vabench.run or vabench.load returned.")
-    whole = rows.reindex(columns=list(dict.fromkeys([*rows, *COLUMNS])))
-    return card_frame(answer_of(whole).cards)
+    return card_frame(Answer(rows).cards)

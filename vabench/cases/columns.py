@@ -1,4 +1,10 @@
-"""The columns of a row, in order, and the statuses."""
+"""The columns of a row, in order, and which of them plugins may fill."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from vabench.base.arrays import is_cell, plain_scalar
+from vabench.base.errors import PluginError
 
 CASE = ["method", "domain", "sampler", "function", "space", "dim", "degree", "trial", "seed"]
 SIZES = ["basis_size", "samples", "evaluations"]
@@ -12,11 +18,12 @@ VERDICT = ["title", "check", "check_rule"]
 CONTEXT = ["value_scale", "samples_requested", "size_rule", "study", "reused", "disturbed"]
 ORIGIN = ["machine", "blas", "threads", "jobs", "versions", "source", "measured_at"]
 DIAGNOSIS = ["traceback", "output"]
+KIND = "problem_kind"
 
 #: The columns of plugins stand between these two.
 LEADING = [*CASE, *SIZES, "status", "message", *ACCURACY, *COST, *ON_REQUEST]
 LEADING += ["orthogonalizer", *FACTORIZATION, *MATRIX]
-TRAILING = [*CONTEXT, *ORIGIN, *DIAGNOSIS, *VERDICT]
+TRAILING = [*CONTEXT, *ORIGIN, *DIAGNOSIS, *VERDICT, KIND]
 COLUMNS = LEADING + TRAILING
 REAL = [*ACCURACY, *COST, *ON_REQUEST, *FACTORIZATION, "value_scale"]
 #: In a row of a polynomial fit, the framework leaves these to methods and metrics.
@@ -24,8 +31,13 @@ OPEN = set(MATRIX) - {"matrix"}
 #: The columns that no metric may fill.
 CASE_AND_COST = set(COLUMNS) - {*ACCURACY, *ON_REQUEST, *FACTORIZATION, "value_scale", *OPEN}
 
-#: Rows that share these are curves on one plot.
-PROBLEM = ["study", "domain", "sampler", "function", "space", "size_rule"]
+#: The columns that came after the first release, when any plugin might have the name already. A
+#: plugin's value is then stored under a prefix, and also shows here if the row has none of its own.
+#: Every new column must be added.
+LATER = ["forward_error", "orthogonalizer", *FACTORIZATION, "disturbed", "matrix", *VERDICT, KIND]
+PREFIXES = ("info_", "metric_")
+#: Set in the facts of a run whose ``max_error`` covers the samples, as earlier releases' did not.
+COVERS_SAMPLES = "error_covers_samples"
 
 #: What the framework's own columns mean. Those of metrics are described by their quantities.
 MEANINGS = {
@@ -75,4 +87,35 @@ MEANINGS = {
     "check": "For a plugin from outside vabench: `passed`, `failed`, or `not checked` if its check "
     "ran out of time or memory. It is empty with `--no-check`.",
     "check_rule": "The first rule that it broke, and how; or the limit that it met.",
+    KIND: "The kind of problem: `function`, `data` or `matrix`.",
 }
+
+
+def checked_columns(found: Any, metric: str) -> dict[str, Any]:
+    """A metric's result as cells of a row, if it keeps the contract."""
+    if isinstance(found, Mapping):
+        cells = {str(key): plain_scalar(value) for key, value in found.items()}
+        taken = cells.keys() & CASE_AND_COST - {"message"}
+        if all(map(is_cell, cells.values())) and taken <= set(LATER):
+            return {f"metric_{key}" if key in taken else key: cells[key] for key in cells}
+    raise PluginError(
+        f"The metric {metric} must return a dict of numbers, under names that are not those of "
+        f"the case, its cost or its origin. It returned {found!r}."
+    )
+
+
+def measured_by(metrics: Mapping[str, Any], observation: Any) -> dict[str, Any]:
+    """The cells that these metrics give, with their messages joined."""
+    cells: dict[str, Any] = {}
+    for name, metric in metrics.items():
+        found = checked_columns(metric.measure(observation), name)
+        if found.get("message") and cells.get("message"):
+            found["message"] = f"{cells['message']}; {found['message']}"
+        cells |= found
+    return cells
+
+
+def info_columns(info: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
+    """A fit's ``info`` as further cells of ``row``. A name that is taken gets a prefix."""
+    taken = set(COLUMNS) - OPEN | row.keys()
+    return {f"info_{key}" if key in taken else key: value for key, value in info.items()}

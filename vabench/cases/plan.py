@@ -1,9 +1,7 @@
-"""Cases, and the plan that lists them. A case names its plugins by their labels.
-
-A problem is a function on a domain, a data set, or a matrix. Each has its kind of setting.
-"""
+"""Cases, and the plan that lists them. A case names its plugins by their labels."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, ClassVar
@@ -13,6 +11,22 @@ from vabench.contracts.plugin import Plugin, label, option_leaves
 
 PartKey = tuple[str, str]  # A kind and a label.
 Columns = dict[str, Any]
+Part = Callable[[str, str], Any]  # It gives the plugin of a kind and a label.
+
+
+class Measurer(ABC):
+    """Measures cases of one kind in a worker, and keeps what neighbouring cases share."""
+
+    def __init__(self, part: Part, repeats: int | None) -> None:
+        self.part, self.repeats = part, repeats
+
+    @abstractmethod
+    def measure(self, case: "Case", row: Columns) -> None:
+        """Fill ``row``. What is measured before an exception stays in it."""
+
+    def preview(self, setting: Any) -> dict[str, Any] | None:
+        """Points for a picture of the problem, if it has any."""
+        return None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,6 +38,7 @@ class Setting(ABC):
 
     #: The kind of plugin that is compared on it.
     compares: ClassVar[str] = "method"
+    measurer: ClassVar[type[Measurer]]
 
     samples: int = 0
     basis_size: int = 0
@@ -42,76 +57,13 @@ class Setting(ABC):
     def describe(self) -> str:
         """The problem in a few words, for a message."""
 
+    def memory(self, case: "Case", parts: dict[PartKey, Any]) -> int:
+        """The bytes that the case is expected to need; 0 if that is not known."""
+        return 0
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class PolynomialSetting(Setting):
-    """A polynomial is to be fitted."""
-
-    space: str
-    dim: int
-    degree: int
-
-    def _space_columns(self) -> Columns:
-        return {"space": self.space, "dim": self.dim, "degree": self.degree}
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class FunctionSetting(PolynomialSetting):
-    """A function, sampled on a domain."""
-
-    domain: str
-    sampler: str
-    function: str
-
-    def part_keys(self) -> list[PartKey]:
-        return [(kind, getattr(self, kind)) for kind in ("domain", "space", "sampler", "function")]
-
-    def columns(self) -> Columns:
-        names = {"domain": self.domain, "sampler": self.sampler, "function": self.function}
-        return names | self._space_columns()
-
-    def describe(self) -> str:
-        return f"{self.function} on {self.domain}"
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class DataSetting(PolynomialSetting):
-    """Measurements, of which the fold with the number ``trial`` is held out."""
-
-    data: str
-    target: str
-    folds: int
-
-    def part_keys(self) -> list[PartKey]:
-        return [("data", self.data), ("space", self.space)]
-
-    def columns(self) -> Columns:
-        # Users' programs find the data, the folds and the target in these three columns.
-        names = {"domain": self.data, "sampler": f"{self.folds}-fold", "function": self.target}
-        return names | self._space_columns()
-
-    def describe(self) -> str:
-        return f"{self.target} on {self.data}"
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class MatrixSetting(Setting):
-    """One matrix of a family, to be factored as QR."""
-
-    compares = "orthogonalizer"
-
-    matrix: str
-    level: int
-    precision: str
-
-    def part_keys(self) -> list[PartKey]:
-        return [("matrix", self.matrix)]
-
-    def columns(self) -> Columns:
-        return {"matrix": self.matrix, "level": self.level, "precision": self.precision}
-
-    def describe(self) -> str:
-        return f"the matrix {self.matrix}"
+    def picture(self) -> Hashable:
+        """What a preview shows. Settings that agree in it share one, and None stands for none."""
+        return None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,37 +1,31 @@
 """Print the answer of a run: its scorecards, and each problem's table."""
 
-import pandas as pd
+from collections import Counter
+
 from rich.text import Text
 
 from vabench.cli.terminal import console, print_table, say
 from vabench.ranking.formatting import printable
-from vabench.results import tables
-from vabench.results.advice import review_of
-from vabench.results.answer import answer_of
-from vabench.results.cards import BEST, FAILS, Focus, Scorecard, Sentence
-from vabench.results.ranking import Ranking
+from vabench.ranking.layout import Sentence, TextTable
+from vabench.ranking.scorecard import BEST, FAILS, Scorecard
+from vabench.results.answer import Answer
 
 _MOST_PROBLEMS = 24
-_MOST_TABLES = 2  # With more scorecards of orthogonalizers than this, their sentences must do.
+_MOST_TABLES = 2  # With more scorecards on one subject than this, their sentences must do.
 _LONGEST_NAME = 30  # A longer one gets a line of its own.
-_STYLES = {BEST: "green", FAILS: "red", "wins": "green", "loses": "red"}
+_STYLES = {BEST: "green", FAILS: "red", "wins": "green", "leads": "green", "loses": "red"}
 
 
-def print_answer(frame: pd.DataFrame, detail: bool = False, focus: str | None = None) -> None:
+def print_answer(answer: Answer, detail: bool = False) -> None:
     """One problem's table, or a scorecard of several; with ``detail``, every table too."""
-    answer = answer_of(frame, focus)
-    rankings, keys = answer.rankings, set()
-    if rankings and (detail or len(rankings) == 1):
-        for ranking in rankings:
-            _print_ranking(ranking, sentences=len(rankings) > 1)
-        say(tables.table_key(rankings), "dim")
+    alike, keys = Counter(card.subject for card in answer.cards), set()
     for card in answer.cards:
-        is_methods = card.subject == "method"
-        if not (is_methods and len(rankings) == 1):
+        tables = _print_details(card) if detail or len(card.contests) == 1 else 0
+        if tables != 1:
             say()
             say(card.caption, "bold")
-            if detail or is_methods or len(answer.groups) <= _MOST_TABLES:
-                _print_card(card, len(card.columns) if detail else _MOST_PROBLEMS)
+            if detail or alike[card.subject] <= _MOST_TABLES:
+                _print_card(card, len(card.contests) if detail else _MOST_PROBLEMS)
                 if card.key not in keys:
                     keys.add(card.key)
                     say(card.key, "dim")
@@ -41,22 +35,25 @@ def print_answer(frame: pd.DataFrame, detail: bool = False, focus: str | None = 
         for sentence in card.sentences:
             _say(sentence)
         if card.focus:
-            _print_focus(card.focus)
-    for ranking in rankings:
-        for warning in review_of(frame.attrs, ranking.problem)["warnings"]:
+            say()
+            _say(card.focus.sentence)
+            if card.focus.table.rows:
+                _print_table(card.focus.table)
+                say(card.focus.table.key, "dim")
+        for warning in card.warnings:
             say(warning, "yellow")
 
 
 def _print_card(card: Scorecard, most: int) -> None:
     """In as many panels as the width of the terminal needs."""
     terminal = console()
-    for count in range(len(card.columns), 0, -1):
+    for count in range(len(card.contests), 0, -1):
         panels = [_panel(card.grid(places)) for places in card.panels(count)]
         if all(len(lines[0]) <= terminal.width for lines in panels):
             break
     shown = [places for places in card.panels(count) if places.start < most]
-    if hidden := len(card.columns) - shown[-1].stop:  # The totals are still wanted.
-        panels = [*panels[: len(shown)], _panel(card.grid(range(*[len(card.columns)] * 2)))]
+    if hidden := len(card.contests) - shown[-1].stop:  # The totals are still wanted.
+        panels = [*panels[: len(shown)], _panel(card.grid(range(*[len(card.contests)] * 2)))]
     for number, lines in enumerate(panels):
         if number:
             say()
@@ -100,22 +97,23 @@ def _print_legend(legend: list[tuple[str, str]], width: int) -> None:
         say(entry)
 
 
-def _print_ranking(ranking: Ranking, sentences: bool) -> None:
-    say()
-    say(ranking.problem.title, "bold")
-    say(tables.heading(ranking), "dim")
-    styles = ["green" if each.leads else "" for each in ranking.standings.values()]
-    print_table(*tables.standings_table(ranking), styles)
-    for sentence in tables.problem_sentences(ranking) if sentences else ():
-        _say(sentence)
+def _print_details(card: Scorecard) -> int:
+    """Print the table of each contest, if it has any, and count them."""
+    details, key = card.details()
+    for each in details:
+        say()
+        say(each.title, "bold")
+        say(each.heading, "dim")
+        _print_table(each.table)
+        for sentence in each.sentences:
+            _say(sentence)
+    if details:
+        say(key, "dim")
+    return len(details)
 
 
-def _print_focus(focus: Focus) -> None:
-    say()
-    _say(focus.sentence)
-    if focus.rows:
-        print_table(focus.headers, focus.rows, [_STYLES.get(each, "") for each in focus.outcomes])
-        say(focus.key, "dim")
+def _print_table(table: TextTable) -> None:
+    print_table(table.headers, table.rows, [_STYLES.get(each, "") for each in table.outcomes])
 
 
 def _say(sentence: Sentence) -> None:

@@ -24,7 +24,7 @@ def command(before: str, after: str, time_factor: float) -> ExitCode:
     worst_first = changes.sort_values("verdict", ascending=False, kind="stable")[:_MOST_LINES]
     rows = [
         [
-            f"{row.method}: {_problem(row)}, trial {row.trial}",
+            _case(row._asdict()),
             row.quantity,
             *(x if isinstance(x, str) else f"{x:.3g}" for x in (row.before, row.after)),
             row.verdict,
@@ -48,10 +48,10 @@ def command(before: str, after: str, time_factor: float) -> ExitCode:
     return ExitCode.FAILED if regressions else ExitCode.OK
 
 
-def _problem(row: Any) -> str:
-    if isinstance(row.matrix, str):
-        return f"{row.matrix}, level {row.level:.0f}, {row.precision}"
-    return (
-        f"{row.function} on {row.domain}, {row.sampler}, {row.space}, degree {row.degree:.0f}, "
-        f"M {row.samples_requested:.0f}"
-    )
+def _case(row: dict[str, Any]) -> str:
+    from vabench.kinds.known import kind_of_row
+
+    kind, samples = kind_of_row(row), row["samples_requested"] or 0
+    size = f", M {samples:.0f}" if samples > 0 else ""
+    step = f"{kind.step} {row[kind.step]:.0f}"
+    return f"{row['method']}: {kind.describe(row)}, {step}{size}, trial {row['trial']}"

@@ -23,13 +23,14 @@ def command(folder: str, kind: str, table: str, out: str | None, run: int | None
     from vabench.base.errors import InputError
     from vabench.base.writing import write_file
     from vabench.cli.terminal import say_path
+    from vabench.results.answer import Answer
     from vabench.results.export import exported
     from vabench.results.frames import load
     from vabench.results.store import FILE_NAME
 
     if out is not None and Path(out).name == FILE_NAME:
         raise InputError(f"That would overwrite a store. Give --out another name than {FILE_NAME}.")
-    content = exported(load(folder, run), kind, table)
+    content = exported(Answer(load(folder, run)), kind, table)
     if out is None and kind != "parquet":
         click.echo(content, nl=False)
         return

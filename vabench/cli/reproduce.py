@@ -25,6 +25,7 @@ def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
     from vabench.cli.progress import showing_progress
     from vabench.cli.summary import describe_needs, print_claims, print_closing, print_plan
     from vabench.cli.terminal import say, say_path
+    from vabench.results.answer import Answer
 
     for experiment in [] if full else choose_experiments(experiments, flags["plugin"]):
         if experiment.reduced:
@@ -43,4 +44,4 @@ def command(experiments: tuple[str, ...], full: bool, **flags: Any) -> ExitCode:
         frame = reproduce(*experiments, full=full, **flags, _progress=progress, _info=info)
     print_claims(frame.attrs["claims"], detail=True)
     say_path("Claims", Path(flags["out"]) / "claims.csv")
-    return print_closing(frame, flags["out"], detail=True)
+    return print_closing(Answer(frame), flags["out"], detail=True)

@@ -25,16 +25,16 @@ def command(detail: bool, **flags: Any) -> ExitCode:
     each of its sweeps. With no study, --domains, --functions, --matrices or --data makes one
     sweep; otherwise the study `default` runs.
     """
-    from vabench.api.run import run
+    from vabench.api.run import execute
     from vabench.cli.answer import print_answer
     from vabench.cli.progress import showing_progress
     from vabench.cli.summary import print_claims, print_closing, print_plan
 
     with showing_progress() as progress:
-        frame = run(**flags, _progress=progress, _info={"command": command_line()})
+        answer = execute(flags.pop("study"), flags, progress, {"command": command_line()})
     if flags["dry_run"]:
-        print_plan(frame)
+        print_plan(answer.frame)
         return ExitCode.OK
-    print_answer(frame, detail)
-    print_claims(frame.attrs.get("claims", []), detail)
-    return print_closing(frame, flags["out"], detail)
+    print_answer(answer, detail)
+    print_claims(answer.frame.attrs.get("claims", []), detail)
+    return print_closing(answer, flags["out"], detail)

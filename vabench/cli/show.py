@@ -17,11 +17,13 @@ def command(folder: str, detail: bool, focus: str | None, run: int | None) -> No
     from vabench.cli.answer import print_answer
     from vabench.cli.summary import print_claims, print_closing
     from vabench.cli.terminal import say
+    from vabench.results.answer import Answer
     from vabench.results.frames import load
 
     frame = load(folder, run)
+    answer = Answer(frame, focus)
     for note in frame.attrs.get("notes", []):
         say(note)
-    print_answer(frame, detail, focus)
+    print_answer(answer, detail)
     print_claims(frame.attrs.get("claims", []), detail)
-    print_closing(frame, folder, detail, latest=run is None)
+    print_closing(answer, folder, detail, latest=run is None)

@@ -7,11 +7,11 @@ import pandas as pd
 
 from vabench.base.errors import SETTLED, STATUSES
 from vabench.cases.axes import show_bytes
-from vabench.cases.columns import PROBLEM
 from vabench.cli.exit_codes import ExitCode
 from vabench.cli.terminal import print_table, say, say_path
-from vabench.results import ranking
-from vabench.results.answer import caveats
+from vabench.kinds.known import by_kind, kind_of_row
+from vabench.ranking.contest import messages
+from vabench.results.answer import Answer
 from vabench.results.claims import tallies
 from vabench.results.frames import unsettled
 
@@ -44,34 +44,32 @@ def print_claims(claims: list[dict[str, str]], detail: bool) -> None:
         say(sentence, "bold")
 
 
-def print_closing(frame: pd.DataFrame, out: str, detail: bool, latest: bool = True) -> ExitCode:
+def print_closing(answer: Answer, out: str, detail: bool, latest: bool = True) -> ExitCode:
     """What did not end well, the counts, and the files, which are those of the latest run."""
+    frame = answer.rows
     bad = unsettled(frame)
     say()
     _print_messages(bad, _MOST_MESSAGES, "red")
     settled = frame[frame.status.isin(SETTLED) & ~frame.index.isin(bad.index)]
-    if not detail:  # Notes can wait, and where orthogonalizers meet, breakdowns are the result.
-        expected = settled.domain.isna() & (settled.status == "breakdown")
-        if len(frame[PROBLEM].drop_duplicates()) > 1:  # The scorecard shows who skipped which.
-            working = frame.method[frame.status == "ok"]
-            expected |= (settled.status == "skipped") & settled.method.isin(working)
-        settled = settled[(settled.status != "ok") & ~expected]
+    if not detail and len(settled):  # Notes can wait.
+        shown = pd.concat([kind.shown_by_card(rows) for kind, rows in by_kind(frame)])
+        settled = settled[(settled.status != "ok") & ~shown[settled.index]]
     _print_messages(settled, _MOST_MESSAGES if detail else _MOST_REMARKS, "yellow")
     if bad.traceback.notna().any():
         say("The tracebacks are in the column `traceback` of results.csv.")
     counts = frame.status.value_counts()
     ended = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if status in counts)
     say(f"{len(frame):,} cases: {ended}. {frame.reused.sum():,} reused from earlier runs.")
-    for caveat in caveats(frame):
+    for caveat in answer.caveats:
         say(caveat, "yellow")
     for title, name in ("Rows", "results.csv"), ("Report", "report.html"):
         if latest and (Path(out) / name).is_file():
             say_path(title, Path(out) / name)
     if not detail:
         say_path("More", f"vabench show {shlex.quote(str(out))} --detail")
-    for review in frame.attrs.get("reviews", {}).values():
-        if review["command"]:
-            say_path("To make the recommended fit", review["command"])
+    for card in answer.cards:
+        for purpose, command in card.commands:
+            say_path(purpose, command)
     # A problem that could not even be made, for a reason that needs no traceback, is bad input.
     if ((frame.status == "failed") & frame.samples.isna() & frame.traceback.isna()).all():
         return ExitCode.BAD_INPUT
@@ -81,8 +79,8 @@ def print_closing(frame: pd.DataFrame, out: str, detail: bool, latest: bool = Tr
 def _print_messages(rows: pd.DataFrame, most: int, style: str) -> None:
     """One fault of the problem hits every method alike, and is said once."""
     alike: dict[tuple[str, str], list[str]] = {}
-    for method, status, _, _, message in ranking.messages(rows):
-        alike.setdefault((status, message), []).append(method)
+    for method, status, own in messages(rows):
+        alike.setdefault((status, str(own.message.iloc[0])), []).append(method)
     for (status, message), methods in list(alike.items())[:most]:
         who = ", ".join(methods) if len(methods) < 4 else f"{len(methods)} methods"
         say(f"{'note' if status == 'ok' else status} ({who}): {message}", style)
@@ -93,13 +91,8 @@ def print_plan(frame: pd.DataFrame) -> None:
     for note in frame.attrs["notes"]:
         say(note)
     records = frame.to_dict("records")
-    problems = [
-        "{function} on {domain}, {sampler}, {space}".format(**row)
-        if isinstance(row["domain"], str)
-        else "{matrix}, {precision}".format(**row)
-        for row in records
-    ]
-    steps = [row["degree" if isinstance(row["domain"], str) else "level"] for row in records]
+    problems = [kind_of_row(row).describe(row) for row in records]
+    steps = [row[kind_of_row(row).step] for row in records]
     sizes = frame[["basis_size", "samples_requested"]].astype(float).fillna(0)
     groups = frame.groupby([pd.Series(problems), pd.Series(steps), *sizes.T.to_numpy()], sort=False)
     rows = []
@@ -116,7 +109,7 @@ def print_plan(frame: pd.DataFrame) -> None:
         )
         if len(rows) == _MOST_PLANNED:
             break
-    step = ">degree" if frame.domain.notna().any() else ">level"
+    step = f">{next(by_kind(frame))[0].step}"
     print_table(["problem", step, ">N", ">M", ">cases", ">memory", "will not run"], rows)
     if groups.ngroups > len(rows):
         say(f"... and {groups.ngroups - len(rows):,} more.")

@@ -7,7 +7,7 @@ import numpy as np
 from vabench.base.arrays import Array
 from vabench.base.errors import InputError, Unsupported
 from vabench.base.names import BuiltInName
-from vabench.cases.measured import checked_columns
+from vabench.cases.columns import checked_columns
 from vabench.conformance.rules import (
     Rule,
     Violation,
@@ -19,9 +19,7 @@ from vabench.conformance.rules import (
 from vabench.contracts.domain import as_variables
 from vabench.contracts.function import Function, checked_values
 from vabench.contracts.matrix import Matrix, checked_levels, checked_matrix
-from vabench.contracts.method import checked_fit
-from vabench.contracts.metric import Metric, Observation, Reference
-from vabench.contracts.problem import Problem
+from vabench.contracts.metric import Metric, kinds_served
 from vabench.contracts.space import Space, index_set
 from vabench.ranking.declarations import quantities_of
 from vabench.registry import create
@@ -86,16 +84,12 @@ SPACE_RULES = [Rule("indices", "lists a downward-closed set of the size that it 
 
 
 def _columns(metric: Metric) -> None:
-    points, fresh = np.random.default_rng(0).uniform(-1, 1, (2, 200, 2))
-    values, truth = np.exp(points[:, 0]), np.exp(fresh[:, 0])
-    space = index_set(create("space", "vabench:total"), 2, 3)
-    reference = Reference(space, points, values, fresh, truth)
+    from vabench.kinds.known import KINDS  # A worker that checks a method needs no pandas.
+
     filled: set[str] = set()
-    for method in "vabench:va", "vabench:va-weight":  # One uses all samples, and one picks some.
-        problem = Problem(points, values, reference.space)
-        fit = checked_fit(create("method", method).fit(problem), problem, method)
-        found = metric.measure(Observation(reference, fit, fit(fresh)))
-        filled.update(checked_columns(found, metric.name))
+    for kind in kinds_served(metric, KINDS):
+        for observation in KINDS[kind].observations():
+            filled.update(checked_columns(metric.measure(observation), metric.name))
     for quantity in quantities_of(metric):
         require(
             quantity.name in filled,

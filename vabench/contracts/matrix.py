@@ -1,8 +1,9 @@
 """Test matrices, on which orthogonalizers are compared."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import ClassVar
 
 import numpy as np
@@ -149,6 +150,25 @@ def checked_levels(family: Matrix, asked: Sequence[int] | None = None) -> list[i
             f"range(1, 17), not {own!r}."
         )
     return [int(level) for level in levels]
+
+
+def checked_sizes(family: Matrix, asked: Sequence[int] | None) -> dict[int, tuple[int, int] | str]:
+    """For each level to run, M and N, which are 0 if unknown; or the reason why it is skipped."""
+    sizes: dict[int, tuple[int, int] | str] = {}
+    for level in checked_levels(family, asked):
+        try:
+            size = family.size(level)
+        except Unsupported as reason:
+            sizes[level] = str(reason)
+            continue
+        pair = [0, 0] if size is None else list(size) if np.iterable(size) else []
+        if len(pair) != 2 or not all(isinstance(n, Real) and 0 <= n < math.inf for n in pair):
+            raise PluginError(
+                f"size() of the matrix {family.name!r} must return its rows and columns, such as "
+                f"(500, 60), or None; not {size!r}."
+            )
+        sizes[level] = int(pair[0]), int(pair[1])
+    return sizes
 
 
 def checked_matrix(

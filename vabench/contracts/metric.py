@@ -1,13 +1,16 @@
 """Metrics, and what they may look at."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
+
+import numpy as np
 
 from vabench.base.arrays import Array, row_chunks
+from vabench.base.errors import PluginError
 from vabench.contracts.method import Shape
-from vabench.contracts.plugin import Plugin
+from vabench.contracts.plugin import Plugin, option_fields
 from vabench.contracts.quantity import Quantity
 from vabench.contracts.space import IndexSet
 from vabench.fits.fit import Fit
@@ -110,11 +113,41 @@ class Observation:
         return ((rows, matrix[rows]) for rows in row_chunks(*matrix.shape))
 
 
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """One factorization of a test matrix, as a metric sees it. The arrays cannot be written to.
+
+    Parameters
+    ----------
+    A : numpy.ndarray
+        The M×N matrix, in the precision of the run.
+    Q, R : numpy.ndarray
+        The factors that the orthogonalizer returned.
+
+    Examples
+    --------
+    >>> factors = vabench.Factors(np.eye(3, 2), np.eye(3, 2), np.eye(2))
+    >>> vabench.create("metric", "factors").measure(factors)["qr_residual"]
+    0.0
+    """
+
+    A: Array
+    Q: Array
+    R: Array
+
+    def __post_init__(self) -> None:
+        for name, array in list(vars(self).items()):  # Other cases and metrics share them.
+            view = np.asarray(array).view()
+            view.flags.writeable = False
+            object.__setattr__(self, name, view)
+
+
 class Metric(Plugin):
     """Adds columns to a row, from the fit alone.
 
     A subclass is a frozen dataclass that sets ``name`` and defines ``measure``. Each of its
-    ``quantities`` gets a curve, a ranking and a place in ``vabench compare``.
+    ``quantities`` gets a curve, a ranking and a place in ``vabench compare``. One that sets
+    ``problem_kinds = ("matrix",)`` measures test matrices, and is given `Factors`.
 
     Examples
     --------
@@ -136,15 +169,17 @@ class Metric(Plugin):
     default: ClassVar[bool] = False
     #: Its columns of numbers. Each gets a curve, a ranking and a place in ``vabench compare``.
     quantities: ClassVar[tuple[Quantity, ...]] = ()
+    #: The kinds of problem that it measures, as in the column ``problem_kind``.
+    problem_kinds: ClassVar[tuple[str, ...]] = ("function", "data")
 
     @abstractmethod
-    def measure(self, observation: Observation) -> Columns:
-        """Measure one fit.
+    def measure(self, observation: Any) -> Columns:
+        """Measure one fit, or one factorization.
 
         Parameters
         ----------
-        observation : Observation
-            The fit and its problem.
+        observation : Observation or Factors
+            The fit and its problem; or a test matrix and its factors.
 
         Returns
         -------
@@ -208,3 +243,21 @@ class ProblemMetric(Metric):
             What `measure_problem` gives.
         """
         return self.measure_problem(observation.reference)
+
+
+def kinds_served(metric: Metric, known: Collection[str]) -> tuple[str, ...]:
+    """The checked ``problem_kinds`` of a metric. An option of that name declares nothing."""
+    is_option = any(field.name == "problem_kinds" for field in option_fields(metric))
+    declared: Any = (Metric if is_option else metric).problem_kinds
+    kinds = (declared,) if isinstance(declared, str) else declared
+    if not (isinstance(kinds, tuple | list) and kinds and all(kind in known for kind in kinds)):
+        raise PluginError(
+            f"The metric {metric.name} has problem_kinds = {declared!r}. "
+            f"Give a tuple of some of these: {', '.join(known)}."
+        )
+    if isinstance(metric, ProblemMetric) and not set(kinds) <= set(Metric.problem_kinds):
+        raise PluginError(
+            f"The metric {metric.name} is a ProblemMetric, which measures the problems of fits "
+            "alone. Derive it from vabench.Metric."
+        )
+    return tuple(kinds)

@@ -20,6 +20,8 @@ class Plugin(ABC):
     """A frozen dataclass whose fields are its options and whose docstring is its help."""
 
     name: ClassVar[str]
+    #: The option whose value stands for it in the title of a problem, if not its whole label.
+    title_option: ClassVar[str] = ""
 
     def files(self) -> list[Path]:
         """The input files that this plugin reads, which travel with it to a cluster.
@@ -59,7 +61,9 @@ def option_leaves(plugin: Plugin) -> Iterator[Any]:
             yield value
 
 
-def label(plugin: Plugin, displaced: Collection[type[Plugin]] = ()) -> str:
+def label(
+    plugin: Plugin, displaced: Collection[type[Plugin]] = (), without: Collection[object] = ()
+) -> str:
     """``name(option=value, ...)`` with the options that differ from their defaults.
 
     ``displaced`` are the built-ins whose names others have taken. They are shown as vabench:NAME.
@@ -70,7 +74,7 @@ def label(plugin: Plugin, displaced: Collection[type[Plugin]] = ()) -> str:
         shown, usual = show_value(value, displaced), show_value(default, displaced)
         if isinstance(value, Plugin) and isinstance(default, str):  # It names a built-in.
             usual = QUALIFIER + usual if any(cls.name == usual for cls in displaced) else usual
-        if shown != usual:
+        if shown != usual and field.name not in without:
             changed.append(f"{field.name}={shown}")
     name = QUALIFIER + plugin.name if type(plugin) in displaced else plugin.name
     return f"{name}({', '.join(changed)})" if changed else name

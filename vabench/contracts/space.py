@@ -170,3 +170,7 @@ def index_set(space: Space, dim: int, degree: int) -> IndexSet:
             "degree, and with each index all those below it."
         )
     return IndexSet(read_only_copy(indices.astype(np.intp)), degree)
+
+
+def too_few_samples(samples: int, basis_size: int, degree: int) -> str:
+    return f"degree {degree} needs at least {basis_size} samples, and there are {samples}"

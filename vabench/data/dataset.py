@@ -6,7 +6,7 @@ import warnings
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,7 +38,10 @@ class Dataset:
     ``doubts`` are those of the notes that were also warnings. With ``sigma``, the weights are 1/σ.
     """
 
+    title_option: ClassVar[str] = "source"
+
     label: str
+    source: str
     inputs: list[str]
     target: str
     points: Array
@@ -141,6 +144,7 @@ def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
     extras += [f"; groups {roles.groups.name}"] if roles.groups else []
     data = Dataset(
         label=f"data({source}: {', '.join(inputs)}{''.join(extras)})",
+        source=source,
         inputs=inputs,
         target=roles.target.name,
         points=numbers[:, :dim],

@@ -1,6 +1,7 @@
 """What a run's plugins said of themselves. It is stored, so that the run shows without them."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,11 +10,16 @@ import pandas as pd
 
 from vabench import registry
 from vabench.base.errors import PluginError
+from vabench.cases.columns import ERRORS
+from vabench.cases.methods import host_of
+from vabench.cases.plan import PartKey, Plan
 from vabench.contracts.look import Look
 from vabench.contracts.quantity import Quantity
 from vabench.registry.documentation import document
 
 _COMPETING = {"method": "methods", "orthogonalizer": "orthogonalizers"}
+_FORMULA_LABEL = re.compile(r"""\b(?:expr|region)\(\w+=(['"]?)(.*?)\1(?:, \w+=[^()]*)?\)$""")
+_DATA_LABEL = re.compile(r"^data\((.+?): .*")
 
 
 @dataclass(frozen=True)
@@ -27,14 +33,27 @@ class Declared:
 
 @dataclass(frozen=True)
 class Declarations:
-    """The quantities that a run has numbers for, and its methods and orthogonalizers by label."""
+    """The quantities that a run has numbers for, and its contestants by label.
+
+    ``hosts`` has each contestant's label without the orthogonalizer inside it. ``short_names`` has
+    what stands in a title for a function, a domain or a data set, if not its label.
+    """
 
     quantities: tuple[Quantity, ...] = ()
-    methods: Mapping[str, Declared] = field(default_factory=dict)
-    orthogonalizers: Mapping[str, Declared] = field(default_factory=dict)
+    contestants: Mapping[str, Declared] = field(default_factory=dict)
+    hosts: Mapping[str, str] = field(default_factory=dict)
+    short_names: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def headlines(self) -> list[Quantity]:
+        """The quantities that ask for a sentence, besides the errors, which have their own."""
+        return [q for q in self.quantities if q.headline and q.better and q.name not in ERRORS]
+
+    def quantity(self, name: str) -> Quantity:
+        return next((each for each in self.quantities if each.name == name), Quantity(name))
 
 
-def declarations_of(parts: Mapping[tuple[str, str], Any]) -> dict[str, Any]:
+def declarations_of(parts: Mapping[PartKey, Any]) -> dict[str, Any]:
     """As JSON, what these plugins declare. Each is keyed by its kind and its label."""
     found: dict[str, Any] = {"quantities": [], "methods": {}, "orthogonalizers": {}}
     for (kind, label), plugin in parts.items():
@@ -50,6 +69,17 @@ def declarations_of(parts: Mapping[tuple[str, str], Any]) -> dict[str, Any]:
     return found
 
 
+def names_of(plan: Plan) -> dict[str, dict[str, str]]:
+    """As JSON, the hosts and the short names of a plan's plugins."""
+    hosts, short_names = {}, {}
+    for (kind, label), part in plan.parts.items():
+        if kind in _COMPETING:
+            hosts[label] = host_of(part, plan)
+        elif option := getattr(type(part), "title_option", ""):
+            short_names[label] = str(getattr(part, option))
+    return {"hosts": hosts, "short_names": short_names}
+
+
 def declared_in(frame: pd.DataFrame) -> Declarations:
     """What was declared for these rows; if the run stored nothing, by the installed plugins."""
     stored = frame.attrs.get("declared") or _installed(frame)
@@ -58,16 +88,27 @@ def declared_in(frame: pd.DataFrame) -> Declarations:
         name = entry["name"]
         if name in frame and pd.to_numeric(frame[name], errors="coerce").notna().any():
             quantities.setdefault(name, Quantity(**entry))
-    methods, orthogonalizers = (
-        {
-            label: Declared(
-                entry["description"], entry["look"] and Look(**entry["look"]), entry["outside"]
-            )
-            for label, entry in stored[plural].items()
-        }
+    contestants = {
+        label: Declared(**entry | {"look": entry["look"] and Look(**entry["look"])})
         for plural in _COMPETING.values()
+        for label, entry in stored[plural].items()
+    }
+    names = stored if "hosts" in stored else _read_from_labels(frame)
+    return Declarations(
+        tuple(quantities.values()), contestants, names["hosts"], names["short_names"]
     )
-    return Declarations(tuple(quantities.values()), methods, orthogonalizers)
+
+
+def _read_from_labels(frame: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """What ``names_of`` gives, for the runs of releases that did not store it."""
+    hosts = {}
+    inside = frame.inner.where(frame.method == frame.orthogonalizer, frame.orthogonalizer)
+    for label, inner in set(zip(frame.method, inside, strict=True)):
+        options = rf"\b(\w+={re.escape(str(inner))}|precision=\w+)(, |(?=\)$))"
+        hosts[label] = re.sub(r"\(\)$", "", re.sub(r", \)$", ")", re.sub(options, "", label)))
+    labels = pd.concat([frame.function, frame.domain]).dropna().unique()
+    short = {label: _DATA_LABEL.sub(r"\1", _FORMULA_LABEL.sub(r"\2", label)) for label in labels}
+    return {"hosts": hosts, "short_names": short}
 
 
 def quantities_of(metric: Any) -> list[Quantity]:

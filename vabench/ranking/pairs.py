@@ -1,22 +1,26 @@
-"""When one method beats another. All see the same samples in a trial, so trials are paired."""
+"""When one contestant beats another. All see the same draw in a trial, so trials are paired."""
 
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from vabench.base.arrays import Array
 from vabench.contracts.quantity import Quantity
-from vabench.ranking.formatting import show_number
+from vabench.ranking.formatting import show_number, shown_as
 
 _SIGNIFICANCE = 0.05
 #: With fewer trials, even winning them all could be chance at that level.
 ENOUGH_TRIALS = math.ceil(math.log2(2 / _SIGNIFICANCE))
 #: Too few trials for a sign test show a win only if each has this lead, or the figures the next.
 CLEAR_LEAD, WIDE_LEAD = 2, 10
+#: A figure within this factor of the best is good enough for the costs to count.
+NEAR = 10
+#: A contestant fails if it gives no answer, or loses three digits against the best.
+FAILURE = 1000
 
 
 def is_better(own: Array | float, other: Array | float, factor: float, floor: float) -> Array:
@@ -27,31 +31,58 @@ def is_better(own: Array | float, other: Array | float, factor: float, floor: fl
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
-    """One quantity on one problem: each method's figure, and its value in each trial.
+class Ranking:
+    """One quantity in one contest: each contestant's figure, and who is best by it.
 
-    ``table`` has a row for each trial. Without one, the quantity does not depend on the draw, and
-    the figures decide alone. On data, ``highs`` has each figure plus its standard error.
+    ``table`` has the values of each trial in a row. Without one, the figures decide alone.
+    ``highs`` has each figure plus its standard error, where that is known. With a ``goal``, all who
+    reach it are best, and no others. The ``barred`` cannot be best.
     """
 
     quantity: Quantity
-    floor: float
     figures: pd.Series
+    floor: float = 0
     table: pd.DataFrame | None = None
     highs: pd.Series | None = None
+    goal: float | None = None
+    barred: Collection[str] = ()
 
+    @cached_property
     def order(self) -> list[str]:
-        """The methods that have a figure, the best first."""
-        return list((self._sign * self.figures.dropna()).sort_values(kind="stable").index)
+        """Those that have a figure: the best first, and the barred last."""
+        order = (self._sign * self.figures.dropna()).sort_values(kind="stable").index
+        return sorted(order, key=lambda name: name in self.barred)
 
-    def leaders(self, barred: Collection[str] = ()) -> list[str]:
+    @cached_property
+    def leaders(self) -> list[str]:
         """The best and those that tie with it: all before the first that it beats."""
-        order = [method for method in self.order() if method not in barred]
-        for place, method in enumerate(order[1:], start=1):
-            shown = (show_number(self.figures[each]) for each in (order[place - 1], method))
-            if len(set(shown)) > 1 and self._beats(order[0], method):
+        order = [name for name in self.order if name not in self.barred]
+        if self.goal is not None:
+            return [name for name in order if self.figures[name] <= self.goal]
+        for place, name in enumerate(order[1:], start=1):
+            shown = {show_number(self.figures[each]) for each in (order[place - 1], name)}
+            if len(shown) > 1 and self._beats(order[0], name):
                 return order[:place]
         return order
+
+    @cached_property
+    def ratios(self) -> dict[str, float]:
+        """How many times worse than the best each is. Rounding noise counts as equal."""
+        sizes = self.figures[self.order].clip(lower=self.goal or self.floor)
+        best = self.goal or next(iter(sizes), 1)
+        return dict((sizes / best).items())
+
+    @cached_property
+    def adequate(self) -> list[str]:
+        """Those that are good enough for their costs to count."""
+        if self.goal is not None:
+            return self.leaders
+        return [
+            name for name in self.order if self.ratios[name] <= NEAR and name not in self.barred
+        ]
+
+    def shown(self, name: str) -> str:
+        return shown_as(self.quantity.name)(self.figures[name])
 
     def is_near(self, method: str, best: str, factor: float) -> bool:
         """Whether a method's figure is within the factor of another's."""

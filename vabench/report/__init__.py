@@ -2,30 +2,29 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from vabench.base.writing import write_file
+from vabench.ranking.scorecard import Previews
 from vabench.registry import PluginFiles, Registry, load_registry
 from vabench.report.gallery import Gallery
 from vabench.report.page import render_page
 from vabench.report.style import require_format
+from vabench.results.answer import Answer
 from vabench.results.frames import frame_of
 from vabench.results.store import reading
 
 
 def write_report(
-    frame: pd.DataFrame,
-    previews: dict[tuple[str, str], Any],
+    answer: Answer,
+    previews: Previews,
     folder: Path,
     registry: Registry,
     formats: Sequence[str] = (),
     most_problems: int | None = None,
 ) -> Path:
     """Write ``report.html``, and into ``figures/`` each figure in each of the formats."""
-    gallery = Gallery(frame, previews, most_problems, registry)
-    write_file(folder / "report.html", render_page(frame, gallery).encode(errors="replace"))
+    gallery = Gallery(answer, previews, most_problems, registry)
+    write_file(folder / "report.html", render_page(gallery).encode(errors="replace"))
     for name, content in gallery.files(formats):
         write_file(folder / "figures" / name, content)
     return folder / "report.html"
@@ -42,5 +41,5 @@ def rebuild(
     for each in formats:
         require_format(each)
     with reading(folder) as store:
-        frame, previews = frame_of(store, run), store.previews()
-    return write_report(frame, previews, folder, load_registry(plugin), formats, most_problems)
+        answer, previews = Answer(frame_of(store, run)), store.previews()
+    return write_report(answer, previews, folder, load_registry(plugin), formats, most_problems)

@@ -1,69 +1,88 @@
-"""All the figures of a run, each drawn when it is asked for."""
+"""The parts of a run's report that hold figures. Each figure is drawn when it is asked for."""
 
-import re
+import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from itertools import groupby
 
-import pandas as pd
 from matplotlib.figure import Figure
 
 from vabench.contracts.experiment import Experiment, Illustration, NoEvidence
+from vabench.ranking.formatting import file_name
+from vabench.ranking.layout import Chapter, Plot, Section
+from vabench.ranking.scorecard import Previews, Scorecard
 from vabench.registry import Registry
-from vabench.report.charts import problem_plots, profile_plots
-from vabench.report.kappa import kappa_plots
-from vabench.report.pictures import samples_figure
-from vabench.report.plots import Plot, plot_figure
-from vabench.report.residuals import fit_figure
+from vabench.report.plots import plot_figure
 from vabench.report.style import Looks, rendered
-from vabench.results.advice import review_of
-from vabench.results.answer import answer_of
+from vabench.results.answer import Answer
 from vabench.results.claims import rows_of
 
-MOST_PROBLEMS = 60  # Each takes half a second to draw and 150 kB of the page.
-MOST_CONTESTS = 24
+_FIRST_SHOWN = 6
 
-Maker = Callable[[], Figure]
+
+@dataclass(frozen=True)
+class FilledChapter:
+    """A chapter with its cards, the sections that are drawn, and the count of all that it has."""
+
+    words: Chapter
+    cards: list[Scorecard]
+    sections: list[Section]
+    count: int
+    left_out: int
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for card in self.cards for name in card.names))
+
+    @property
+    def first_shown(self) -> list[str]:
+        """The few whose curves matter most: the focus, the first two, and then the most unlike.
+
+        Each further one is that whose shades differ most from those of all chosen so far.
+        """
+        card = self.cards[0]
+        shades = {line.name: [cell.shade or 0 for cell in line.cells] for line in card.lines}
+
+        def unlikeness(name: str) -> float:
+            return min(math.dist(shades[name], shades[other]) for other in chosen)
+
+        chosen = list(
+            dict.fromkeys([card.focus.name if card.focus else card.names[0], *card.names[:2]])
+        )
+        while len(chosen) < min(_FIRST_SHOWN, len(shades)):
+            chosen.append(max((name for name in shades if name not in chosen), key=unlikeness))
+        return chosen
 
 
 class Gallery:
-    """The answer of a run, its experiments, and the makers of their figures."""
+    """The answer of a run, its chapters and its experiments. A chapter has ``most`` sections."""
 
     def __init__(
-        self,
-        frame: pd.DataFrame,
-        previews: dict[tuple[str, str], Any],
-        most: int | None,
-        registry: Registry,
+        self, answer: Answer, previews: Previews, most: int | None, registry: Registry
     ) -> None:
-        self._frame, self._previews = frame, previews
-        self.answer = answer = answer_of(frame)
-        self.problems = [ranking.problem for ranking in answer.rankings]
-        self.contests = [contest for group in answer.groups for contest in group][:MOST_CONTESTS]
-        self.drawn = min(len(self.problems), MOST_PROBLEMS if most is None else most)
-        self.described = {**answer.declared.methods, **answer.declared.orthogonalizers}
-        names = [line.name for card in answer.cards for line in card.lines]
+        self.answer, self.described = answer, answer.context.declared.contestants
+        self.chapters: list[FilledChapter] = []
+        for words, alike in groupby(answer.cards, lambda card: card.chapter):
+            cards = list(alike)
+            makers = [make for card in cards for make in card.sections()]
+            drawn = makers[: words.most_sections if most is None else most]
+            sections = [make(number, previews) for number, make in enumerate(drawn, start=1)]
+            sections += filter(None, [cards[0].overview()])
+            left_out = len(makers) - len(drawn)
+            self.chapters.append(FilledChapter(words, cards, sections, len(makers), left_out))
+        names = [name for chapter in self.chapters for name in chapter.names]
         self.looks = Looks(names, {name: each.look for name, each in self.described.items()})
-        studies, wanted = registry.entries("study"), frame.attrs.get("experiments", [])
+        studies, wanted = registry.entries("study"), answer.frame.attrs.get("experiments", [])
         self.experiments: list[Experiment] = [studies[n].item for n in wanted if n in studies]
 
-    def plots(self, number: int) -> list[list[Plot]]:
-        return problem_plots(self.problems[number], self.answer.declared.quantities)
-
-    def samples(self, number: int) -> Maker | None:
-        problem = self.problems[number]
-        preview = self._previews.get((problem.domain, problem.sampler))
-        return partial(samples_figure, preview, problem.dim) if preview else None
-
-    def fit(self, number: int) -> Maker | None:
-        picture = review_of(self._frame.attrs, self.problems[number])["picture"]
-        return partial(fit_figure, picture) if picture else None
-
-    def illustration(self, experiment: Experiment, illustration: Illustration) -> Maker:
+    def illustration(
+        self, experiment: Experiment, illustration: Illustration
+    ) -> Callable[[], Figure]:
         def make() -> Figure:
             figure = Figure(figsize=(11, 3.6), layout="constrained")
             try:
-                illustration.draw(figure, rows_of(experiment, self._frame), self.looks)
+                illustration.draw(figure, rows_of(experiment, self.answer.frame), self.looks)
             except NoEvidence as lack:
                 figure.clear()
                 figure.text(0.5, 0.5, f"Not drawn: {lack}", ha="center", parse_math=False)
@@ -73,29 +92,17 @@ class Gallery:
 
     def files(self, formats: Sequence[str]) -> Iterator[tuple[str, bytes]]:
         """The name and content of each figure's file."""
-        for name, figure in self._named() if formats else ():
-            make = partial(plot_figure, figure, self.looks) if isinstance(figure, Plot) else figure
+        for name, make in self._named() if formats else ():
             for kind in formats:
                 yield f"{name}.{kind}", rendered(make, kind)
 
-    def _named(self) -> Iterator[tuple[str, Maker | Plot]]:
-        for plot in profile_plots(self.problems):
-            yield plot.name, plot
-        for number, contest in enumerate(self.contests, start=1):
-            first, *others = kappa_plots(contest)
-            yield f"kappa-{number}", first
-            yield from ((f"kappa-{number}-{plot.name}", plot) for plot in others)
+    def _named(self) -> Iterator[tuple[str, Callable[[], Figure]]]:
         for experiment in self.experiments:
             for number, illustration in enumerate(experiment.illustrations, start=1):
                 yield f"{experiment.name}-{number}", self.illustration(experiment, illustration)
-        for place, problem in enumerate(self.problems[: self.drawn]):
-            stem = f"{place + 1:02}-{_file_name(problem.full_name)}"
-            for plots in self.plots(place):
-                yield from ((f"{stem}-{_file_name(plot.name)}", plot) for plot in plots)
-            for name, make in ("fit", self.fit(place)), ("samples", self.samples(place)):
-                if make:
-                    yield f"{stem}-{name}", make
-
-
-def _file_name(text: str) -> str:
-    return "-".join(re.findall(r"[a-z0-9]+", text.lower()))[:50].rstrip("-")
+        for section in (section for chapter in self.chapters for section in chapter.sections):
+            for each in *section.plots, *section.pictures, *section.more_figures:
+                make = (
+                    partial(plot_figure, each, self.looks) if isinstance(each, Plot) else each.make
+                )
+                yield f"{section.stem}-{file_name(each.name)}".strip("-"), make

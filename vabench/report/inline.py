@@ -17,7 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vabench.ranking.formatting import printable
-from vabench.report.plots import Plot, draw_plot
+from vabench.ranking.layout import Plot
+from vabench.report.plots import draw_plot
 from vabench.report.style import Looks, rendered
 
 _SIZE = np.array([3.9, 2.9])  # In inches. On the page that makes text about 12 pixels high.

@@ -1,7 +1,5 @@
 """Fill the report's template."""
 
-import math
-from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
@@ -12,54 +10,19 @@ from markupsafe import Markup
 from vabench.base.errors import STATUSES
 from vabench.base.version import __version__
 from vabench.cases import columns
-from vabench.ranking.formatting import show_cond, show_count, show_seconds
-from vabench.report import heat
-from vabench.report.charts import profile_plots
+from vabench.ranking.layout import Plot
 from vabench.report.gallery import Gallery
 from vabench.report.inline import image_address, inline_plot, inline_swatches
-from vabench.report.kappa import kappa_plots
-from vabench.report.plots import Plot
-from vabench.results import ranking, tables
-from vabench.results.advice import review_of
-from vabench.results.answer import caveats
 from vabench.results.claims import judge, tallies
-from vabench.results.curves import ProblemResults
 from vabench.results.export import json_value
-from vabench.results.ranges import reach_by_inner
 
 _MOST_FAULTS = 20
 _NOT_IN_TABLE = {*columns.ORIGIN, *columns.DIAGNOSIS, "dim", "value_scale", "samples_requested"}
-_NOT_IN_TABLE |= {"fit_cpu_seconds", "reused", "check_rule"}
+_NOT_IN_TABLE |= {"fit_cpu_seconds", "reused", "check_rule", columns.KIND}
 
 
-def _tradeoffs(problem: ProblemResults) -> list[list[str]]:
-    return [
-        [
-            f"{each.target:.1g}" if each.target < 1e-2 else f"{each.target:g}",
-            _tied(each.fastest, show_seconds(each.fastest[0].fit_seconds)),
-            _tied(each.fewest_values, show_count(each.fewest_values[0].evaluations) + " values"),
-        ]
-        for each in ranking.tradeoffs(problem)
-    ]
-
-
-def _tied(points: list[Any], cost: str) -> str:
-    names = ", ".join(point.method for point in points)
-    return f"{names} ({'tied, ' if points[1:] else ''}{cost})"
-
-
-def _first_shown(gallery: Gallery) -> Iterator[str]:
-    """Those of the first card of each kind. Later cards of that kind share their curves."""
-    subjects = {card.subject: card for card in reversed(gallery.answer.cards)}
-    for card in subjects.values():
-        yield from heat.first_shown(card, card.focus.name if card.focus else None)
-
-
-def _reach(cond: float) -> str:
-    return "" if math.isnan(cond) else "never" if math.isinf(cond) else show_cond(cond)
-
-
-def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
+def render_page(gallery: Gallery) -> str:
+    frame = gallery.answer.frame
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("vabench.report"),
         autoescape=True,
@@ -71,7 +34,12 @@ def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
     counts = frame.status.value_counts()
     origin = [name for name in columns.ORIGIN if name not in ("source", "measured_at")]
     faults = frame[frame.traceback.notna()].drop_duplicates(["method", "message"])[:_MOST_FAULTS]
-    claims = {each.name: judge(each, frame) for each in gallery.experiments}
+    stored = frame.attrs.get("claims", [])  # A run that was cut short, or is old, has none.
+    claims = [
+        claim
+        for each in gallery.experiments
+        for claim in [it for it in stored if it["experiment"] == each.name] or judge(each, frame)
+    ]
     keys = count()
 
     def inline(plot: Plot) -> Markup:
@@ -83,23 +51,13 @@ def render_page(frame: pd.DataFrame, gallery: Gallery) -> str:
         row_count=len(frame),
         counts=[(status, counts[status]) for status in STATUSES if status in counts],
         answer=gallery.answer,
-        caveats=caveats(frame),
-        tables=tables,
-        heat=heat,
-        review_of=review_of,
-        tradeoffs=_tradeoffs,
-        messages=ranking.messages,
-        reach_by_inner=reach_by_inner,
-        reach=_reach,
         claims=claims,
-        tallies=tallies(claim for each in claims.values() for claim in each),
+        tallies=tallies(claims),
         gallery=gallery,
+        anchors={section.anchor for chapter in gallery.chapters for section in chapter.sections},
         image_address=image_address,
         inline=inline,
-        kappa_plots=kappa_plots,
-        profiles=profile_plots(gallery.problems),
         swatches=inline_swatches(gallery.looks),
-        first_shown=set(_first_shown(gallery)),
         origins=frame[origin].fillna("").value_counts().reset_index().to_dict("records"),
         faults=faults.to_dict("records"),
         table=_table(frame),

@@ -1,8 +1,4 @@
-"""A plot of several curves on logarithmic axes: what it holds, and how Matplotlib draws it.
-
-Every plot of methods or orthogonalizers is a ``Plot``. The page shows it through ``inline.py``,
-and ``plot_figure`` makes a file of it.
-"""
+"""How Matplotlib draws a ``Plot``, for the page (through ``inline.py``) and for a file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from vabench.base.arrays import Array
-from vabench.report.style import Looks, plain
+from vabench.ranking.formatting import plain
+from vabench.ranking.layout import Axis, Guide, Plot, Point, Zone
+from vabench.report.style import Looks
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_MARKERS = 25
@@ -23,64 +21,6 @@ _MOST_TICKS = 6
 _MARGIN = 0.05  # Of an axis's length, at each end.
 _GREY = "#666666"
 _FAILURE_ROWS = 4  # Marks of failure stand above the plot, in this many rows.
-
-
-@dataclass(frozen=True)
-class Axis:
-    """A value beyond ``least`` or ``most`` is drawn there, and marked with an arrowhead."""
-
-    label: str
-    log: bool = True
-    least: float = -np.inf
-    most: float = np.inf
-
-
-@dataclass(frozen=True)
-class Point:
-    """A point of a curve. ``y`` is NaN where there is no value, and the line then has a gap.
-
-    Pointing at it shows ``place``, such as "degree 9", and the ``text`` of each curve's point at
-    that place. ``band`` is the range of the trials. One that ``failed`` gets a cross at the top.
-    """
-
-    x: float
-    y: float
-    place: str
-    text: str
-    band: tuple[float, float] = (np.nan, np.nan)
-    failed: bool = False
-
-
-@dataclass(frozen=True)
-class Guide:
-    """A labelled grey line to compare the curves with. It is cut off at the top of the plot."""
-
-    label: str
-    x: Sequence[float]
-    y: Sequence[float]
-
-
-@dataclass(frozen=True)
-class Zone:
-    """A labelled range of y, shaded because differences within it mean nothing."""
-
-    label: str
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Plot:
-    """``curves`` has the points of each method. ``name`` goes into the name of its file."""
-
-    name: str
-    x: Axis
-    y: Axis
-    curves: dict[str, list[Point]]
-    guides: Sequence[Guide] = ()
-    zones: Sequence[Zone] = ()
-    note: str = ""
-    steps: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """How figures look, and how they become bytes."""
 
 import io
-import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import astuple, replace
@@ -13,7 +12,6 @@ from matplotlib.figure import Figure
 
 from vabench.base.errors import InputError
 from vabench.contracts.look import Look
-from vabench.ranking.formatting import printable
 
 FORMATS = ("pdf", "svg", "png")
 
@@ -88,14 +86,6 @@ class Looks:
             "linestyle": look.line,
             "linewidth": 1.4,
         }
-
-
-def plain(text: str, width: int = 44) -> str:
-    """A label that Matplotlib shows as it is, on at most three lines."""
-    lines = textwrap.wrap(
-        printable(text), width, max_lines=3, break_on_hyphens=False, placeholder=" …"
-    )
-    return "\n".join(lines).replace("$", r"\$")
 
 
 def require_format(name: str) -> None:

@@ -1,67 +1,65 @@
 """All that a run's rows say. The terminal, the report and the exports only lay it out."""
 
-from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
-from vabench.ranking.declarations import Declarations, declared_in
-from vabench.results.cards import Scorecard
-from vabench.results.contests import Contest, contests_of, without_crowds
-from vabench.results.curves import problems_of
-from vabench.results.focus import find_focus, method_focus
-from vabench.results.ranges import groups_of, orthogonalizer_card
-from vabench.results.ranking import Ranking, rank
-from vabench.results.scorecard import method_card
+from vabench.kinds.known import by_kind
+from vabench.ranking.declarations import declared_in
+from vabench.ranking.focus import find_focus
+from vabench.ranking.scorecard import Context, Scorecard
+from vabench.results.frames import own_cells
 
 
-@dataclass(frozen=True, eq=False)
 class Answer:
-    """``cards`` has the scorecard of the methods, if any fitted, and then one for each group."""
+    """Each part is worked out when it is first asked for, and only once.
 
-    declared: Declarations
-    rankings: list[Ranking]
-    groups: list[list[Contest]]
-    cards: list[Scorecard]
+    Without a ``focus``, that of the run is taken, or else its only contestant from outside vabench.
+    """
 
+    def __init__(self, frame: pd.DataFrame, focus: object = None) -> None:
+        self.frame, self._focus = frame, focus
 
-def answer_of(frame: pd.DataFrame, focus: object = None) -> Answer:
-    """Without a ``focus``: that of the run, or else its only competitor from outside vabench."""
-    if not frame.index.is_unique:
-        frame = frame.reset_index(drop=True)
-    declared, contests = declared_in(frame), contests_of(frame)
-    names = list(pd.concat([frame.method, frame.orthogonalizer]).dropna().unique())
-    chosen = frame.attrs.get("focus") if focus is None else find_focus(focus, names)
-    if chosen is None:
-        described = {**declared.methods, **declared.orthogonalizers}
-        outside = [name for name in names if name in described and described[name].outside]
-        chosen = outside[0] if len(outside) == 1 else None
-    problems = problems_of(without_crowds(frame, contests))
-    rankings, cards = [rank(problem, declared.quantities) for problem in problems], []
-    if rankings:
-        card = method_card(rankings)
-        if chosen and len(card.lines) > 1 and any(line.name == chosen for line in card.lines):
-            card = replace(card, focus=method_focus(chosen, rankings))
-        cards.append(card)
-    groups = groups_of(contests)
-    cards += [orthogonalizer_card(group, chosen) for group in groups]
-    return Answer(declared, rankings, groups, cards)
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        return own_cells(self.frame)
 
+    @cached_property
+    def context(self) -> Context:
+        facts, rows, declared = self.frame.attrs, self.rows, declared_in(self.rows)
+        names = list(pd.concat([rows.method, rows.orthogonalizer]).dropna().unique())
+        focus = facts.get("focus") if self._focus is None else find_focus(self._focus, names)
+        outside = [
+            name for name, it in declared.contestants.items() if it.outside and name in names
+        ]
+        return Context(facts, declared, focus or (outside[0] if len(outside) == 1 else None))
 
-def caveats(frame: pd.DataFrame) -> list[str]:
-    """What to know before citing the answer."""
-    found = list(frame.attrs.get("caveats", []))
-    if missing := max(0, frame.attrs.get("rows", 0) - len(frame)):
-        found.append(
-            f"This run was cut short, and lacks {missing:,} cases. The same command does the rest."
-        )
-    unchecked = frame[frame.check == "not checked"].drop_duplicates("method")
-    found += [f"{row.method} was not checked ({row.check_rule})." for row in unchecked.itertuples()]
-    timed = frame[frame.status == "ok"]
-    if timed.machine.nunique() > 1:
-        found.append("These timings come from different machines: see the column `machine`.")
-    if count := timed.disturbed.eq(True).sum():
-        found.append(
-            f"{count:,} of {len(timed):,} times (~ in the tables) were disturbed: the machine was "
-            "busy, or the method waited. Before citing them, run again with --force."
-        )
-    return found
+    @cached_property
+    def cards(self) -> list[Scorecard]:
+        """Those of methods come first."""
+        kinds = by_kind(self.rows)
+        cards = [card for kind, rows in kinds for card in kind.scorecards(rows, self.context)]
+        return sorted(cards, key=lambda card: card.subject)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What to know before citing the answer."""
+        rows = self.rows
+        found = list(rows.attrs.get("caveats", []))
+        if missing := max(0, rows.attrs.get("rows", 0) - len(rows)):
+            found.append(
+                f"This run was cut short, and lacks {missing:,} cases. The same command does the "
+                "rest."
+            )
+        unchecked = rows[rows.check == "not checked"].dropna(subset="check_rule")
+        limits = dict(zip(unchecked.method, unchecked.check_rule, strict=True))
+        found += [f"{name} was not checked ({limit})." for name, limit in limits.items()]
+        timed = rows[rows.status == "ok"]
+        if timed.machine.nunique() > 1:
+            found.append("These timings come from different machines: see the column `machine`.")
+        if count := timed.disturbed.eq(True).sum():
+            found.append(
+                f"{count:,} of {len(timed):,} times (~ in the tables) were disturbed: the machine "
+                "was busy, or the method waited. Before citing them, run again with --force."
+            )
+        return found

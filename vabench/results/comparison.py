@@ -9,19 +9,25 @@ import pandas as pd
 
 from vabench.base.arrays import EPS
 from vabench.base.errors import InputError
-from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND, UNIT_ROUNDOFF
-from vabench.cases.columns import ERRORS
+from vabench.base.rounding import ROUNDING_LEVEL, SINGULAR_COND
+from vabench.cases.columns import COVERS_SAMPLES, ERRORS, KIND
 from vabench.contracts.quantity import Quantity
+from vabench.kinds.known import KINDS, kind_of_row
 from vabench.ranking.declarations import declared_in
 from vabench.ranking.pairs import is_better
-from vabench.results.curves import COVERS_SAMPLES
-from vabench.results.frames import load
+from vabench.results.frames import load, own_cells
 
 _KEY = ["method", "domain", "sampler", "function", "space", "degree", "trial", "seed"]
 _KEY += ["samples_requested"]
-_MATRIX_KEY = ["matrix", "level", "precision"]
-_MATRIX_ERRORS = ["orthogonality_loss", "qr_residual", "cholesky_residual"]
-_MATRIX_NOISE = 100  # Unit roundoffs. Stable algorithms scatter below this.
+#: The further columns that name a case of some kind. They stand last in the table of changes.
+_FURTHER = list(
+    dict.fromkeys(
+        name
+        for kind in KINDS.values()
+        for name in (kind.problem_columns[0], kind.step, *kind.problem_columns[1:])
+        if name not in _KEY
+    )
+)
 _SAME = 1.05
 # An error that rounding may have caused moves by this factor between BLAS builds.
 _SAME_WHEN_UNSTABLE = 10
@@ -58,7 +64,7 @@ def compare(
     """
     if not time_factor > 1:
         raise InputError(f"The time factor must be above 1, not {time_factor}.")
-    frames = [load(folder) for folder in (before, after)]
+    frames = [own_cells(load(folder)) for folder in (before, after)]
     old, new = ({_key(row): row for row in frame.to_dict("records")} for frame in frames)
     common = [key for key in old if key in new]
     if not common:
@@ -84,7 +90,7 @@ def compare(
             verdict = "changed" if undecided else "regression" if worse else "improvement"
             change = quantity, a[quantity], b[quantity], verdict
             changes.append((*key[: len(_KEY)], *change, *key[len(_KEY) :]))
-    names = [*_KEY, "quantity", "before", "after", "verdict", *_MATRIX_KEY]
+    names = [*_KEY, "quantity", "before", "after", "verdict", *_FURTHER, KIND]
     frame = pd.DataFrame(changes, columns=names)
     frame.attrs = {
         "common": len(common),
@@ -104,7 +110,7 @@ def changes_between(
     """Each quantity that differs between two rows of one case, and whether it is worse in ``b``.
 
     None is neither better nor worse. What a row lacks is not compared. ``quantities`` are those
-    that metrics declare, and a row with a ``matrix`` and no ``domain`` is that of a test matrix.
+    that metrics declare.
     """
     if a["status"] != b["status"]:
         ranks = [_STATUS_RANK.get(row["status"], 2) for row in (a, b)]
@@ -119,17 +125,13 @@ def changes_between(
         return math.nan, math.nan  # NaN passes no comparison.
 
     scale = pair("value_scale")[0]
-    if _is_matrix(a):
-        noise = _MATRIX_NOISE * UNIT_ROUNDOFF[a["precision"]]
-        quantities = [Quantity(e, tie=_SAME_WHEN_UNSTABLE, floor=noise) for e in _MATRIX_ERRORS]
-        quantities.append(Quantity("reductions"))
     unstable = min(pair("max_error")) < 10 * min(pair("cond")) * EPS * scale
     for name in ERRORS:
         low, high = sorted(pair(name))
         if high > (_SAME_WHEN_UNSTABLE if unstable else _SAME) * low + ROUNDING_LEVEL * scale:
             yield name, b[name] > a[name]
             break
-    for quantity in quantities:
+    for quantity in kind_of_row(a).compared_by(a, quantities):
         if quantity.name not in (*ERRORS, "cond"):
             first, second = pair(quantity.name)
             rule = max(quantity.tie, _SAME), quantity.floor * (scale if quantity.relative else 1)
@@ -144,10 +146,8 @@ def changes_between(
         yield "fit_seconds", b["fit_seconds"] > a["fit_seconds"]
 
 
-def _is_matrix(row: Mapping[str, Any]) -> bool:
-    return isinstance(row.get("matrix"), str) and not isinstance(row.get("domain"), str)
-
-
 def _key(row: Mapping[str, Any]) -> tuple[Any, ...]:
-    case = [None if pd.isna(row[name]) else row[name] for name in _KEY]
-    return *case, *(row[name] if _is_matrix(row) else None for name in _MATRIX_KEY)
+    kind = kind_of_row(row)
+    own = {*_KEY, *kind.problem_columns, kind.step}
+    case = [row[name] if name in own and pd.notna(row[name]) else None for name in _KEY + _FURTHER]
+    return *case, kind.name

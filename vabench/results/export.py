@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from vabench.base.errors import InputError
+from vabench.ranking.scorecard import card_frame
 from vabench.results import typeset
-from vabench.results.answer import answer_of
-from vabench.results.cards import card_frame
+from vabench.results.answer import Answer
 
 # A spreadsheet runs a cell that starts like this as a formula.
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -70,14 +70,14 @@ def _is_huge(column: pd.Series) -> bool:
     return any(isinstance(value, int) and abs(value) >= 2**63 for value in column)
 
 
-def exported(frame: pd.DataFrame, kind: str, table: str) -> bytes:
+def exported(answer: Answer, kind: str, table: str) -> bytes:
     """A run's ``rows`` or its ``scorecard``, in one of the formats of ``vabench export``."""
-    cards = answer_of(frame).cards if table == "scorecard" else None
-    numbers = frame if cards is None else card_frame(cards)
+    cards = answer.cards if table == "scorecard" else None
+    numbers = answer.frame if cards is None else card_frame(cards)
     if kind == "latex":
-        text = typeset.latex_rows(frame) if cards is None else typeset.latex_cards(cards)
+        text = typeset.latex_rows(answer) if cards is None else typeset.latex_cards(cards)
     elif kind == "markdown":
-        text = typeset.markdown_rows(frame) if cards is None else typeset.markdown_cards(cards)
+        text = typeset.markdown_rows(answer) if cards is None else typeset.markdown_cards(cards)
     else:
         return {"csv": to_csv, "json": to_json, "parquet": to_parquet}[kind](numbers)
     return text.encode()

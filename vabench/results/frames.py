@@ -8,7 +8,15 @@ import pandas as pd
 
 from vabench.base.errors import SETTLED, StoreError
 from vabench.cases import columns
+from vabench.kinds.known import kind_of_row
 from vabench.results.store import Layer, Store, reading
+
+_PREFIXED = {prefix + name: name for name in columns.LATER for prefix in columns.PREFIXES}
+#: The columns of releases that did not store theirs, by whether they stored declarations.
+_COLUMNS_OF_RELEASES = {
+    False: columns.LEADING + columns.CONTEXT,
+    True: columns.LEADING + columns.CONTEXT + columns.VERDICT,
+}
 
 
 def load(folder: str | PathLike[str], run: int | None = None) -> pd.DataFrame:
@@ -44,17 +52,59 @@ def frame_of(store: Store, run: int | None = None) -> pd.DataFrame:
     if run is not None and run not in runs:
         raise StoreError(f"There is no run {run}. The store holds runs 1 to {max(runs)}.")
     info = runs[max(runs) if run is None else run]
+    known = info.get("columns") or _COLUMNS_OF_RELEASES["declared" in info]
+    later = [name for name in columns.LATER if name not in known]
     rows: dict[int, dict[str, Any]] = {}
     for position, layer, record in store.records(info["run"]):
         if layer == Layer.CASE:
-            rows[position] = record
+            rows[position] = _upgraded(record, later)
         elif position in rows:
             (_join if layer == Layer.PROBLEM else _mark)(rows[position], record)
+    for row in rows.values():
+        _lend(row)
     own = dict.fromkeys(key for row in rows.values() for key in row if key not in columns.COLUMNS)
     frame = pd.DataFrame(list(rows.values()), columns=[*columns.LEADING, *own, *columns.TRAILING])
     frame[columns.REAL] = frame[columns.REAL].apply(pd.to_numeric, errors="coerce").astype(float)
     frame.attrs = info
     return frame
+
+
+def _upgraded(row: dict[str, Any], later: list[str]) -> dict[str, Any]:
+    """A row as it would be stored today. What it has in a ``later`` column is a plugin's."""
+    moved = {columns.PREFIXES[0] + name: row.pop(name) for name in later if name in row}
+    return row | moved | {columns.KIND: kind_of_row(row).name}
+
+
+def _lend(row: dict[str, Any]) -> None:
+    """Show a plugin's values under their own names, wherever the row has none of its own there."""
+    for key in _PREFIXED.keys() & row.keys():
+        if row.get(_PREFIXED[key]) is None:
+            row[_PREFIXED[key]] = row[key]
+
+
+def own_cells(frame: pd.DataFrame) -> pd.DataFrame:
+    """Rows that a user may have cut or joined, with every column, and less what was lent.
+
+    Nothing may be ranked by a plugin's value that only stands in a column of the framework's.
+    """
+    rows = frame.reindex(columns=list(dict.fromkeys([*frame, *columns.COLUMNS])))
+    rows.index = pd.RangeIndex(len(rows))
+    for key, name in _PREFIXED.items():
+        if key in rows and name not in ("check", columns.KIND):  # A verdict needs its check_rule.
+            rows[name] = rows[name].mask(rows[name] == rows[key])
+    if rows[columns.KIND].isna().any():
+        rows[columns.KIND] = [kind_of_row(row).name for row in rows.to_dict("records")]
+    return rows
+
+
+def displaced_columns(frame: pd.DataFrame) -> dict[str, str]:
+    """Where plugins' values went that could not keep their own column in every row."""
+    given = {key: name for key, name in _PREFIXED.items() if key in frame}
+    return {
+        name: key
+        for key, name in given.items()
+        if (frame[key].notna() & (frame[key] != frame[name])).any()
+    }
 
 
 def _join(row: dict[str, Any], problem: dict[str, Any]) -> None:

@@ -8,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from vabench.kinds.known import by_kind
+from vabench.ranking.contest import broken_rules
 from vabench.ranking.formatting import printable, show_number
-from vabench.results.cards import BEST, FAILS, Scorecard
-from vabench.results.curves import short_title
+from vabench.ranking.scorecard import BARRED, BEST, FAILS, Scorecard
+from vabench.results.answer import Answer
 
 _LATEX_SPECIALS = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -44,8 +46,6 @@ _GREEK = (
 _MOST_LATEX_COLUMNS = 7  # As many as fit the text of an article.
 _ROW_HEADERS = {"degree": "n", "basis_size": "N", "samples": "M", "evaluations": "values"}
 _COUNTS = ["level", "trial", *_ROW_HEADERS, "reductions"]
-_FIGURES = ["max_error", "forward_error", "cond", "fit_seconds"]
-_MATRIX_FIGURES = ["input_cond", "orthogonality_loss", "qr_residual", "fit_seconds"]
 
 
 def latex_cards(cards: list[Scorecard]) -> str:
@@ -70,17 +70,17 @@ def markdown_cards(cards: list[Scorecard]) -> str:
     """Each card's table, with its key and its sentences."""
     parts = []
     for card in cards:
-        headers, *rows = card.grid(range(len(card.columns)))
+        headers, *rows = card.grid(range(len(card.contests)))
         parts += [f"**{_markdown(card.caption)}**", _markdown_table(headers, rows)]
         parts.append("\n".join(f"{number}. {_markdown(title)}" for number, title in card.legend))
         parts += [_markdown(card.key), "\n".join(f"- {_markdown(it)}" for it in card.sentences)]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def latex_rows(frame: pd.DataFrame) -> str:
+def latex_rows(answer: Answer) -> str:
     """The main columns, in tables that break across pages, with a heading for each problem."""
     lines = [r"% This needs \usepackage{booktabs,longtable}."]
-    for headers, problems in _row_tables(frame, _latex_cell):
+    for headers, problems in _row_tables(answer, _latex_cell):
         count = len(headers)
         lines.append(r"{\scriptsize\setlength{\tabcolsep}{2.5pt}")
         lines += [rf"\begin{{longtable}}{{l{'r' * (count - 1)}}}", r"\toprule"]
@@ -93,36 +93,34 @@ def latex_rows(frame: pd.DataFrame) -> str:
     return "\n".join([*lines, ""])
 
 
-def markdown_rows(frame: pd.DataFrame) -> str:
+def markdown_rows(answer: Answer) -> str:
     """The main columns, in a table for each problem."""
     parts = [
         f"**{_markdown(title)}**\n\n{_markdown_table(headers, rows)}\n"
-        for headers, problems in _row_tables(frame, _plain_cell)
+        for headers, problems in _row_tables(answer, _plain_cell)
         for title, rows in problems
     ]
     return "\n".join(parts)
 
 
 def _row_tables(
-    frame: pd.DataFrame, show: Callable[[str, Any], str]
+    answer: Answer, show: Callable[[str, Any], str]
 ) -> list[tuple[list[str], list[tuple[str, list[list[str]]]]]]:
-    """For the fits and for the matrices: the headers, and each problem's title and cells."""
-    fits, matrices = frame[frame.domain.notna()], frame[frame.domain.isna()]
+    """For each kind of problem: the headers, and each problem's title and cells."""
     tables = []
-    for rows, keys, names in (
-        (fits, ["domain", "function", "sampler", "space"], [*_ROW_HEADERS, *_FIGURES]),
-        (matrices, ["matrix", "precision"], ["level", *_MATRIX_FIGURES, "reductions"]),
-    ):
+    for kind, rows in by_kind(answer.rows):
         varied = [name for name in ("trial", "status") if rows[name].nunique() > 1]
-        shown = ["method", *varied, *(name for name in names if rows[name].notna().any())]
-        problems = []
-        for key, group in rows.groupby(keys, sort=False):
-            title = ", ".join(key if rows is matrices else [short_title(group.iloc[0]), *key[2:]])
-            marked = group.method.where(group.check != "failed", group.method + " †")
-            cells = group[shown].assign(method=marked).itertuples(index=False)
-            problems.append((title, [list(map(show, shown, row)) for row in cells]))
-        if problems:
-            tables.append(([_ROW_HEADERS.get(name, name) for name in shown], problems))
+        shown = ["method", *varied, *(n for n in kind.main_columns if rows[n].notna().any())]
+        barred = rows.method.isin(list(broken_rules(rows, "method")))
+        marked = rows.assign(method=rows.method.mask(barred, rows.method + f" {BARRED}"))
+        problems = [
+            (
+                kind.title(group.iloc[0], answer.context.declared),
+                [list(map(show, shown, row)) for row in group[shown].itertuples(index=False)],
+            )
+            for _, group in marked.groupby(list(kind.problem_columns), sort=False)
+        ]
+        tables.append(([_ROW_HEADERS.get(name, name) for name in shown], problems))
     return tables
 
 

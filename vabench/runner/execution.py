@@ -11,7 +11,7 @@ from typing import Any
 
 from vabench.base.errors import SETTLED, PluginError, VabenchWarning, describe
 from vabench.base.inspection import is_installed
-from vabench.cases.plan import Case, Plan, PolynomialSetting, Setting
+from vabench.cases.plan import Case, Columns, Plan, Setting
 from vabench.files import modules as file_modules
 from vabench.results.store import Layer, Measurement, NewRow, Placement, Store
 from vabench.runner import cluster
@@ -42,12 +42,9 @@ class Execution:
             workers = cluster.survey_workers(client)
             self._stamps |= {self._stamp(each) for each in workers.values()}
             settings = replace(settings, jobs=sum(each["threads"] for each in workers.values()))
-        pickles = {key: _pickled(key[1], part) for key, part in plan.parts.items()}
+        self._setup = _setup(plan, settings)
         libraries = {name: self._here["packages"][name] for name in NUMERICAL}
         self._prints = Fingerprints(plan.parts, settings, libraries, local=client is None)
-        search_path = [os.path.abspath(p) for p in sys.path if not is_installed(p + os.sep)]
-        modules = list(file_modules.LOADED.values())
-        self._setup = Setup(settings, pickles, modules, os.getcwd(), search_path)
         self._trusted = True
         self._places: dict[Case, list[Placement]] = {}
         for position, slot in enumerate(plan.slots):
@@ -55,7 +52,7 @@ class Execution:
             for layer, case in (Layer.PROBLEM, slot.shared), (Layer.CHECK, slot.check):
                 if case and slot.case.setting not in plan.skipped:
                     self._places.setdefault(case, []).append(Placement(position, None, layer))
-        self._needs = {case: memory.estimate(case, plan.parts) for case in self._places}
+        self._needs = {case: case.setting.memory(case, plan.parts) for case in self._places}
 
         self._keys = {
             case: self._prints.key(case, plan.skipped.get(case.setting)) for case in self._places
@@ -170,6 +167,19 @@ class Execution:
             warnings.warn(message, VabenchWarning, stacklevel=2)
 
 
+def ask_worker(settings: Settings, plan: Plan, setting: Setting) -> Columns:
+    """Measure one setting in a worker of its own, on this machine, and store nothing."""
+    setup = _setup(plan, replace(settings, memory=settings.memory or memory.default_budget()))
+    with closing(run_locally(setup, [Job(Case(setting, None, ()), 0)])) as results:
+        return next(outcome.row for ended in results for _, outcome in ended)
+
+
+def _setup(plan: Plan, settings: Settings) -> Setup:
+    pickles = {key: _pickled(key[1], part) for key, part in plan.parts.items()}
+    search_path = [os.path.abspath(p) for p in sys.path if not is_installed(p + os.sep)]
+    return Setup(settings, pickles, list(file_modules.LOADED.values()), os.getcwd(), search_path)
+
+
 def unstarted_row(plan: Plan, case: Case, needed: int, budget: int) -> dict[str, Any] | None:
     """The status and message of a case that will not be started; None for one that will."""
     if reason := plan.skipped.get(case.setting):
@@ -178,12 +188,12 @@ def unstarted_row(plan: Plan, case: Case, needed: int, budget: int) -> dict[str,
 
 
 def _pictured(settings: Iterable[Setting]) -> set[Setting]:
-    """One setting for each domain and sampler."""
+    """One setting for each picture."""
     nearest = sorted(
-        (s for s in settings if isinstance(s, PolynomialSetting)),
-        key=lambda s: (-abs(s.samples - _PREVIEW_SAMPLES), -s.trial, s.degree),
+        (s for s in settings if s.picture()),
+        key=lambda s: (-abs(s.samples - _PREVIEW_SAMPLES), -s.trial, s.basis_size),
     )
-    return set({(s.columns()["domain"], s.columns()["sampler"]): s for s in nearest}.values())
+    return set({s.picture(): s for s in nearest}.values())
 
 
 def _pickled(label: str, part: Any) -> bytes:

@@ -7,14 +7,13 @@ from typing import Any
 from vabench.base.errors import InputError
 from vabench.base.flags import defaults, spelled
 from vabench.contracts.study import Sweep
+from vabench.kinds.kind import ProblemKind
+from vabench.kinds.known import KINDS
 from vabench.registry.selection import items_of
 
 #: The fields of a sweep that are flags.
 AXES = [name for name in defaults(Sweep) if name != "title"]
-MATRIX_AXES = ["matrices", "levels", "precisions"]
-_POLYNOMIAL_AXES = [a for a in AXES if a not in {*MATRIX_AXES, "orthogonalizers", "trials", "seed"}]
-# With one of these replaced, a sweep's title would name another problem.
-_TITLED_AXES = {"domains", "samplers", "functions", "matrices"}
+_SELECTORS = {axis for kind in KINDS.values() for axis in kind.selectors}
 
 
 @dataclass(frozen=True)
@@ -29,46 +28,41 @@ class Overrides:
         axes = {name: keywords[name] for name in AXES if keywords.get(name) is not None}
         return cls(Sweep(**axes), frozenset(axes))
 
-    def require_use(self, sweeps: Sequence[Sweep]) -> None:
-        """Refuse a flag that means nothing in any of these sweeps."""
-        for axis in sorted(self.given):
-            if sweeps and all(axis in _foreign_axes(sweep) for sweep in sweeps):
-                raise InputError(f"{spelled(axis)} {_why_foreign(axis)}")
+    @property
+    def own_sweep(self) -> Sweep | None:
+        """The sweep that these flags stand for without a study, if they name problems."""
+        named = {axis: getattr(self.sweep, axis) for axis in self.given & _SELECTORS}
+        return Sweep(**named) if named else None
 
-    def applied(self, sweep: Sweep) -> Sweep:
+    def require_use(self, kinds: Sequence[ProblemKind]) -> None:
+        """Refuse a flag that means nothing to any of these kinds."""
+        for axis in sorted(self.given):
+            if kinds and not any(axis in kind.axes for kind in kinds):
+                raise InputError(f"{spelled(axis)} {_refusal(kinds[0], axis)}")
+
+    def applied(self, sweep: Sweep, kind: ProblemKind) -> Sweep:
         """An axis is replaced; but a list of plugins that starts with + is added."""
-        given = self.given - set(_foreign_axes(sweep))
+        _require_own_axes(sweep, kind)
+        given = self.given.intersection(kind.axes)
         changes = {axis: getattr(self.sweep, axis) for axis in given}
         for axis in {"methods", "metrics", "orthogonalizers"} & given:
             items = items_of(changes[axis])
             if items and isinstance(items[0], str) and items[0].startswith("+"):
                 own = getattr(sweep, axis)
-                if own is None and axis == "orthogonalizers" and sweep.matrices is not None:
-                    own = "all"
+                own = "all" if own is None and axis == f"{kind.compares}s" else own
                 changes[axis] = items_of(own or []) + items
-        if given & _TITLED_AXES:
+        if given & {*_SELECTORS, "samplers"}:  # The title would name another problem.
             changes["title"] = ""
         return replace(sweep, **changes)
 
 
-def require_one_kind(sweep: Sweep) -> None:
-    """Refuse a sweep that has axes of matrices and axes of polynomial fits."""
-    for axis in _foreign_axes(sweep):
-        value, default = getattr(sweep, axis), defaults(Sweep)[axis]
-        if value is not default and not (isinstance(value, str) and value == default):
-            raise InputError(f"In a sweep, `{axis}` {_why_foreign(axis)}")
+def _require_own_axes(sweep: Sweep, kind: ProblemKind) -> None:
+    for axis, default in defaults(Sweep).items():
+        value = getattr(sweep, axis)
+        changed = value is not default and not (isinstance(value, str) and value == default)
+        if changed and axis in AXES and axis not in kind.axes:
+            raise InputError(f"In a sweep, `{axis}` {_refusal(kind, axis)}")
 
 
-def _foreign_axes(sweep: Sweep) -> list[str]:
-    return MATRIX_AXES if sweep.matrices is None else _POLYNOMIAL_AXES
-
-
-def _why_foreign(axis: str) -> str:
-    if axis == "matrices":
-        return "does not go with a study of polynomial fits. Leave out the study's name."
-    if axis in MATRIX_AXES:
-        return "goes with test matrices only. Name some with --matrices, or leave it out."
-    return (
-        "does not go with test matrices, on which orthogonalizers are compared and no polynomial "
-        "is fitted. Leave it out, and choose with --matrices, --levels and --orthogonalizers."
-    )
+def _refusal(kind: ProblemKind, axis: str) -> str:
+    return kind.refusal(axis, next(owner for owner in KINDS.values() if axis in owner.axes))

@@ -1,7 +1,7 @@
 """Cross the axes of studies into a plan, refusing at once what is past the limits."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
@@ -10,24 +10,26 @@ from typing import Any
 
 from vabench.base import limits
 from vabench.base.errors import InputError
-from vabench.cases.plan import Case, CheckSetting, Columns, Plan, Slot
-from vabench.contracts.metric import ProblemMetric
+from vabench.cases.columns import KIND
+from vabench.cases.methods import outside_part, structure_of
+from vabench.cases.plan import Case, CheckSetting, Columns, Plan, Setting, Slot
+from vabench.cases.problems import Axes, Problems
+from vabench.contracts.metric import ProblemMetric, kinds_served
 from vabench.contracts.study import Study, Sweep
 from vabench.data.dataset import Dataset
+from vabench.kinds.kind import ProblemKind
+from vabench.kinds.known import KINDS, kind_of_sweep
 from vabench.registry import Registry
 from vabench.registry.selection import displaced_by, items_of
-from vabench.study.methods import crossed, outside_part, structure_of
-from vabench.study.overrides import Overrides, require_one_kind
-from vabench.study.problems import Axes, DataProblems, FunctionProblems, MatrixProblems, Problems
+from vabench.study.overrides import Overrides
 from vabench.study.toml_file import read_study
 
 
-def find_studies(registry: Registry, study: Any, on_data: bool, axes: Overrides) -> list[Study]:
+def find_studies(registry: Registry, study: Any, has_data: bool, axes: Overrides) -> list[Study]:
     """The studies meant by ``study``. Without one, the flags make a sweep or the default runs."""
     if study is None:
-        own = on_data or axes.given & {"domains", "functions", "matrices"}
-        flags = Study("flags", [Sweep(matrices=axes.sweep.matrices)])
-        study = flags if own else "vabench:default"
+        own = Sweep() if has_data else axes.own_sweep
+        study = Study("flags", [own]) if own else "vabench:default"
     found = []
     for item in study if isinstance(study, list | tuple) else [study]:
         if not isinstance(item, Study | str | PathLike):
@@ -41,21 +43,26 @@ def find_studies(registry: Registry, study: Any, on_data: bool, axes: Overrides)
 
 
 def make_plan(
-    registry: Registry, studies: Sequence[Study], axes: Overrides, data: Dataset | None, check: bool
+    registry: Registry,
+    studies: Sequence[Study],
+    flags: Overrides,
+    data: Dataset | None,
+    ask_worker: Callable[[Plan, Setting], Columns],
+    check: bool,
 ) -> Plan:
     """Every case of the studies, each once in a study, with the given axes replaced.
 
     With ``check``, a method from outside vabench is also tried on the rules for its kind.
     """
-    sweeps = [sweep for study in studies for sweep in study.sweeps]
-    plan = Plan(displaced_by(registry, [axes.sweep, *sweeps]))
-    axes.require_use(sweeps)
+    sweeps = [(study.name, sweep) for study in studies for sweep in study.sweeps]
+    kinds = [kind_of_sweep(sweep, data is not None) for _, sweep in sweeps]
+    plan = Plan(displaced_by(registry, [flags.sweep, *(sweep for _, sweep in sweeps)]))
+    flags.require_use(kinds)
+    crosses = []
     with _each_warning_once():
-        crosses = [
-            (study.name, _Cross.of(Axes(axes.applied(sweep), registry, plan), data, check))
-            for study in studies
-            for sweep in study.sweeps
-        ]
+        for (name, sweep), kind in zip(sweeps, kinds, strict=True):
+            axes = Axes(flags.applied(sweep, kind), registry, plan, data, ask_worker)
+            crosses.append((name, _Cross.of(kind, axes, _metrics(axes, kind, kinds), check)))
     total = sum(len(cross.methods) * cross.problems.most_settings() for _, cross in crosses)
     limits.within("The number of cases", total, limits.MAX_CASES, "Split the study, or thin it.")
     slots: dict[tuple[Any, ...], Slot] = {}
@@ -85,6 +92,7 @@ def _each_warning_once() -> Iterator[None]:
 class _Cross:
     """One sweep: its problems, and the methods that meet on them, each with labels and a check."""
 
+    kind: ProblemKind
     title: str
     problems: Problems
     methods: dict[str, tuple[Columns, Case | None]]
@@ -92,37 +100,43 @@ class _Cross:
     problem_metrics: tuple[str, ...]
 
     @classmethod
-    def of(cls, axes: Axes, data: Dataset | None, check: bool) -> "_Cross":
-        sweep, plan = axes.sweep, axes.plan
-        require_one_kind(sweep)
-        problems: Problems
-        if sweep.matrices is None:
-            problems = FunctionProblems(axes) if data is None else DataProblems(axes, data)
-            always = [e.item for e in axes.registry.entries("metric").values() if e.item.default]
-            metrics = sorted(axes.labels("metric", always + items_of(sweep.metrics or [])))
-            kind, compared = "method", crossed(axes.chosen("method", sweep.methods), axes)
-        else:
-            problems, metrics, kind = MatrixProblems(axes), [], "orthogonalizer"
-            selection = "all" if sweep.orthogonalizers is None else sweep.orthogonalizers
-            compared = axes.chosen(kind, selection)
+    def of(cls, kind: ProblemKind, axes: Axes, metrics: list[str], check: bool) -> "_Cross":
+        plan, problems = axes.plan, kind.problems(axes)
         methods = {
-            plan.enrol(kind, each): (
+            plan.enrol(kind.compares, each): (
                 structure_of(each, plan),
                 _check_of(each, plan) if check else None,
             )
-            for each in compared
+            for each in kind.contestants(axes)
         }
         shared = [m for m in metrics if isinstance(plan.parts["metric", m], ProblemMetric)]
         own = [metric for metric in metrics if metric not in shared]
-        return cls(sweep.title, problems, methods, tuple(own), tuple(shared))
+        return cls(kind, axes.sweep.title, problems, methods, tuple(own), tuple(shared))
 
     def slots(self, study: str) -> Iterator[Slot]:
         for setting, rule, varied in self.problems.settings():
             shared = Case(setting, None, self.problem_metrics) if self.problem_metrics else None
             title = ", ".join([str(self.title), *varied]) if self.title else None
-            labels = {"study": study, "size_rule": rule, "title": title}
+            labels = {"study": study, "size_rule": rule, "title": title, KIND: self.kind.name}
             for method, (structure, check) in self.methods.items():
                 yield Slot(Case(setting, method, self.metrics), shared, check, labels | structure)
+
+
+def _metrics(axes: Axes, kind: ProblemKind, kinds: Sequence[ProblemKind]) -> list[str]:
+    """The labels of the metrics that serve a sweep. One that is named must serve some sweep."""
+    always = [e.item for e in axes.registry.entries("metric").values() if e.item.default]
+    asked = items_of(axes.sweep.metrics or [])
+    named = [item for item in asked if item not in ("all", "+all")]
+    for metric in axes.chosen("metric", named) if named else ():
+        served = kinds_served(metric, KINDS)
+        if not any(each.name in served for each in kinds):
+            raise InputError(
+                f"The metric {metric.name} does not go with {kind.topic}: it measures problems of "
+                f"the kind {' or '.join(served)}. Leave it out of --metrics."
+            )
+    chosen = axes.chosen("metric", always + asked)
+    serving = [metric for metric in chosen if kind.name in kinds_served(metric, KINDS)]
+    return sorted({axes.plan.enrol("metric", metric) for metric in serving})
 
 
 def _check_of(plugin: Any, plan: Plan) -> Case | None:

@@ -20,6 +20,7 @@ class Region(Domain):
     """
 
     name = "region"
+    title_option = "where"
     where: str
     lower: Corner
     upper: Corner

@@ -31,6 +31,7 @@ class Expr(Function):
     """
 
     name = "expr"
+    title_option = "formula"
     formula: str
 
     def __post_init__(self) -> None:

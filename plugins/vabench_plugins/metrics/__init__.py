@@ -7,6 +7,7 @@ from vabench_plugins.metrics.closure import Closure
 from vabench_plugins.metrics.conditioning import BasisSum, Conditioning, GramDeviation
 from vabench_plugins.metrics.drift import Drift
 from vabench_plugins.metrics.factorization import Factorization
+from vabench_plugins.metrics.factors import FactorErrors
 from vabench_plugins.metrics.forward import ForwardError
 from vabench_plugins.metrics.operator_norms import Lebesgue, ProjectionNorm
 
@@ -27,4 +28,5 @@ def vabench_metrics() -> list[type[vabench.Metric]]:
         BasisSum,
         GramDeviation,
         Norming,
+        FactorErrors,
     ]

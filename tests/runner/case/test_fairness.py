@@ -12,7 +12,7 @@ import scipy
 from driving import MISBEHAVING, run_small
 
 import vabench
-from vabench.runner.case.evaluation_points import CAP, FLOOR, EvaluationPoints, evaluation_count
+from vabench.kinds.fitting.evaluation_points import CAP, FLOOR, EvaluationPoints, evaluation_count
 from vabench_plugins.bases import Monomials
 
 NUMBERS = ["samples", "evaluations", "max_error", "rms_error", "cond"]
@@ -112,8 +112,9 @@ def test_3_the_baseline_is_as_accurate_as_lapacks_householder_qr():
 
 def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     """With a clock that moves only when told to, so that no real time is judged."""
-    from vabench.cases.plan import Case, FunctionSetting
-    from vabench.runner.case.measure import Measurer
+    from vabench.cases.plan import Case
+    from vabench.kinds.function.cases import FunctionSetting
+    from vabench.runner.case.measure import Measuring
 
     now, waited, durations = [0.0], [0.0], []
 
@@ -157,7 +158,7 @@ def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
         (1, [-0.3, 0], 0.3, 1, True),
     ]:
         durations[:] = given
-        row = Measurer(lambda kind, _: parts[kind], repeats).measure(case)
+        row = Measuring(lambda kind, _: parts[kind], repeats).measure(case)
         assert (row["fit_seconds"], len(durations)) == (pytest.approx(least), unused)
         assert row["disturbed"] == disturbed
 

@@ -8,7 +8,6 @@ from driving import one_line
 
 import vabench
 from vabench.conformance import check
-from vabench.runner.case.matrices import quality
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,8 @@ def run(**flags):
 @pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
 def test_the_measures_have_their_closed_forms_at_any_scale(scale):
     A = scale * np.eye(5, 2)
-    found = quality(A, np.eye(5, 2) * [1, 1.5], scale * np.diag([1, 0.5]))
+    factors = vabench.Factors(A, np.eye(5, 2) * [1, 1.5], scale * np.diag([1, 0.5]))
+    found = vabench.create("metric", "factors").measure(factors)
     assert found == pytest.approx(
         {"orthogonality_loss": 1.25, "qr_residual": 0.25 / 2**0.5, "cholesky_residual": 0.75}
     )

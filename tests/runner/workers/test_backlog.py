@@ -1,7 +1,8 @@
 import random
 from collections import deque
 
-from vabench.cases.plan import Case, MatrixSetting
+from vabench.cases.plan import Case
+from vabench.kinds.matrix.cases import MatrixSetting
 from vabench.runner.messages import Job
 from vabench.runner.workers.pool import Backlog, in_order
 

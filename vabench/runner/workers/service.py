@@ -22,7 +22,7 @@ from threadpoolctl import ThreadpoolController
 
 from vabench.cases.peak_memory import watching_peak
 from vabench.conformance.rules import LISTENERS
-from vabench.runner.case.measure import Measurer
+from vabench.runner.case.measure import Measuring
 from vabench.runner.case.memory import outgrew
 from vabench.runner.messages import Job, NextCall, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
@@ -57,7 +57,7 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     sys.path += [folder for folder in setup.search_path if folder not in sys.path]
     sys.dont_write_bytecode = True
     part = _part_loader(setup, root)
-    measurer = Measurer(part, settings.repeats)
+    measurer = Measuring(part, settings.repeats)
     log, start_timer = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
     idle = answer(Ready(os.getpid(), environment))
 

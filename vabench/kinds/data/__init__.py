@@ -1,0 +1,1 @@
+"""A table of measurements, and its folds."""

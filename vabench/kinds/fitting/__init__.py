@@ -1,0 +1,1 @@
+"""What the kinds share on which methods make fits."""

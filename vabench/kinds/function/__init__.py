@@ -1,0 +1,1 @@
+"""A function, sampled on a domain."""

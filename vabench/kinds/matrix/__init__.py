@@ -1,0 +1,1 @@
+"""A family of test matrices, to be factored as QR."""
