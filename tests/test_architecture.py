@@ -2,6 +2,7 @@ import ast
 import json
 import subprocess
 import sys
+import zipfile
 from collections import Counter
 
 import pytest
@@ -29,6 +30,20 @@ def test_help_loads_nothing_heavy():
         "import sys, vabench.cli; print(*sorted({'numpy', 'pandas', 'rich'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+def test_it_can_be_imported_from_a_zip_archive():
+    with zipfile.ZipFile("packed.zip", "w") as archive:
+        for path in (ROOT / "vabench").rglob("*.py*"):
+            if path.suffix != ".pyc":
+                archive.write(path, path.relative_to(ROOT))
+    script = (
+        "import sys; sys.path.insert(0, 'packed.zip'); import vabench; "
+        "assert 'packed.zip' in vabench.__file__; print(vabench.InputError.__name__)"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "InputError"
+    )
 
 
 def test_the_asv_suite_uses_the_public_api_alone():

@@ -3,15 +3,16 @@
 Names are imported on first use, so that ``vabench --help`` does not wait for NumPy.
 """
 
+import pkgutil
 import re
 from importlib import import_module
 from typing import Any
 
 from vabench.base.version import __version__ as __version__
 
-# Each public name is listed once, in the stub beside this file.
-with open(f"{__path__[0]}/__init__.pyi", encoding="utf-8") as _stub:
-    _HOMES = {name: home for home, name in re.findall(r"from (\S+) import (\w+) as", _stub.read())}
+# Each public name is listed once, in the stub beside this file. Both may lie in a zip archive.
+_STUB = pkgutil.get_data(__name__, "__init__.pyi").decode()
+_HOMES = {name: home for home, name in re.findall(r"from (\S+) import (\w+) as", _STUB)}
 # Not in __all__, since `from vabench import *` would then need every extra.
 _MODULES = "conformance", "history", "sklearn", "toolkit"
 
