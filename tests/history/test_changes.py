@@ -1,7 +1,12 @@
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 from fixtures.stored_history import ABSENT, benchmark, stored
 
+import vabench
+from vabench import registry
+from vabench.history import changes
 from vabench.history.changes import find_changes, worst_first
 from vabench.history.series import read_series
 from vabench.history.suite import BREAKDOWN
@@ -78,6 +83,22 @@ def test_a_time_counts_only_beyond_noise_and_on_one_kind_of_processor():
     assert changes_in(time_fit=slower) == [(1, 0, "stands")]
     assert changes_in(time_fit=slower, cpus=["one", "another"]) == []
     assert changes_in(time_fit=[[0.001] * 3, [0.003] * 3]) == []
+
+
+@pytest.mark.parametrize("declared", [vabench.Quantity("spread"), property(lambda self: ())])
+def test_an_installed_metric_may_declare_its_quantities_as_a_run_allows(declared, monkeypatch):
+    @dataclass(frozen=True)
+    class Spread(vabench.Metric):
+        name, quantities = "spread", declared
+
+        def measure(self, observation):
+            return {"spread": 1.0}
+
+    installed = registry.load_registry()
+    installed.add([("metric", Spread)], "spread 1.0")
+    monkeypatch.setattr(registry, "_installed", lambda: installed)
+    monkeypatch.setattr(changes, "_declared", changes._declared.__wrapped__)
+    assert changes_in(track_error=[GOOD, BAD]) == [(1, 0, "stands")]
 
 
 def test_a_time_of_ones_own_counts_at_twofold_however_short():

@@ -10,6 +10,7 @@ from typing import Any
 from vabench.contracts.quantity import Quantity
 from vabench.history.series import Reading, Series
 from vabench.history.suite import OFF_SAMPLES, VALUE_SCALES
+from vabench.ranking.declarations import quantities_of
 from vabench.registry import load_registry
 from vabench.results.comparison import changes_between
 
@@ -72,7 +73,7 @@ def worst_first(changes: Sequence[Change]) -> list[Change]:
 @cache
 def _declared() -> list[Quantity]:
     metrics = load_registry().entries("metric").values()
-    return [quantity for entry in metrics for quantity in entry.item.quantities]
+    return [quantity for entry in metrics for quantity in quantities_of(entry.item)]
 
 
 def _judged_as(series: Series) -> str:
