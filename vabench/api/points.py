@@ -18,7 +18,7 @@ from vabench.contracts.sampler import checked_sample
 from vabench.contracts.space import index_set, too_few_samples
 from vabench.registry import PluginFiles, load_registry
 from vabench.registry.selection import select_one
-from vabench.runner.case.memory import default_budget
+from vabench.runner.capacity import default_budget
 
 #: The paper's N² log N candidates, but enough to reach the corners and few enough to be quick.
 DEFAULT_CANDIDATES = "max(min(N^2*log(N), 100000), 5000, 10*N)"

@@ -30,8 +30,7 @@ from vabench.results.claims import judge
 from vabench.results.export import to_csv
 from vabench.results.frames import displaced_columns, frame_of
 from vabench.runner import cluster
-from vabench.runner.capacity import available_cores
-from vabench.runner.case.memory import default_budget, most_workers
+from vabench.runner.capacity import available_cores, default_budget, most_workers
 from vabench.runner.execution import Execution, ask_worker, unstarted_row
 from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions

@@ -1,12 +1,17 @@
-"""The cores and the memory that this process may use, within a container or a scheduler's job."""
+"""The cores and the memory that cases may take, within a container or a scheduler's job."""
 
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import psutil
 
+from vabench.cases.axes import show_bytes
+
+_DEFAULT_SHARE = 0.8  # Of the memory that is free; the rest is for idle workers and the system.
+_IDLE_WORKER_BYTES = 2**26
 _SELF = Path("/proc/self")
 # The files of a limit and of the usage, in versions 2 and 1 of Linux's control groups.
 _MEMORY_FILES = [
@@ -37,6 +42,31 @@ def available_memory() -> int:
                 usage = (_number(group / usage_file) or 0) - _cached(group)
                 free.append(limit - max(0, usage))
     return max(0, int(min(free)))
+
+
+def default_budget() -> int:
+    """Most of the memory that is available now."""
+    return max(1, int(_DEFAULT_SHARE * available_memory()))
+
+
+def most_workers() -> int:
+    """How many idle workers fit into the memory that the default budget leaves."""
+    return max(1, int((1 - _DEFAULT_SHARE) * available_memory() / _IDLE_WORKER_BYTES))
+
+
+def refusal(needed: int, budget: int) -> dict[str, Any]:
+    """The row of a case that is not started."""
+    message = (
+        f"needs about {show_bytes(needed)}, and the limit is {show_bytes(budget)}: "
+        "lower --samples or the degree, or raise --memory"
+    )
+    return {"status": "memory", "message": message}
+
+
+def outgrew(used: int, budget: int) -> dict[str, Any]:
+    """The row of a case that passed the limit while it ran."""
+    message = f"grew to {show_bytes(used)}, past the limit of {show_bytes(budget)}: raise --memory"
+    return {"status": "memory", "message": message}
 
 
 def _cached(group: Path) -> int:

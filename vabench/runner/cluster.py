@@ -17,7 +17,7 @@ from itertools import islice
 from typing import Any
 
 from vabench.base.errors import InputError, VabenchWarning, describe
-from vabench.runner.case.memory import default_budget, refusal
+from vabench.runner.capacity import default_budget, refusal
 from vabench.runner.messages import Job, Outcome, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.workers.pool import Results

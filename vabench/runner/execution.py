@@ -15,7 +15,7 @@ from vabench.cases.plan import Case, Columns, Plan, Setting
 from vabench.files import modules as file_modules
 from vabench.results.store import Layer, Measurement, NewRow, Placement, Store
 from vabench.runner import cluster
-from vabench.runner.case import memory
+from vabench.runner.capacity import default_budget, refusal
 from vabench.runner.messages import Job, Outcome, Settings, Setup
 from vabench.runner.pickling import pickled
 from vabench.runner.reuse import verdicts
@@ -169,7 +169,7 @@ class Execution:
 
 def ask_worker(settings: Settings, plan: Plan, setting: Setting) -> Columns:
     """Measure one setting in a worker of its own, on this machine, and store nothing."""
-    setup = _setup(plan, replace(settings, memory=settings.memory or memory.default_budget()))
+    setup = _setup(plan, replace(settings, memory=settings.memory or default_budget()))
     with closing(run_locally(setup, [Job(Case(setting, None, ()), 0)])) as results:
         return next(outcome.row for ended in results for _, outcome in ended)
 
@@ -184,7 +184,7 @@ def unstarted_row(plan: Plan, case: Case, needed: int, budget: int) -> dict[str,
     """The status and message of a case that will not be started; None for one that will."""
     if reason := plan.skipped.get(case.setting):
         return {"status": "skipped", "message": reason}
-    return memory.refusal(needed, budget) if 0 < budget < needed else None
+    return refusal(needed, budget) if 0 < budget < needed else None
 
 
 def _pictured(settings: Iterable[Setting]) -> set[Setting]:

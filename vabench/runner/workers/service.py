@@ -22,8 +22,8 @@ from threadpoolctl import ThreadpoolController
 
 from vabench.cases.peak_memory import watching_peak
 from vabench.conformance.rules import LISTENERS
+from vabench.runner.capacity import outgrew
 from vabench.runner.case.measure import Measuring
-from vabench.runner.case.memory import outgrew
 from vabench.runner.messages import Job, NextCall, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.reuse.reads import ReadLog

@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from vabench.runner.case.memory import outgrew
+from vabench.runner.capacity import outgrew
 from vabench.runner.messages import Job, NextCall, Outcome, Ready, Setup
 from vabench.runner.workers.process import POLL_SECONDS, Wakeup, WorkerProcess
 from vabench.runner.workers.streams import EXIT_MARK, STACK_FILE, take_printed, trim_printed
