@@ -31,10 +31,9 @@ from vabench.results.export import to_csv
 from vabench.results.frames import displaced_columns, frame_of
 from vabench.runner import cluster
 from vabench.runner.capacity import available_cores, default_budget, most_workers
-from vabench.runner.execution import Execution, ask_worker, unstarted_row
+from vabench.runner.execution import Execution, Progress, ask_worker, unstarted_row
 from vabench.runner.messages import Settings
 from vabench.runner.options import RunOptions
-from vabench.runner.row_writer import Progress
 from vabench.runner.signals import held, interruptible
 from vabench.study.planning import find_studies, make_plan
 

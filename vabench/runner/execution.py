@@ -2,12 +2,13 @@
 
 import os
 import sys
+import time
 import warnings
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Protocol
 
 from vabench.base.errors import SETTLED, PluginError, VabenchWarning, describe
 from vabench.base.inspection import is_installed
@@ -23,11 +24,28 @@ from vabench.runner.reuse.environment import NUMERICAL, describe_environment, di
 from vabench.runner.reuse.fingerprints import Fingerprints
 from vabench.runner.reuse.reads import caveats_of
 from vabench.runner.reuse.sources import digest_of
-from vabench.runner.row_writer import Progress, RowWriter
+from vabench.runner.signals import held
 from vabench.runner.workers.pool import Results, in_order, run_locally
 from vabench.runner.workers.shipping import packed
 
 _PREVIEW_SAMPLES = 1000  # A picture is taken of the problem whose M is nearest to this.
+# A commit waits for the disk. So that a slow one takes at most a tenth of the time, the pause
+# between commits grows with their cost, within these bounds. A kill loses the rows of one pause.
+_PAUSE_SECONDS = 0.1, 2.0
+_PAUSE_PER_COST = 10
+
+
+class Progress(Protocol):
+    """Hears how a run goes."""
+
+    def begin(self, notes: list[str], total: int, reused: int) -> None:
+        """The run has ``total`` rows, of which ``reused`` are done already."""
+
+    def checking(self, plugin: str, progress: str) -> None:
+        """A plugin's check has come so far. The same may be said many times."""
+
+    def advance(self, row: dict[str, Any], count: int) -> None:
+        """A case has ended. It fills ``count`` rows, which is none for a problem's metrics."""
 
 
 class Execution:
@@ -77,7 +95,7 @@ class Execution:
         if progress:
             slots = self._plan.slots
             progress.begin(notes, len(slots), sum(slot.case in self._reused for slot in slots))
-        writer, budget, runnable = RowWriter(store, progress), self._setup.settings.memory, []
+        writer, budget, runnable = _RowWriter(store, progress), self._setup.settings.memory, []
         for case in [case for case in self._keys if case not in self._reused]:
             if row := unstarted_row(self._plan, case, self._needs[case], budget):
                 writer.add(self._entry(case, Outcome(row)))
@@ -165,6 +183,35 @@ class Execution:
         if message not in self._warned:
             self._warned.add(message)
             warnings.warn(message, VabenchWarning, stacklevel=2)
+
+
+class _RowWriter:
+    """Commits rows in batches, and announces each once it is safe on disk."""
+
+    def __init__(self, store: Store, progress: Progress | None) -> None:
+        self._store, self._progress = store, progress
+        self._pending: list[NewRow] = []
+        self._due = 0.0
+
+    def add(self, entry: NewRow) -> None:
+        self._pending.append(entry)
+
+    def commit(self, last: bool = False) -> None:
+        """Store what is pending, if the pause is over. Only the last commit waits for readers."""
+        start = time.monotonic()
+        if not self._pending or (start < self._due and not last):
+            return
+        with held():
+            batch, self._pending = self._pending, []
+            if not self._store.add(batch, wait=last):
+                batch, self._pending = [], batch
+            least, most = _PAUSE_SECONDS
+            now = time.monotonic()
+            self._due = now + min(max(_PAUSE_PER_COST * (now - start), least), most)
+            if self._progress:
+                for entry in batch:
+                    rows = sum(place.labels is not None for place in entry.placements)
+                    self._progress.advance(entry.measurement.row, rows)
 
 
 def ask_worker(settings: Settings, plan: Plan, setting: Setting) -> Columns:
