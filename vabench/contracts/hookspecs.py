@@ -3,6 +3,7 @@
 A module implements any of them with ``@vabench.hookimpl``, and is found through the entry-point
 group ``vabench`` or through ``--plugin FILE``.
 """
+# mypy: disable-error-code="empty-body"
 
 from __future__ import annotations
 
@@ -30,58 +31,48 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 @hookspec
 def vabench_methods() -> list[type[Method]]:
     """Return the classes of fitting methods."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_orthogonalizers() -> list[type[Orthogonalizer]]:
     """Return the classes that factor a matrix as QR."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_matrices() -> list[type[Matrix]]:
     """Return the classes of test matrices, on which orthogonalizers are compared."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_domains() -> list[type[Domain]]:
     """Return the classes of domains."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_samplers() -> list[type[Sampler]]:
     """Return the classes that place sample points in a domain."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_functions() -> list[type[Function]]:
     """Return the classes of functions to approximate."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_spaces() -> list[type[Space]]:
     """Return the classes of polynomial spaces."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_metrics() -> list[type[Metric]]:
     """Return the classes that add columns to a row."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_bases() -> list[type[Basis]]:
     """Return the classes of bases that a saved fit may name."""
-    raise NotImplementedError
 
 
 @hookspec
 def vabench_studies() -> list[Study]:
     """Return named studies: instances, not classes."""
-    raise NotImplementedError

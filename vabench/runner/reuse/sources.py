@@ -34,11 +34,8 @@ def file_digest(path: str | os.PathLike[str]) -> str:
     try:
         if os.path.isdir(path):
             return digest_of(sorted(set(os.listdir(path)) - {"__pycache__"}))
-        digest = hashlib.sha256()
-        with open(path, "rb", buffering=0) as file:
-            while piece := file.read(2**16):
-                digest.update(piece)
-        return digest.hexdigest()
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return ""
 
