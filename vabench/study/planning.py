@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from vabench.base.errors import InputError
 from vabench.cases.columns import KIND
 from vabench.cases.methods import outside_part, structure_of
 from vabench.cases.plan import Case, CheckSetting, Columns, Plan, Setting, Slot
-from vabench.cases.problems import Axes, Problems
+from vabench.cases.problems import Axes
 from vabench.contracts.metric import ProblemMetric, kinds_served
 from vabench.contracts.study import Study, Sweep
 from vabench.data.dataset import Dataset
@@ -62,7 +61,7 @@ def make_plan(
     with _each_warning_once():
         for (name, sweep), kind in zip(sweeps, kinds, strict=True):
             axes = Axes(flags.applied(sweep, kind), registry, plan, data, ask_worker)
-            crosses.append((name, _Cross.of(kind, axes, _metrics(axes, kind, kinds), check)))
+            crosses.append((name, _Cross(kind, axes, _metrics(axes, kind, kinds), check)))
     total = sum(len(cross.methods) * cross.problems.most_settings() for _, cross in crosses)
     limits.within("The number of cases", total, limits.MAX_CASES, "Split the study, or thin it.")
     slots: dict[tuple[Any, ...], Slot] = {}
@@ -88,21 +87,13 @@ def _each_warning_once() -> Iterator[None]:
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
 
-@dataclass(frozen=True)
 class _Cross:
     """One sweep: its problems, and the methods that meet on them, each with labels and a check."""
 
-    kind: ProblemKind
-    title: str
-    problems: Problems
-    methods: dict[str, tuple[Columns, Case | None]]
-    metrics: tuple[str, ...]
-    problem_metrics: tuple[str, ...]
-
-    @classmethod
-    def of(cls, kind: ProblemKind, axes: Axes, metrics: list[str], check: bool) -> "_Cross":
-        plan, problems = axes.plan, kind.problems(axes)
-        methods = {
+    def __init__(self, kind: ProblemKind, axes: Axes, metrics: list[str], check: bool) -> None:
+        plan = axes.plan
+        self.kind, self.title, self.problems = kind, axes.sweep.title, kind.problems(axes)
+        self.methods = {
             plan.enrol(kind.compares, each): (
                 structure_of(each, plan),
                 _check_of(each, plan) if check else None,
@@ -110,8 +101,8 @@ class _Cross:
             for each in kind.contestants(axes)
         }
         shared = [m for m in metrics if isinstance(plan.parts["metric", m], ProblemMetric)]
-        own = [metric for metric in metrics if metric not in shared]
-        return cls(kind, axes.sweep.title, problems, methods, tuple(own), tuple(shared))
+        self.problem_metrics = tuple(shared)
+        self.metrics = tuple(metric for metric in metrics if metric not in shared)
 
     def slots(self, study: str) -> Iterator[Slot]:
         for setting, rule, varied in self.problems.settings():
