@@ -117,6 +117,15 @@ def test_the_command_takes_a_column(command):
     assert "line 3: s is 0, but" in command("fit", "zero.csv", "--sigma=s")[1]
 
 
+@pytest.mark.parametrize("flag", ["--dry-run", pytest.param("--no-report", marks=pytest.mark.slow)])
+def test_a_run_doubts_the_weights_once(command, flag):
+    warnings.simplefilter("always")
+    TABLE.to_csv("sigma.csv", index=False)
+    flags = "--data=sigma.csv", "--weights=sigma", "--methods=va", "--degrees=1"
+    code, printed = command("run", *flags, flag)
+    assert (code, one_line(printed).count("named like an error")) == (0, 1)
+
+
 @pytest.mark.slow
 def test_a_run_weighs_by_it_and_passes_it_on():
     TABLE.to_csv("sigma.csv", index=False)

@@ -19,7 +19,7 @@ from vabench.cases.axes import parse_memory
 from vabench.cases.columns import COLUMNS, COVERS_SAMPLES
 from vabench.cases.plan import Plan
 from vabench.contracts.experiment import Experiment
-from vabench.data.dataset import load_dataset
+from vabench.data.dataset import load_dataset, unwarned
 from vabench.kinds.known import by_kind
 from vabench.ranking.declarations import declarations_of, names_of
 from vabench.ranking.focus import find_focus
@@ -93,7 +93,9 @@ def execute(
     if (focus := keywords.get("focus")) is not None:
         focus = find_focus(focus, plan.competitors())
     if options.dry_run:
-        return Answer(_planned(plan, settings, dataset.account if dataset else []))
+        return Answer(
+            _planned(plan, settings, unwarned(dataset, dataset.account) if dataset else [])
+        )
     if axes.given <= {"seed", "trials"}:  # Any other flag changes what the claims are about.
         experiments = [*experiments, *(each for each in studies if isinstance(each, Experiment))]
     info = {
@@ -120,7 +122,7 @@ def execute(
             for stale in "results.csv", "report.html", "claims.csv":  # Those of the run before.
                 (folder / stale).unlink(missing_ok=True)
         try:
-            execution.finish(store, notes, progress)
+            execution.finish(store, unwarned(dataset, notes) if dataset else [], progress)
         except BaseException:
             with suppress(InputError, sqlite3.Error):
                 _publish(store, folder)

@@ -47,7 +47,7 @@ def command(save: Path | None, predict: Path | None, out: Path | None, **flags: 
     FILE is read as `vabench run --data FILE` reads it.
     """
     from vabench.cli.terminal import say, say_path
-    from vabench.data.dataset import load_dataset
+    from vabench.data.dataset import load_dataset, unwarned
     from vabench.registry import load_registry
     from vabench.registry.selection import select_one
     from vabench.regression.predictions import predictions, read_queries
@@ -57,9 +57,8 @@ def command(save: Path | None, predict: Path | None, out: Path | None, **flags: 
     _check_files(flags["data"], save, predict, out)
     degree, dialect = parse_degree(flags["degree"]), gathered(Dialect, flags)
     data = load_dataset(gathered(DataSource, flags), dialect)
-    for note in data.notes:
-        if note not in data.doubts:
-            say(note, "dim")
+    for note in unwarned(data, data.notes):
+        say(note, "dim")
     # Read first, so that a fault in it costs no fit.
     queries = None if predict is None else read_queries(predict, dialect, data, flags["data"])
     registry = load_registry(flags["plugin"])

@@ -95,6 +95,11 @@ def load_dataset(choice: DataSource, dialect: Dialect) -> Dataset:
     return replace(data, points=points, values=values, units=units, **told)
 
 
+def unwarned(data: Dataset, sentences: list[str]) -> list[str]:
+    """Its notes or its account, less what has been said as a warning."""
+    return [sentence for sentence in sentences if sentence not in data.doubts]
+
+
 def _read(choice: DataSource, dialect: Dialect) -> tuple[Dataset, Array | None]:
     """The measurements, not yet in units; and a number for each row's group."""
     named = choice.target, choice.weights, choice.sigma, choice.groups
