@@ -57,6 +57,7 @@ EXEMPT = {
         "memory_estimate_foresees and region": (CORRECTED, "it had runs refused that fit"),
         "never_read_in_part and 4D": (CORRECTED, "Fortran's 4D-03 was refused"),
         "other_files_get_their_cause": (CORRECTED, "CSV was refused"),
+        "truncates_needs_no_unique_polynomial": (CORRECTED, "an arbitrary fit gave no warning"),
     },
 }
 #: These list all that there was. A later release may add to it, and may take nothing away.

@@ -89,3 +89,21 @@ def test_a_truncated_solve_is_reported_in_either_form(said):
 
     with pytest.warns(vabench.AccuracyWarning, match="dropped part of the space"):
         assert vabench.fit(POINTS, POINTS[:, 0], 1, Constant).info == {"rank": 1}
+
+
+def test_regularization_is_inherited_and_an_option_of_that_name_declares_none():
+    class Ridge(Stranger):
+        fit_regularized = True
+
+    class ItsHeir(Ridge):
+        pass
+
+    @dataclass(frozen=True)
+    class Optional(Stranger):
+        fit_regularized: bool = True
+
+    values = np.sin(POINTS[:, 0])
+    errors = [vabench.fit(POINTS, values, 2, m).standard_error([0, 0]) for m in (Optional, None)]
+    assert errors[0] == pytest.approx(errors[1])
+    with pytest.raises(vabench.Unsupported, match="regularized"):
+        vabench.fit(POINTS, values, 2, ItsHeir).standard_error([0, 0])

@@ -186,7 +186,8 @@ def test_a_method_that_truncates_needs_no_unique_polynomial(shape):
     values, degree = rng().normal(size=len(points)), 4 if shape == "circle" else 2
     powers = vabench.create("space", "total").indices(points.shape[1], degree)
     A = np.prod(points[:, None, :] ** powers, axis=2)
-    fit = vabench.fit(points, values, degree, method="frame")
+    with pytest.warns(UserWarning, match=f"only {np.linalg.matrix_rank(A)} of the"):
+        fit = vabench.fit(points, values, degree, method="frame")
     np.testing.assert_allclose(fit(points), A @ np.linalg.lstsq(A, values)[0], atol=1e-10)
     assert fit.summary().degrees_of_freedom == len(A) - np.linalg.matrix_rank(A)
 

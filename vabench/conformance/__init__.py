@@ -13,6 +13,7 @@ from vabench.base.errors import InputError, PluginError, Unsupported, describe, 
 from vabench.base.inspection import is_installed
 from vabench.conformance import domains, methods, orthogonalizers, others
 from vabench.conformance.rules import Rule, Violation, announce
+from vabench.contracts.method import is_regularized
 from vabench.registry import PluginFiles, Registry, load_registry
 from vabench.registry.catalogue import KINDS, kind_name
 from vabench.registry.selection import select_one
@@ -61,7 +62,7 @@ class Result:
 
 def apply_rules(kind: str, plugin: Any) -> Iterator[Result]:
     """The result of each rule in turn. All need the first."""
-    regularized = kind == "method" and plugin.fit_regularized
+    regularized = kind == "method" and is_regularized(plugin)
     first, *rest = rules = methods.REGULARIZED_RULES if regularized else RULES[kind]
     announce(f"rule 1 of {len(rules)}")
     yield (opening := _apply(first, plugin))

@@ -21,7 +21,7 @@ from vabench.conformance.rules import (
     require_untouched,
 )
 from vabench.contracts.domain import as_variables, variable_box
-from vabench.contracts.method import Method, checked_fit, require_support
+from vabench.contracts.method import Method, checked_fit, is_regularized, require_support
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet, index_set
 from vabench.fits.fit import Fit
@@ -239,7 +239,7 @@ def _weights(method: Method, trial: _Trial) -> None:
     weights = np.random.default_rng(3).uniform(0.2, 5, _SAMPLES)
     spoilt = np.arange(_SAMPLES) % 3 == 0
     light, values, wanted = np.where(spoilt, 1e-12, weights), A.sum(axis=1), fresh.sum(axis=1)
-    if method.fit_regularized:  # It has no exact answer, and so is compared with itself.
+    if is_regularized(method):  # It has no exact answer, and so is compared with itself.
         values = values + trial.smooth
         wanted = trial.fit(method, values, light)(trial.fresh.copy())
     require(
@@ -254,7 +254,7 @@ def _weights(method: Method, trial: _Trial) -> None:
         return distance(trial.fit(method, trial.smooth, w)(trial.fresh.copy()), exact)
 
     # A slight penalty may be within the tolerance for some weights, and past it for others.
-    near = TOLERANCE / 1000 if method.fit_regularized else TOLERANCE
+    near = TOLERANCE / 1000 if is_regularized(method) else TOLERANCE
     require(
         from_least_squares(np.ones(_SAMPLES)) > near or from_least_squares(weights) <= TOLERANCE,
         "it does least squares, but not with these weights. They multiply the residuals as they "

@@ -136,8 +136,16 @@ class Method(Plugin):
 
 def declares(method: Method, ability: str) -> bool:
     """Whether its own class claims this. An option of that name is no claim."""
-    own = vars(type(method)).get(ability) is True
-    return own and not (is_dataclass(method) and ability in [f.name for f in fields(method)])
+    return vars(type(method)).get(ability) is True and not _is_option(method, ability)
+
+
+def is_regularized(method: Method) -> bool:
+    """Whether its class, or one that it inherits from, says so. An option says nothing."""
+    return method.fit_regularized is True and not _is_option(method, "fit_regularized")
+
+
+def _is_option(method: Method, name: str) -> bool:
+    return is_dataclass(method) and name in [field.name for field in fields(method)]
 
 
 def require_support(method: Method, problem: Problem) -> None:

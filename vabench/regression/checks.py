@@ -1,12 +1,14 @@
 """The check of ``vabench.fit``: at the samples, between them, and of the default degree."""
 
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from vabench.base.arrays import EPS, Array, row_chunks
-from vabench.base.errors import AccuracyWarning, VabenchWarning
+from vabench.base.errors import AccuracyWarning, Breakdown, Unsupported, VabenchWarning
 from vabench.base.factoring import triangular_factor
 from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.contracts.space import IndexSet, Space, index_set
@@ -16,6 +18,7 @@ from vabench.fits.landmarks import landmark_rows
 from vabench.fits.measurements import Measurements
 from vabench.fits.scatter import Residuals
 from vabench.regression.cross_validation import cross_validated, folds_of, largest_value
+from vabench.regression.determinacy import fit_by_default, undetermined
 from vabench.regression.solving import Part, Solver
 
 # A fault matters if it passes both these shares: of the values' range, and of the usual residual.
@@ -27,6 +30,7 @@ _LONGEST_STEP = 2.0**-26  # Of an axis. Coarser coordinates than this are not mo
 _DOUBLE_BITS = 53
 _LIGHTEST = 1e-4  # Of the weights. In a lighter row of a matrix, the weight has taken the digits.
 _LOST = 1e-6  # Of a value. However light its row, the weight excuses no larger error.
+_MOST_REFITTED = 2**20  # Entries of the matrix. A second fit of more may take many seconds.
 _CURVED = 1e-6  # The share of a first difference that a true second difference may reach.
 
 _AMPLE = 20  # Samples for each coefficient. With more, only a very high degree is in doubt.
@@ -75,12 +79,7 @@ def check(
     origin, size = fit._known(), len(space.indices)
     yield from (Remark(note, VabenchWarning) for note in origin.notes)
     if (rank := fit.solve_rank) is not None and max(rank, len(fit.coefficients)) < size:
-        yield Remark(
-            f"The inputs are related, so the points determine only {rank:,} of the {size:,} "
-            f"coefficients of degree {space.degree}. The fit has rank {rank:,}: its values are "
-            "those of least squares wherever that relation holds, and arbitrary elsewhere.",
-            VabenchWarning,
-        )
+        yield Remark(undetermined(rank, space), VabenchWarning)
     if fault.matters:
         yield Remark(_complaint(origin.method, fault, named), AccuracyWarning)
         return
@@ -125,7 +124,8 @@ def fault_at_samples(part: Part) -> Fault:
     """How far the fit's values are from those that its solve meant it to have.
 
     The fault is the largest of: the rounding noise in the fit's values, from a second difference;
-    their distance from the solve's own; and the cancellation in those.
+    their distance from the solve's own; and the cancellation in those. None of these shows all that
+    a solve loses under steep weights, so there the default method is asked too.
     """
     fit, problem, rows, typical = part.fit, part.problem, part.rows, part.typical
     points, weights = problem.points[rows], problem.weights[rows]
@@ -152,6 +152,10 @@ def fault_at_samples(part: Part) -> Fault:
             errors = np.maximum(noise[light], EPS * terms)
             is_lost = errors > _LOST * np.maximum(np.abs(here[light]), np.abs(values).max(axis=0))
             faults[light] = np.where(is_lost, errors, faults[light])
+        if (right := _by_default(part, points)) is not None:
+            errors = np.abs(here - right)
+            is_lost = errors > _LOST * np.maximum(np.abs(right), np.abs(values).max(axis=0))
+            faults = np.where(is_lost, np.maximum(faults, errors), faults)
         size = np.where(np.isnan(faults), np.inf, faults).max(axis=0)
         # Where weights are steeply graded, the usual row is too light to say what the heavy allow.
         scale = (weights / weights.max())[:, None]
@@ -162,6 +166,23 @@ def fault_at_samples(part: Part) -> Fault:
     worst = excess.argmax()
     matters, exact = bool(excess[worst] > 1), bool((residuals <= floor).all())
     return Fault(float(size[worst]), float(spread[worst]), matters, part.truncated, exact)
+
+
+def _by_default(part: Part, points: Array) -> Array | None:
+    """The default method's (S, k) values, if the weights are steep and it can vouch for them.
+
+    A basis that states its bits has seen to its light samples itself.
+    """
+    weights = part.problem.weights[part.problem.weights > 0]
+    is_steep = weights.min() < _LIGHTEST * weights.max()
+    is_small = len(weights) * len(part.fit.coefficients) <= _MOST_REFITTED
+    if part.plain and part.fit.basis_bits is None and is_steep and is_small:
+        with (
+            warnings.catch_warnings(action="error", category=AccuracyWarning),
+            suppress(AccuracyWarning, Breakdown, Unsupported),
+        ):
+            return fit_by_default(part.problem)[1](points).reshape(len(points), -1)
+    return None
 
 
 def _middle(array: Array) -> Array:

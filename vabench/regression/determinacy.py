@@ -67,6 +67,16 @@ def require_general_position(points: Array, space: IndexSet) -> None:
         )
 
 
+def undetermined(rank: int, space: IndexSet) -> str:
+    """What is said of a fit in which the points determine only so many coefficients."""
+    return (
+        f"The inputs are related, so the points determine only {rank:,} of the "
+        f"{len(space.indices):,} coefficients of degree {space.degree}. The fit has rank {rank:,}: "
+        "its values are those of least squares wherever that relation holds, and arbitrary "
+        "elsewhere."
+    )
+
+
 def determined_space(points: Array, space: IndexSet, most: float = np.inf) -> IndexSet:
     """The space, or a part of it that the points determine and that takes the same values there.
 

@@ -12,7 +12,7 @@ from vabench.base.arrays import Array
 from vabench.base.errors import Breakdown, InputError, Unsupported
 from vabench.base.seeds import stream
 from vabench.contracts.function import call_on_points, checked_values
-from vabench.contracts.method import Method, checked_fit, declares, require_support
+from vabench.contracts.method import Method, checked_fit, declares, is_regularized, require_support
 from vabench.contracts.plugin import label
 from vabench.contracts.problem import Problem
 from vabench.contracts.space import IndexSet
@@ -28,6 +28,7 @@ from vabench.regression.determinacy import (
     fit_by_default,
     require_general_position,
     require_levels,
+    undetermined,
 )
 
 
@@ -40,7 +41,8 @@ class Part:
     """The fit of some outputs as its method gave it, with all that a check of it needs.
 
     ``rows`` are the samples to look at, of which the last ``typical`` stand for all. It is
-    ``truncated`` if its solve dropped directions that the points determine.
+    ``truncated`` if its solve dropped directions that the points determine, and ``plain`` if it
+    is meant to be the least-squares polynomial of all the samples, with their own weights.
     """
 
     fit: Fit
@@ -49,6 +51,7 @@ class Part:
     typical: int
     truncated: bool = False
     orthonormal: bool = False
+    plain: bool = False
 
 
 class Solution(NamedTuple):
@@ -139,18 +142,22 @@ class Solver:
         method, fit = (asked, asked.fit(problem)) if self.method else fit_by_default(problem)
         fit = checked_fit(fit, problem, method.name)
         rows, typical = rows_to_check(fit, problem, costly=callable(source))
+        residuals = _residuals(method, fit, problem, rank, data.known_noise)
         origin = Origin(
             label(method),
             "",
             int(np.count_nonzero(problem.weights)),
             problem.points[rows],
             data.by_coordinates,
-            scatters=(_residuals(method, fit, problem, rank, data.known_noise),),
+            scatters=(residuals,),
             outputs=(np.arange(problem.outputs[0] if problem.outputs else 1),),
+            notes=(undetermined(rank, space),) if rank else (),
         )
         truncated = fit.solve_rank is not None and fit.solve_rank < (rank or len(fit.coefficients))
         orthonormal = declares(method, "builds_orthonormal_basis")
-        part = Part(fit, problem, rows, typical, truncated, orthonormal)
+        is_other = residuals.obstacle or fit.rows is not None or fit.solve_objective == "max"
+        plain = not is_other and fit.weights is not None and (fit.weights == problem.weights).all()
+        part = Part(fit, problem, rows, typical, truncated, orthonormal, bool(plain))
         fallback = {} if type(method) is type(asked) else {"fallback": origin.method}
         info = {**(fit.info or {}), **fallback}
         return Solution(replace(fit, info=info, names=data.names, _origin=origin), [part])
@@ -192,7 +199,7 @@ def _residuals(
     """What the statistics will need."""
     size, points, w = len(problem.space.indices), problem.points, problem.weights
     facts: dict[str, Any] = {"rank": rank or size, "known_noise": known_noise}
-    if method.fit_regularized or fit.solve_penalty is not None:
+    if is_regularized(method) or fit.solve_penalty is not None:
         facts["obstacle"] = "it is regularized, and those of least squares would be wrong for it"
     elif len(fit.coefficients) != size:
         facts["obstacle"] = f"its basis does not have the space's {size} polynomials"
@@ -235,7 +242,7 @@ def _joined(fits: list[Fit], groups: list[Array]) -> Fit:
         landmarks=landmarks,
         scatters=tuple(origin.scatters[0] for origin in origins),
         outputs=tuple(groups),
-        notes=tuple(note for origin in origins for note in origin.notes),
+        notes=tuple(dict.fromkeys(note for origin in origins for note in origin.notes)),
     )
     # Even a shared basis is wrapped, since its own ``combine`` may take only one output.
     basis = SideBySide(tuple(fit.basis for fit in (fits[:1] if shared else fits)))
