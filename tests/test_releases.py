@@ -56,6 +56,7 @@ EXEMPT = {
         "a_faulty_file and already": (CORRECTED, "a plugin with a built-in's name was refused"),
         "memory_estimate_foresees and region": (CORRECTED, "it had runs refused that fit"),
         "never_read_in_part and 4D": (CORRECTED, "Fortran's 4D-03 was refused"),
+        "what_to_use_and_what_to_avoid": (CORRECTED, "it condemned methods on one problem"),
         "other_files_get_their_cause": (CORRECTED, "CSV was refused"),
         "truncates_needs_no_unique_polynomial": (CORRECTED, "an arbitrary fit gave no warning"),
     },

@@ -59,7 +59,13 @@ def problem(errors, **more):
     ],
 )
 def test_who_leads(errors, leaders):
-    assert set(problem(errors).result.leaders) == leaders
+    assert set(problem(errors).result.unbeaten) == leaders
+
+
+def test_no_star_stands_over_twice_the_least_though_the_trials_cannot_tell():
+    found = problem({"a": [1, 2, 3], "b": [2.5, 4.1, 5]})
+    assert (found.result.leaders, found.result.unbeaten) == (["a"], ["a", "b"])
+    assert problem_sentences(found)[0].text.endswith("The trials are too few to tell for b.")
 
 
 def trials_of(table, barred=(), **options):
@@ -79,7 +85,7 @@ def test_stars_go_to_the_first_few_in_the_order_of_the_figures():
 @pytest.mark.parametrize("scatter", [0.05, 0.3, 0.7])
 def test_in_three_trials_equal_methods_seldom_yield_a_winner(scatter):
     draws = np.random.default_rng(1).lognormal(0, scatter, (300, 3, 2))
-    assert np.mean([len(trials_of(table).leaders) == 1 for table in draws]) <= 0.05
+    assert np.mean([len(trials_of(table).unbeaten) == 1 for table in draws]) <= 0.05
 
 
 def test_a_quantity_may_be_negative_and_better_when_higher():
@@ -156,7 +162,7 @@ def test_disturbed_times_are_marked_and_said(capsys):
     print_closing(Answer(frame), "out", detail=False)
     printed = one_line(capsys.readouterr().out)
     assert "~1.00 s" in printed
-    assert "b. The best figure is 500 ms, but some times were disturbed." in printed
+    assert "of the least error: none is named, as times were disturbed." in printed
     assert "1 of 2 times" in printed
 
 

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from driving import one_line
-from fixtures.made_contests import factored
+from fixtures.made_contests import case, factored
 from fixtures.made_rows import stored
 
 import vabench
 from vabench.base.errors import PluginError, VabenchWarning
 from vabench.cases import columns
 from vabench.conformance import check
+from vabench.results.answer import Answer
 
 QUICK = {"no_report": True, "jobs": 1, "repeats": 1}
 
@@ -89,6 +90,20 @@ def test_a_stranger_s_metric_measures_matrices_alone_and_is_ranked_and_drawn(com
 def test_a_flag_of_another_kind_is_refused(flags, message):
     with pytest.raises(vabench.InputError, match=message):
         vabench.run(**flags, dry_run=True)
+
+
+@pytest.mark.parametrize("name", ["defect", "step", "family", "orthogonal", "shared_cond"])
+def test_a_stranger_s_quantity_may_have_any_name(name):
+    rows = [factored("a", 1, **{name: 9.0}), factored("b", 1, qr_residual=1e-14, **{name: 2.0})]
+    declared = {"quantities": [{"name": name}], "methods": {}, "orthogonalizers": {}}
+    frame = stored("out", rows, declared=declared)
+    assert vabench.scorecard(frame, name)["κ below 1e4"].to_dict() == {"a": 9, "b": 2}
+    assert f"Best by “{name}”: b, " in vabench.scorecard(frame).attrs["sentences"][-1]
+
+
+def test_a_value_of_our_own_stands_though_a_plugin_gives_the_same():
+    rows = [case(name, 1, info_orthogonalizer=name) for name in "ab"]
+    assert [card.subject for card in Answer(stored("out", rows)).cards][-1] == "orthogonalizer"
 
 
 def test_all_metrics_means_those_that_serve():

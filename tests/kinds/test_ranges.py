@@ -52,7 +52,10 @@ def test_close_times_tie_and_disturbed_ones_are_marked():
         case("b", 1),
         case("c", 1, fit_seconds=9, disturbed=True),
     ]
-    assert "Fastest of those (times disturbed): b and a tie." in sentences(rows)[0]
+    assert (
+        "Fastest of those: b and a tie." in sentences([*rows[:2], case("c", 1, fit_seconds=9)])[0]
+    )
+    assert "Fastest of those: not named, as times were disturbed." in sentences(rows)[0]
 
 
 def test_when_all_tie_none_is_named():
@@ -72,7 +75,7 @@ def test_on_matrices_one_must_stay_orthogonal_on_every_family():
     assert str(card.sentences[1]) == (
         "κ 1e4 to 1e8: 2 of 3 stay orthogonal. Fastest of those: mine. Fewest reductions (2): few."
     )
-    assert card.focus.table.rows == [["1e4 to 1e8", "wins", "yes", "few", "0.5×", "4.5×"]]
+    assert card.focus.table.rows == [["1e4 to 1e8", "trades", "yes", "few", "0.5×", "4.5×"]]
     assert list(vabench.scorecard(vabench.load("out"))["κ 1e4 to 1e8"]) == [1e-15, 1e-15, 1e-6]
 
 

@@ -43,21 +43,22 @@ def rows_of(figures=FIGURES):
     ]
 
 
-def test_the_sentences_say_what_to_use_and_what_to_avoid():
+def test_the_sentences_say_what_to_use_and_where_each_fails():
     card = vabench.scorecard(stored("out", rows_of()))
     assert list(card.index) == list(card.method) == ["quick", "slow", "sparing", "wild", "brittle"]
     assert list(card.near_best) == [3, 3, 3, 2, 1]
     np.testing.assert_allclose(card.relative_time, [1, 3, 10, 0.5, 0.5])
     assert card.attrs["sentences"] == [
-        "In short: on problems like these, use quick. Avoid wild and brittle.",
-        "Most accurate overall: quick, slow and sparing are within 10× of the least error on all 3 "
-        "problems. Of those, slow is starred most often, but slower.",
-        "Fastest at that accuracy: quick. The next, slow, takes 3.0× as long.",
-        "Fewest function values at that accuracy: sparing. The next, quick, uses 10× as many.",
+        "In short: on problems like these, use quick. It is within 10× of the least error on all 3 "
+        "problems; so are slow and sparing, in 3.0–10× the time. That rests on problem 3: without "
+        "it, wild is as accurate.",
+        "Which samples: for N terms, all samples cost about 10N function values. Against the best "
+        "basis, sparing has 3.0–8.0× the error with N values.",
         "Closest to the exact polynomial: quick and sparing, best or tied for best on all 3 "
         "problems.",
-        "Fails: wild on problem 3; brittle on problem 1. The worst is wild, with an error of "
-        "1.2e+12.",
+        "Conditioning: κ stays below 1e4 for every method. A large κ need not spoil the error, nor "
+        "a small one keep it low (wild on problem 3).",
+        "Fails: wild on problem 3; brittle on problem 1 (breakdown).",
     ]
 
 

@@ -77,3 +77,15 @@ def plain_scalar(value: Any) -> Any:
 def is_cell(value: Any) -> bool:
     """Whether ``value`` can stand in a row."""
     return isinstance(value, _CELL)
+
+
+def condition_number(matrix: Array) -> float:
+    """κ₂, in double precision; infinite for a matrix that is singular or not finite."""
+    wide = np.asarray(matrix) + np.zeros(1)
+    if not 0 < (largest := np.abs(wide).max()) < np.inf:
+        return np.inf
+    # A power of two keeps the squares in range, and rounds nothing.
+    scale = 2.0 ** max(int(np.frexp(largest)[1]) - 1, -1000)
+    sigma = np.linalg.svd(wide / scale, compute_uv=False)
+    with np.errstate(all="ignore"):
+        return float(sigma[0] / sigma[-1])

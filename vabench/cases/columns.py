@@ -23,9 +23,9 @@ KIND = "problem_kind"
 #: The columns of plugins stand between these two.
 LEADING = [*CASE, *SIZES, "status", "message", *ACCURACY, *COST, *ON_REQUEST]
 LEADING += ["orthogonalizer", *FACTORIZATION, *MATRIX]
-TRAILING = [*CONTEXT, *ORIGIN, *DIAGNOSIS, *VERDICT, KIND]
+TRAILING = [*CONTEXT, *ORIGIN, *DIAGNOSIS, *VERDICT, KIND, "worst_cond"]
 COLUMNS = LEADING + TRAILING
-REAL = [*ACCURACY, *COST, *ON_REQUEST, *FACTORIZATION, "value_scale"]
+REAL = [*ACCURACY, *COST, *ON_REQUEST, *FACTORIZATION, "value_scale", "worst_cond"]
 #: In a row of a polynomial fit, the framework leaves these to methods and metrics.
 OPEN = set(MATRIX) - {"matrix"}
 #: The columns that no metric may fill.
@@ -35,6 +35,7 @@ CASE_AND_COST = set(COLUMNS) - {*ACCURACY, *ON_REQUEST, *FACTORIZATION, "value_s
 #: plugin's value is then stored under a prefix, and also shows here if the row has none of its own.
 #: Every new column must be added.
 LATER = ["forward_error", "orthogonalizer", *FACTORIZATION, "disturbed", "matrix", *VERDICT, KIND]
+LATER += ["worst_cond"]
 PREFIXES = ("info_", "metric_")
 #: Set in the facts of a run whose ``max_error`` covers the samples, as earlier releases' did not.
 COVERS_SAMPLES = "error_covers_samples"
@@ -88,6 +89,7 @@ MEANINGS = {
     "ran out of time or memory. It is empty with `--no-check`.",
     "check_rule": "The first rule that it broke, and how; or the limit that it met.",
     KIND: "The kind of problem: `function`, `data` or `matrix`.",
+    "worst_cond": "The largest of `cond` and the κ₂ of any other matrix that the method factored.",
 }
 
 

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any, ClassVar
 
 from vabench.base.errors import InputError
+from vabench.cases.timing import Stopwatch
 from vabench.contracts.plugin import Plugin, label, option_leaves
 
 PartKey = tuple[str, str]  # A kind and a label.
@@ -17,8 +18,8 @@ Part = Callable[[str, str], Any]  # It gives the plugin of a kind and a label.
 class Measurer(ABC):
     """Measures cases of one kind in a worker, and keeps what neighbouring cases share."""
 
-    def __init__(self, part: Part, repeats: int | None) -> None:
-        self.part, self.repeats = part, repeats
+    def __init__(self, part: Part, stopwatch: Callable[..., Stopwatch]) -> None:
+        self.part, self.stopwatch = part, stopwatch
 
     @abstractmethod
     def measure(self, case: "Case", row: Columns) -> None:

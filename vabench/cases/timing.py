@@ -9,17 +9,24 @@ from typing import Any
 # Without --repeats, work is repeated until it has taken this long, at most this often.
 _ENOUGH_SECONDS = 0.1
 _MOST_REPEATS = 5
-# A time is disturbed past the margin by which times tie. It is then taken again, for this long.
+# A time is disturbed past this margin. It is then taken once more, or for this long if it is short.
 _WALL_OVER_CPU = 1.2
 _RETRY_SECONDS = 1.0
+_SHARE_OF_TIMEOUT = 1 / 4  # Past this, another try might get the case killed.
 _CPU_CLOCK_TICK = 1 / 64 if sys.platform == "win32" else 1e-4
 
 
 class Stopwatch:
     """Holds the times of the repeats so far, and says whether to make another."""
 
-    def __init__(self, repeats: int | None, enough_seconds: float = _ENOUGH_SECONDS) -> None:
-        self._repeats, self._enough = repeats, enough_seconds
+    def __init__(
+        self,
+        repeats: int | None,
+        timeout: float | None = None,
+        enough_seconds: float = _ENOUGH_SECONDS,
+    ) -> None:
+        self._repeats, self._enough, self._retried = repeats, enough_seconds, False
+        self._longest = _SHARE_OF_TIMEOUT * (timeout or float("inf"))
         self.wall: list[float] = []
         self._cpu: list[float] = []
 
@@ -36,10 +43,12 @@ class Stopwatch:
         return len(self.wall) < _MOST_REPEATS and sum(self.wall) < self._enough
 
     def wants_retry(self) -> bool:
-        """Whether the time is disturbed, and it is cheap to try again."""
+        """Whether the time is disturbed, and has not been taken again, or that is cheap."""
         wall = self.wall
-        affordable = len(wall) < 2 * _MOST_REPEATS and sum(wall) + min(wall) < _RETRY_SECONDS
-        return self._repeats is None and affordable and self._disturbed()
+        cheap = len(wall) < 2 * _MOST_REPEATS and sum(wall) + min(wall) < _RETRY_SECONDS
+        worthwhile = cheap or (not self._retried and sum(wall) < self._longest)
+        self._retried = True
+        return self._repeats is None and worthwhile and self._disturbed()
 
     def columns(self) -> dict[str, Any]:
         return {

@@ -25,11 +25,12 @@ def print_answer(answer: Answer, detail: bool = False) -> None:
             say()
             say(card.caption, "bold")
             if detail or alike[card.subject] <= _MOST_TABLES:
-                _print_card(card, len(card.contests) if detail else _MOST_PROBLEMS)
-                if card.key not in keys:
-                    keys.add(card.key)
-                    say(card.key, "dim")
-                say()
+                brief = _print_card(card, len(card.contests) if detail else _MOST_PROBLEMS)
+                if (key := card.key(brief)) not in keys:
+                    keys.add(key)
+                    say(key, "dim")
+                if card.sentences:
+                    say()
         elif card.sentences:
             say()
         for sentence in card.sentences:
@@ -44,11 +45,13 @@ def print_answer(answer: Answer, detail: bool = False) -> None:
             say(warning, "yellow")
 
 
-def _print_card(card: Scorecard, most: int) -> None:
-    """In as many panels as the width of the terminal needs."""
-    terminal = console()
+def _print_card(card: Scorecard, most: int) -> bool:
+    """In as many panels as the terminal needs. Say whether it left out totals to do with one."""
+    terminal, every = console(), range(len(card.contests))
+    short, full = (len(_panel(card.grid(every, brief))[0]) for brief in (True, False))
+    brief = short <= terminal.width < full
     for count in range(len(card.contests), 0, -1):
-        panels = [_panel(card.grid(places)) for places in card.panels(count)]
+        panels = [_panel(card.grid(places, brief)) for places in card.panels(count)]
         if all(len(lines[0]) <= terminal.width for lines in panels):
             break
     shown = [places for places in card.panels(count) if places.start < most]
@@ -58,27 +61,33 @@ def _print_card(card: Scorecard, most: int) -> None:
         if number:
             say()
         for line in lines:
-            line.rstrip()
             terminal.print(line, soft_wrap=True)
     _print_legend(card.legend[: shown[-1].stop], terminal.width)
     if hidden:
         say(f"{hidden:,} more problems count in the totals. --detail prints them.")
+    return brief
 
 
 def _panel(grid: list[list[str]]) -> list[Text]:
     """Figures stand to the right, and their marks in the gap after them."""
     cells = [[cell if cell.endswith((BEST, FAILS)) else f"{cell} " for cell in row] for row in grid]
-    widths = [max(map(len, column)) + 1 for column in zip(*cells, strict=True)]
+    columns = zip(*(row for row in cells if row[1:]), strict=True)
+    widths = [max(map(len, column)) + 1 for column in columns]
     names = [printable(row[0]) for row in grid]
-    indent = max(len(name) for name in names if len(name) <= _LONGEST_NAME)
-    lines = []
+    indent = max(len(n) for n, *row in grid if row and len(n) <= _LONGEST_NAME)
+    lines: list[Text] = []
     for name, row in zip(names, cells, strict=True):
+        if not row[1:]:
+            lines += Text(name, "italic").wrap(console(), console().width)
+            continue
         if len(name) > indent:
             lines.append(Text(name))
         line = Text(name.ljust(indent) if len(name) <= indent else " " * indent)
         for cell, width in zip(row[1:], widths[1:], strict=True):
             line.append(cell.rjust(width), _STYLES.get(cell[-1]))
         lines.append(line)
+    for line in lines:
+        line.rstrip()
     lines[0].stylize("dim")
     return lines
 
@@ -91,8 +100,6 @@ def _print_legend(legend: list[tuple[str, str]], width: int) -> None:
     if indent + max(map(len, entries[half:]), default=0) <= width:
         pairs = zip(entries[:half], [*entries[half:], ""], strict=False)
         entries = [(left.ljust(indent) + right).rstrip() for left, right in pairs]
-    if entries:
-        say()
     for entry in entries:
         say(entry)
 

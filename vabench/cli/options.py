@@ -50,6 +50,13 @@ def answer_flags(command: Command) -> Command:
     return click.option("--detail", is_flag=True, help="Print every problem's table.")(command)
 
 
+def table_flags(command: Command) -> Command:
+    """The flags that choose what a stored run's table shows."""
+    command = axis("--methods", "Only these, such as va,va-block. [default: all]")(command)
+    text = "Rank by this column, such as cond or fit_seconds. [default: the error]"
+    return click.option("--quantity", metavar="NAME", help=text)(command)
+
+
 def _option(name: str, flag: Flag, default: Any) -> Callable[[Command], Command]:
     text = flag.help.replace("{default}", str(default))
     if flag.kind is list:

@@ -65,7 +65,9 @@ class _Display:
         self._done += count
         self._failed += row["status"] not in SETTLED
         if self.bar is not None:
-            case = printable(f"{row['method'] or 'metrics'} on {row['domain'] or row['matrix']}")
+            from vabench.kinds.known import kind_of_row  # It loads pandas.
+
+            case = printable(f"{row['method'] or 'metrics'}: {kind_of_row(row).describe(row)}")
             text = f"{self._failed} failed; {case}" if self._failed else case
             self.bar.update(self.bar.task_ids[0], completed=self._done, description=text[:40])
             return

@@ -2,14 +2,15 @@
 
 import click
 
-from vabench.cli.options import answer_flags
+from vabench.cli.options import answer_flags, table_flags
 
 
 @click.command("show")
 @click.argument("folder", metavar="[DIR]", default="vabench-results")
 @answer_flags
+@table_flags
 @click.option("--run", type=int, help="The run's number, from 1. [default: the latest]")
-def command(folder: str, detail: bool, focus: str | None, run: int | None) -> None:
+def command(folder: str, detail: bool, run: int | None, **view: str | None) -> None:
     """Print the answer of a stored run again.
 
     DIR is the --out folder of that run, by default vabench-results.
@@ -21,7 +22,7 @@ def command(folder: str, detail: bool, focus: str | None, run: int | None) -> No
     from vabench.results.frames import load
 
     frame = load(folder, run)
-    answer = Answer(frame, focus)
+    answer = Answer(frame, **view)
     for note in frame.attrs.get("notes", []):
         say(note)
     print_answer(answer, detail)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from vabench.base.arrays import is_cell, numeric, plain_scalar
 from vabench.base.errors import Breakdown, PluginError, Unsupported
 from vabench.contracts.look import Look
-from vabench.contracts.plugin import Plugin
+from vabench.contracts.plugin import Plugin, declaration
 from vabench.contracts.problem import Problem
 from vabench.fits.fit import Fit
 
@@ -48,6 +48,9 @@ class Shape:
     def matrix_bytes(self) -> int:
         """The size of one M×N matrix."""
         return self.itemsize * self.samples * self.basis_size
+
+
+PURPOSES = ("basis", "samples", "max-error")
 
 
 class Method(Plugin):
@@ -102,6 +105,14 @@ class Method(Plugin):
     fit_regularized: ClassVar[bool] = False
     #: The colour, marker and line of its curves in the report. Without one, the report chooses.
     look: ClassVar[Look | None] = None
+    #: What it is for: ``"basis"``, to fit all the samples; ``"samples"``, to do with few function
+    #: values; or ``"max-error"``, to lower the largest error. The scorecard is grouped by this.
+    fit_purpose: ClassVar[str] = "basis"
+
+    @property
+    def fit_basis(self) -> str:
+        """The name of its basis. A method of another purpose is set against those that share it."""
+        return ""
 
     @abstractmethod
     def fit(self, problem: Problem) -> Fit:
@@ -136,16 +147,12 @@ class Method(Plugin):
 
 def declares(method: Method, ability: str) -> bool:
     """Whether its own class claims this. An option of that name is no claim."""
-    return vars(type(method)).get(ability) is True and not _is_option(method, ability)
+    return vars(type(method)).get(ability) is True and declaration(method, ability, False)
 
 
 def is_regularized(method: Method) -> bool:
     """Whether its class, or one that it inherits from, says so. An option says nothing."""
-    return method.fit_regularized is True and not _is_option(method, "fit_regularized")
-
-
-def _is_option(method: Method, name: str) -> bool:
-    return is_dataclass(method) and name in [field.name for field in fields(method)]
+    return declaration(method, "fit_regularized", False) is True
 
 
 def require_support(method: Method, problem: Problem) -> None:
@@ -201,6 +208,12 @@ def checked_fit(fit: Any, problem: Problem, method: str) -> Fit:
         got == (len(probe), shape[1]),
         f"must give a basis that maps {probe.shape} points to shape {(len(probe), shape[1])}, "
         f"one column for each coefficient, not {got}",
+    )
+    others = {} if fit.other_matrices is None else fit.other_matrices
+    require(
+        isinstance(others, Mapping)
+        and all(np.ndim(each) == 2 and np.size(each) for each in others.values()),
+        "must give as Fit.other_matrices a dict of names and matrices",
     )
     require(isinstance(fit.info, Mapping | None), "must give a dict as Fit.info")
     info = {str(key): plain_scalar(value) for key, value in (fit.info or {}).items()}

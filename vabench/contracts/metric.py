@@ -10,7 +10,7 @@ import numpy as np
 from vabench.base.arrays import Array, row_chunks
 from vabench.base.errors import PluginError
 from vabench.contracts.method import Shape
-from vabench.contracts.plugin import Plugin, option_fields
+from vabench.contracts.plugin import Plugin, declaration
 from vabench.contracts.quantity import Quantity
 from vabench.contracts.space import IndexSet
 from vabench.fits.fit import Fit
@@ -246,9 +246,8 @@ class ProblemMetric(Metric):
 
 
 def kinds_served(metric: Metric, known: Collection[str]) -> tuple[str, ...]:
-    """The checked ``problem_kinds`` of a metric. An option of that name declares nothing."""
-    is_option = any(field.name == "problem_kinds" for field in option_fields(metric))
-    declared: Any = (Metric if is_option else metric).problem_kinds
+    """The checked ``problem_kinds`` of a metric."""
+    declared = declaration(metric, "problem_kinds", Metric.problem_kinds)
     kinds = (declared,) if isinstance(declared, str) else declared
     if not (isinstance(kinds, tuple | list) and kinds and all(kind in known for kind in kinds)):
         raise PluginError(

@@ -44,6 +44,13 @@ def option_fields(plugin: Any) -> list[dataclasses.Field[Any]]:
     return [field for field in dataclasses.fields(plugin) if field.init]
 
 
+def declaration(plugin: Any, name: str, default: Any) -> Any:
+    """An attribute by which a plugin says something of itself. An option of that name does not."""
+    is_option = any(field.name == name for field in option_fields(plugin))
+    value = getattr(plugin, name, default)
+    return default if is_option or isinstance(value, property) else value
+
+
 def option_default(field: dataclasses.Field[Any]) -> Any:
     """An option's default, or ``dataclasses.MISSING``."""
     factory = field.default_factory

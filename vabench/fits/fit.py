@@ -47,6 +47,9 @@ class Fit:
         The matrix that it really solved with, weights included, if it kept one.
     info : dict, optional
         The method's own scalars, which become columns.
+    other_matrices : dict, optional
+        By name, any other matrices that it factored, or their triangular factors. The largest
+        condition number among these and ``matrix`` is the column ``worst_cond``.
     solve_rank : int, optional
         The directions that the solve kept. Fewer than N say that it was truncated.
     solve_objective : str, optional
@@ -78,6 +81,7 @@ class Fit:
     matrix: Array | None = None
     info: Mapping[str, Any] | None = None
     _: KW_ONLY
+    other_matrices: Mapping[str, Array] | None = None
     solve_rank: int | None = None
     solve_objective: str | None = None
     basis_bits: int | None = None

@@ -14,6 +14,8 @@ from vabench.cases.columns import ERRORS
 from vabench.cases.methods import host_of
 from vabench.cases.plan import PartKey, Plan
 from vabench.contracts.look import Look
+from vabench.contracts.method import PURPOSES
+from vabench.contracts.plugin import declaration
 from vabench.contracts.quantity import Quantity
 from vabench.registry.documentation import document
 
@@ -24,11 +26,17 @@ _DATA_LABEL = re.compile(r"^data\((.+?): .*")
 
 @dataclass(frozen=True)
 class Declared:
-    """A method's or an orthogonalizer's one-line description, its look, and where it is from."""
+    """A method's or an orthogonalizer's one-line description, its look, and where it is from.
+
+    The rest is what a method declares as ``fit_purpose``, ``fit_basis`` and ``fit_regularized``.
+    """
 
     description: str = ""
     look: Look | None = None
     outside: bool = False
+    purpose: str = PURPOSES[0]
+    basis: str = ""
+    regularized: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,8 +57,8 @@ class Declarations:
         """The quantities that ask for a sentence, besides the errors, which have their own."""
         return [q for q in self.quantities if q.headline and q.better and q.name not in ERRORS]
 
-    def quantity(self, name: str) -> Quantity:
-        return next((each for each in self.quantities if each.name == name), Quantity(name))
+    def of(self, label: str) -> Declared:
+        return self.contestants.get(label, Declared())
 
 
 def declarations_of(parts: Mapping[PartKey, Any]) -> dict[str, Any]:
@@ -65,6 +73,9 @@ def declarations_of(parts: Mapping[PartKey, Any]) -> dict[str, Any]:
                 "description": _description(plugin),
                 "look": dataclasses.asdict(look) if isinstance(look, Look) else None,
                 "outside": not registry.is_built_in(plugin),
+                "purpose": _purpose(plugin),
+                "basis": str(declaration(plugin, "fit_basis", "")),
+                "regularized": declaration(plugin, "fit_regularized", False) is True,
             }
     return found
 
@@ -75,7 +86,7 @@ def names_of(plan: Plan) -> dict[str, dict[str, str]]:
     for (kind, label), part in plan.parts.items():
         if kind in _COMPETING:
             hosts[label] = host_of(part, plan)
-        elif option := getattr(type(part), "title_option", ""):
+        elif option := declaration(part, "title_option", ""):
             short_names[label] = str(getattr(part, option))
     return {"hosts": hosts, "short_names": short_names}
 
@@ -88,10 +99,14 @@ def declared_in(frame: pd.DataFrame) -> Declarations:
         name = entry["name"]
         if name in frame and pd.to_numeric(frame[name], errors="coerce").notna().any():
             quantities.setdefault(name, Quantity(**entry))
+    entries = stored["methods"] | stored["orthogonalizers"]
+    if any("purpose" not in entry for entry in stored["methods"].values()):
+        for label, today in _installed(frame)["methods"].items():  # Earlier releases stored none.
+            if label in entries and entries[label]["outside"] == today["outside"]:
+                entries[label] = entries[label] | {"purpose": today["purpose"]}
     contestants = {
         label: Declared(**entry | {"look": entry["look"] and Look(**entry["look"])})
-        for plural in _COMPETING.values()
-        for label, entry in stored[plural].items()
+        for label, entry in entries.items()
     }
     names = stored if "hosts" in stored else _read_from_labels(frame)
     return Declarations(
@@ -124,6 +139,15 @@ def quantities_of(metric: Any) -> list[Quantity]:
         f"The metric {metric.name} has quantities = {declared!r}. "
         "Give a tuple such as (vabench.Quantity('spread'),)."
     )
+
+
+def _purpose(plugin: Any) -> str:
+    if (purpose := declaration(plugin, "fit_purpose", PURPOSES[0])) not in PURPOSES:
+        raise PluginError(
+            f"The method {plugin.name} has fit_purpose = {purpose!r}. "
+            f"Give one of {', '.join(map(repr, PURPOSES))}."
+        )
+    return str(purpose)
 
 
 def _description(plugin: Any) -> str:

@@ -2,15 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vabench.base.errors import InputError, did_you_mean
 from vabench.contracts.quantity import Quantity
-from vabench.ranking.contest import TIME, Contest
-from vabench.ranking.formatting import listed, numbered, show_factor
+from vabench.ranking.contest import TIME, Contest, Times
+from vabench.ranking.formatting import listed, numbered, show_factor, show_span
 from vabench.ranking.layout import Sentence, TextTable
 
-_OUTCOMES = ("wins", "ties", "loses")
+#: Each outcome, and how a sentence says it.
+_OUTCOMES = {
+    "wins": "wins on",
+    "ties": "ties on",
+    "trades": "trades one cost against another on",
+    "loses": "loses on",
+    "unsure": "has disturbed times on",
+    "skipped": "skips",
+    "no figure": "has no figure on",
+}
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,7 @@ class FocusRules:
 
     The contest's own quantity decides; or, among those who reach its goal, the ``costs``.
     ``factors`` has each quantity to be compared, under its header. None is the contest's own.
+    Those ``beside`` are given as two figures.
     """
 
     noun: str
@@ -26,6 +36,7 @@ class FocusRules:
     key: str
     costs: Sequence[Quantity] = ()
     goal: str = ""
+    beside: dict[str, Quantity] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -35,13 +46,16 @@ class Focus:
     table: TextTable
 
 
+def labels_meant(name: object, competitors: Sequence[str]) -> list[str]:
+    """The label that was typed; or, if it has no options, those of that plugin with any."""
+    text = str(getattr(name, "name", name))
+    exact = [label for label in competitors if label.replace(" ", "") == text.replace(" ", "")]
+    return exact or [label for label in competitors if label.partition("(")[0] == text]
+
+
 def find_focus(name: object, competitors: Sequence[str]) -> str:
     """The label that ``--focus`` means. Options may be left out where that leaves no doubt."""
-    text = str(getattr(name, "name", name))
-    squeezed = {label.replace(" ", ""): label for label in competitors}
-    if found := squeezed.get(text.replace(" ", "")):
-        return found
-    variants = [label for label in competitors if label.partition("(")[0] == text]
+    text, variants = str(getattr(name, "name", name)), labels_meant(name, competitors)
     if len(variants) == 1:
         return variants[0]
     cause = "stands for several" if variants else "is not in this run"
@@ -52,23 +66,32 @@ def find_focus(name: object, competitors: Sequence[str]) -> str:
 
 
 def focus_on(name: str, contests: Sequence[Contest], rules: FocusRules) -> Focus:
-    rows, outcomes = [], {}
+    rows, outcomes, ratios = [], {}, []
     for contest in contests:
         status, rivals = contest.statuses.get(name), _rivals(name, contest)
         if not status or not (status == "ok" or rivals or rules.goal):
             continue
         outcomes[contest.header] = outcome = _outcome(name, contest, rules)
-        factors = [_factor(name, rivals, contest, each) for each in rules.factors.values()]
+        ratios.append({key: _ratio(name, rivals, contest, it) for key, it in rules.factors.items()})
+        factors = list(map(show_factor, ratios[-1].values()))
         if rules.goal:
             cells = ["yes" if name in contest.result.leaders else "no"]
         else:
-            cells, factors[0] = [], factors[0] if status == "ok" else status
-        place = contest.header if rules.goal else f"{contest.header} {contest.title}"
+            cells, factors[0] = [], factors[0] if status in ("ok", "skipped") else status
+        for quantity in rules.beside.values():
+            both = contest.ranking(quantity, [name, *rivals[:1]])
+            factors.append(
+                " vs ".join(map(both.shown, both.figures.index)) if both.order[1:] else ""
+            )
+        place = (
+            f"{contest.header} {contest.title}" if contest.header.isdecimal() else contest.header
+        )
         rows.append([place, outcome, *cells, rivals[0] if rivals else "none", *factors])
     others = [rules.goal, "fastest other"] if rules.goal else ["best other"]
-    headers = [rules.noun, "outcome", *others, *(f">{header}" for header in rules.factors)]
+    headers = [rules.noun, "outcome", *others, *(f">{it}" for it in rules.factors | rules.beside)]
     table = TextTable(headers, rows, rules.key.format(name), list(outcomes.values()))
-    return Focus(name, _sentence(name, outcomes, rules), table)
+    times = [each["time"] for each in ratios if each["time"] > 0]
+    return Focus(name, _sentence(name, outcomes, rules.noun, times), table)
 
 
 def _rivals(name: str, contest: Contest) -> list[str]:
@@ -84,29 +107,48 @@ def _rivals(name: str, contest: Contest) -> list[str]:
 def _outcome(name: str, contest: Contest, rules: FocusRules) -> str:
     if name in contest.broken_rules:
         return "cannot win"
-    rankings = [contest.cheapest(cost) for cost in rules.costs] or [contest.result]
-    if not all(name in each.leaders for each in rankings):
+    if contest.statuses[name] == "skipped":
+        return "skipped"
+    result = contest.result
+    if contest.statuses[name] == "ok" and name not in result.order and result.goal is None:
+        return "no figure"
+    timed = result.unbeaten if TIME in rules.costs else result.order
+    on_time = TIME in (*rules.costs, result.quantity) and name in timed
+    if on_time and Times([contest]).fastest(timed) is None:
+        return "unsure"
+    if name not in result.unbeaten:
         return "loses"
-    return "ties" if all(each.leaders[1:] for each in rankings) else "wins"
+    if not rules.costs:
+        return "ties" if result.unbeaten[1:] else "wins"
+    costs = [each for cost in rules.costs if name in (each := contest.cheapest(cost)).order]
+    if all(name in each.leaders for each in costs):
+        return "ties" if all(each.leaders[1:] for each in costs) else "wins"
+    # It loses only to one that is no worse in any cost, and better in some.
+    for other in result.unbeaten:
+        level = [each.is_near(other, name, each.quantity.tie) for each in costs]
+        if all(level) and not all(each.is_near(name, other, each.quantity.tie) for each in costs):
+            return "loses"
+    return "trades"
 
 
-def _factor(name: str, rivals: list[str], contest: Contest, quantity: Quantity | None) -> str:
+def _ratio(name: str, rivals: list[str], contest: Contest, quantity: Quantity | None) -> float:
     """Its figure over the least of its rivals'."""
-    ranking = contest.ranking(quantity or contest.quantity, [name, *rivals])
-    sizes = ranking.figures.clip(lower=ranking.floor)
+    ranking = contest.ranking(quantity or contest.result.quantity, [name, *rivals])
+    sizes = ranking.figures.clip(lower=ranking.floor or None)
     least = sizes[rivals].min() if rivals else math.nan
-    return show_factor(sizes[name] / (least or 1))
+    return float(sizes[name] / least) if 0 < least < math.inf and sizes[name] >= 0 else math.nan
 
 
-def _sentence(name: str, outcomes: dict[str, str], rules: FocusRules) -> Sentence:
+def _sentence(name: str, outcomes: dict[str, str], noun: str, times: list[float]) -> Sentence:
     topic = f"{name} against the best of the others"
     if "cannot win" in outcomes.values():
         return Sentence(topic, "it failed its check, so it cannot win.", warns=True)
     parts = []
-    for outcome in _OUTCOMES:
+    for outcome, verb in _OUTCOMES.items():
         if places := [place for place, each in outcomes.items() if each == outcome]:
-            ranges = f"{rules.noun} {listed(places, 12)}"
-            parts.append(
-                f"{outcome} on {ranges if rules.goal else numbered(rules.noun, places, 12)}"
-            )
-    return Sentence(topic, f"it {'; '.join(parts)}." if parts else "it met no rival.")
+            plain = f"{noun} {listed(places, 12)}"
+            parts.append(f"{verb} {numbered(noun, places, 12) if places[0].isdecimal() else plain}")
+    text = f"it {'; '.join(parts)}." if parts else "it met no rival."
+    if times[1:]:
+        text += f" It takes {show_span(min(times), max(times), show_factor)} the other's time."
+    return Sentence(topic, text)

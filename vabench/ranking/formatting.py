@@ -52,7 +52,15 @@ def show_count(value: float) -> str:
 
 
 def show_seconds(value: float) -> str:
+    if math.isnan(value):
+        return ""
     return f"{1000 * value:.3g} ms" if value < 0.9995 else f"{value:,.{2 if value < 100 else 0}f} s"
+
+
+def show_span(low: float, high: float, show: Callable[[float], str]) -> str:
+    """As in "0.5–3.0×", or one figure if both read alike."""
+    first, last = show(low), show(high)
+    return last if first == last else f"{first.removesuffix('×')}–{last}"
 
 
 def shown_as(column: str) -> Callable[[float], str]:
@@ -60,7 +68,7 @@ def shown_as(column: str) -> Callable[[float], str]:
     if column.endswith("_seconds"):
         return show_seconds
     counts = "evaluations", "reductions"
-    return show_count if column in counts else show_cond if column == "cond" else show_number
+    return show_count if column in counts else show_cond if column.endswith("cond") else show_number
 
 
 def listed(names: Sequence[object], most: int = 5, last: str = "and") -> str:

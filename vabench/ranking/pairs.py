@@ -1,7 +1,7 @@
 """When one contestant beats another. All see the same draw in a trial, so trials are paired."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from vabench.base.arrays import Array
 from vabench.contracts.quantity import Quantity
-from vabench.ranking.formatting import show_number, shown_as
+from vabench.ranking.formatting import show_cond, show_number, shown_as
 
 _SIGNIFICANCE = 0.05
 #: With fewer trials, even winning them all could be chance at that level.
@@ -36,7 +36,8 @@ class Ranking:
 
     ``table`` has the values of each trial in a row. Without one, the figures decide alone.
     ``highs`` has each figure plus its standard error, where that is known. With a ``goal``, all who
-    reach it are best, and no others. The ``barred`` cannot be best.
+    reach it are best, and no others. The ``barred`` cannot be best, and none is unless
+    the ranking ``is_sure``.
     """
 
     quantity: Quantity
@@ -46,6 +47,7 @@ class Ranking:
     highs: pd.Series | None = None
     goal: float | None = None
     barred: Collection[str] = ()
+    is_sure: bool = True
 
     @cached_property
     def order(self) -> list[str]:
@@ -54,23 +56,40 @@ class Ranking:
         return sorted(order, key=lambda name: name in self.barred)
 
     @cached_property
-    def leaders(self) -> list[str]:
-        """The best and those that tie with it: all before the first that it beats."""
+    def unbeaten(self) -> list[str]:
+        """The best, and all before the first that it beats."""
+        if not (self.is_sure and self.quantity.better):
+            return []
         order = [name for name in self.order if name not in self.barred]
         if self.goal is not None:
             return [name for name in order if self.figures[name] <= self.goal]
+        return self._until(order, lambda name: self._beats(order[0], name))
+
+    @cached_property
+    def leaders(self) -> list[str]:
+        """The best and those that tie with it. One that is unbeaten and yet far off does not."""
+        names, factor = self.unbeaten, max(CLEAR_LEAD, self.quantity.tie)
+        if self.table is None or self.highs is not None:
+            return names
+        return self._until(names, lambda name: not self.is_near(name, names[0], factor))
+
+    def _until(self, order: list[str], falls_behind: Callable[[str], bool]) -> list[str]:
+        """Figures that read alike are never parted."""
+        show = show_cond if self.quantity.name.endswith("cond") else show_number
         for place, name in enumerate(order[1:], start=1):
-            shown = {show_number(self.figures[each]) for each in (order[place - 1], name)}
-            if len(shown) > 1 and self._beats(order[0], name):
+            alike = show(self.figures[order[place - 1]]) == show(self.figures[name])
+            if not alike and falls_behind(name):
                 return order[:place]
         return order
 
     @cached_property
     def ratios(self) -> dict[str, float]:
         """How many times worse than the best each is. Rounding noise counts as equal."""
-        sizes = self.figures[self.order].clip(lower=self.goal or self.floor)
+        sizes = self.figures[self.order].clip(lower=self.goal or self.floor or None)
+        if not (self.quantity.better and (sizes > 0).all()):  # Then a ratio means nothing.
+            return {name: 1 if name in self.leaders else math.nan for name in self.order}
         best = self.goal or next(iter(sizes), 1)
-        return dict((sizes / best).items())
+        return dict((sizes / best).fillna(1).pow(self._sign).items())
 
     @cached_property
     def adequate(self) -> list[str]:

@@ -14,14 +14,14 @@ import pandas as pd
 
 from vabench.base.errors import InputError
 from vabench.contracts.quantity import Quantity
-from vabench.ranking.contest import TIME, Contest
+from vabench.ranking.contest import TIME, Contest, Times
 from vabench.ranking.declarations import Declarations
 from vabench.ranking.focus import Focus, FocusRules, focus_on
 from vabench.ranking.formatting import listed, show_factor, winners
 from vabench.ranking.layout import Chapter, Detail, Section, Sentence, TextTable
 from vabench.ranking.pairs import FAILURE, NEAR
 
-BEST, FAILS, BARRED = "*", "!", "†"
+BEST, FAILS, BARRED, REGULARIZED, DISTURBED = "*", "!", "†", "‡", "~"
 _SHADE_FACTORS = [NEAR, FAILURE, 1e6, 1e12]
 
 #: For each domain and sampler, the points that a worker kept for a picture.
@@ -30,11 +30,15 @@ Previews = Mapping[tuple[str, str], Any]
 
 @dataclass(frozen=True)
 class Context:
-    """The stored ``facts`` of a run, what its plugins declared, and the contestant to focus on."""
+    """The stored ``facts`` of a run, what its plugins declared, and the contestant to focus on.
+
+    ``whole`` is false if some contestants have been left out.
+    """
 
     facts: Mapping[str, Any]
     declared: Declarations
     focus: str | None = None
+    whole: bool = True
 
 
 @dataclass(frozen=True)
@@ -59,8 +63,10 @@ class ScoreCell:
         if name not in result.ratios:
             return cls("" if status == "ok" else status)
         ratio = result.ratios[name]
-        fails = result.goal is None and ratio > FAILURE
-        return cls(result.shown(name), result.figures[name], ratio, name in result.leaders, fails)
+        fails = result.quantity == contest.quantity and result.goal is None and ratio > FAILURE
+        unsure = result.quantity == TIME and contest.disturbed[name].any()
+        text = (DISTURBED if unsure else "") + result.shown(name)
+        return cls(text, result.figures[name], ratio, name in result.leaders, fails)
 
     @property
     def mark(self) -> str:
@@ -76,8 +82,12 @@ class ScoreCell:
 
 @dataclass(frozen=True)
 class ScoreLine:
-    """A contestant, with a cell for each contest and then its totals."""
+    """A contestant, with a cell for each contest and then its totals.
 
+    The first of a group has that group's ``heading``.
+    """
+
+    heading: str
     name: str
     marked_name: str
     cells: list[ScoreCell]
@@ -86,25 +96,31 @@ class ScoreLine:
 
 @dataclass(frozen=True)
 class Total:
-    """One of the last columns: its header, its name in a DataFrame, and each one's cell."""
+    """One of the last columns: its header, its name in a DataFrame, and each one's cell.
+
+    The terminal leaves out one that is ``optional``, if the table then fits on one panel.
+    """
 
     header: str
     name: str
     cells: Mapping[str, ScoreCell]
+    meaning: str
+    optional: bool = False
 
 
 class Scorecard(ABC):
     """Contestants by contests. They stand by how often they are good enough, and then by time."""
 
     #: What a contestant is, which is also the column that names it.
-    subject: ClassVar[str]
-    focus_rules: ClassVar[FocusRules]
-    chapter: ClassVar[Chapter]
+    subject: str
+    focus_rules: FocusRules
+    chapter: Chapter
     #: What each shade means, from the best. The last, which is left out, is for all that is worse.
     shades: ClassVar[tuple[str, ...]]
-    #: What tells it from other cards on the same subject, and its heading.
+    #: What tells it from other cards on the same subject; its heading; and where its figures hold.
     name: str
     caption: str
+    scope: str
 
     def __init__(self, contests: Sequence[Contest], context: Context) -> None:
         self.contests, self.context = contests, context
@@ -112,57 +128,76 @@ class Scorecard(ABC):
         self.adequate = Counter(name for each in contests for name in each.result.adequate)
         most = max(self.adequate.values(), default=0)
         met = list(dict.fromkeys(name for each in contests for name in each.statuses))
-        #: Those that are good enough most often.
-        self.top = [name for name in met if self.adequate[name] == most > 0]
-        self.times = self.relative_costs(TIME).reindex(met)
-        self.names = sorted(met, key=self.place_of)
+        self._times = Times(contests)
+        top = [name for name in met if self.adequate[name] == most > 0]
+        self._means = self._times.means(top).reindex(met)
+        #: The best first; and as they are shown, in their groups.
+        self.best_first = sorted(met, key=self.place_of)
+        self.names = sorted(self.best_first, key=self.group_of)
+
+    def group_of(self, name: str) -> tuple[int, str]:
+        """The place and the heading of a contestant's group."""
+        return 0, ""
 
     def place_of(self, name: str) -> tuple[Any, ...]:
-        return (
-            name in self.barred,
-            -self.adequate[name],
-            np.nan_to_num(self.times[name], nan=np.inf),
-        )
-
-    def relative_costs(self, cost: Quantity) -> pd.Series:
-        """Each one's geometric mean cost, against the least among the top.
-
-        Each case's mean is taken out first, so that missing a costly case is no gain.
-        """
-        table = pd.concat([each.costs(cost) for each in self.contests], ignore_index=True)
-        logs, top = np.log(table.clip(lower=np.finfo(float).tiny)), self.top or table.columns
-        means = np.exp(logs.sub(logs[top].mean(axis=1), axis=0).mean())
-        return means / means[top].min()
+        """Those that tie for fastest keep the order of the run, whatever the machine's load."""
+        time = np.nan_to_num(max(self._means[name], TIME.tie), nan=np.inf)
+        return name in self.barred, -self.adequate[name], time
 
     @property
     @abstractmethod
-    def key(self) -> str:
-        """What its marks and totals mean."""
+    def marks(self) -> str:
+        """What its figures and their marks mean."""
+
+    def key(self, brief: bool = False) -> str:
+        parts = [self.marks, *(total.meaning for total in self.shown_totals(brief))]
+        if any(self.context.declared.of(name).regularized for name in self.names):
+            parts.append(f"{REGULARIZED} is regularized: it need not reproduce polynomials.")
+        return " ".join(parts)
 
     @property
     @abstractmethod
     def totals(self) -> list[Total]:
         """The last columns."""
 
-    @property
+    def shown_totals(self, brief: bool = False) -> list[Total]:
+        return [total for total in self.totals if not (brief and total.optional)]
+
+    def near_total(self, noun: str) -> Total:
+        """A contest that one has skipped, or has no such figure in, does not count against it."""
+        cells = {}
+        for name in self.names:
+            own = [ScoreCell.of(contest, name) for contest in self.contests]
+            met = sum(cell.fails or not math.isnan(cell.value) for cell in own)
+            count = self.adequate[name]
+            cells[name] = ScoreCell("" if name in self.barred else f"{count} of {met}", count)
+        meaning = f"“Near best” counts where the {noun} is within {NEAR}× of the best."
+        return Total("near best", "near_best", cells, meaning, optional=True)
+
+    @cached_property
     def time_total(self) -> Total:
-        first = self.names[0]
-        times = self.times / (self.times[first] if self.times[first] > 0 else 1)
-        cells = {name: ScoreCell(show_factor(time), time) for name, time in times.items()}
-        return Total("time", "relative_time", cells)
+        first, unsure = self._means[self.best_first[0]], self._times.disturbed.any()
+        times = self._means / (first if first > 0 else 1)
+        cells = {
+            name: ScoreCell((DISTURBED if unsure.get(name) else "") + show_factor(time), time)
+            for name, time in times.items()
+        }
+        meaning = f"“Time” is the geometric mean, against {self.best_first[0]}"
+        meaning += f"; {DISTURBED} was disturbed." if unsure.any() else "."
+        return Total("time", "relative_time", cells, meaning)
 
     @cached_property
     def lines(self) -> list[ScoreLine]:
-        totals = self.totals
-        return [
-            ScoreLine(
-                name,
-                f"{name} {BARRED}" if name in self.barred else name,
-                [ScoreCell.of(contest, name) for contest in self.contests],
-                [total.cells[name] for total in totals],
-            )
-            for name in self.names
-        ]
+        lines, totals, last = [], self.totals, ""
+        for name in self.names:
+            _, heading = self.group_of(name)
+            marks = [BARRED] if name in self.barred else []
+            marks += [REGULARIZED] if self.context.declared.of(name).regularized else []
+            cells = [ScoreCell.of(contest, name) for contest in self.contests]
+            opens, last = "" if heading == last else heading, heading
+            own = [total.cells[name] for total in totals]
+            lines.append(ScoreLine(opens, name, " ".join([name, *marks]), cells, own))
+        return lines
 
     @abstractmethod
     def conclusions(self) -> list[Sentence]:
@@ -178,13 +213,14 @@ class Scorecard(ABC):
     def by_quantities(self, quantities: Sequence[Quantity], noun: str) -> Iterator[Sentence]:
         """For each quantity, who is best most often."""
         for quantity in quantities:
-            rankings = [r for each in self.contests if (r := each.ranking(quantity)).order]
+            rankings = [r for each in self.contests if (r := each.by(quantity).result).unbeaten]
             rivals = {name for each in rankings for name in each.order}
-            wins = Counter(name for each in rankings for name in each.leaders)
+            wins = Counter(name for each in rankings for name in each.unbeaten)
             if len(rivals) > 1 and wins:
                 top = [name for name, count in wins.items() if count == max(wins.values())]
                 where = share(wins[top[0]], len(rankings), noun)
-                text = f"{listed(top)}, best or tied for best on {where}."
+                where = f" on {where}" if self.contests[1:] else ""
+                text = f"{listed(top)}, best or tied for best{where}."
                 if len(top) == len(rivals):
                     having = f"{self.subject}s that have a {quantity.name}"
                     text = winners(top, len(rivals), having) + "."
@@ -193,7 +229,8 @@ class Scorecard(ABC):
     @cached_property
     def focus(self) -> Focus | None:
         name = self.context.focus
-        if name is None or name not in self.names or len(self.names) < 2:
+        is_ranked = self.contests[0].result.quantity.better
+        if name is None or name not in self.names or len(self.names) < 2 or not is_ranked:
             return None
         return focus_on(name, self.contests, self.focus_rules)
 
@@ -215,13 +252,17 @@ class Scorecard(ABC):
         places = range(len(self.contests))
         return [places[start : start + width] for start in places[:: max(1, width)]]
 
-    def grid(self, places: range) -> list[list[str]]:
-        """The headers and the lines, as text. The totals stand after the last of all columns."""
-        last = places.stop == len(self.contests)
+    def grid(self, places: range, brief: bool = False) -> list[list[str]]:
+        """The headers and the lines, as text. A group's heading is a row of one cell.
+
+        The totals stand after the last of all columns.
+        """
+        totals = self.shown_totals(brief) if places.stop == len(self.contests) else []
         headers = [self.contests[place].header for place in places]
-        rows = [[self.subject, *headers, *(total.header for total in self.totals if last)]]
+        rows = [[self.subject, *headers, *(total.header for total in totals)]]
         for line in self.lines:
-            cells = [line.cells[place] for place in places] + (line.totals if last else [])
+            cells = [line.cells[place] for place in places] + [it.cells[line.name] for it in totals]
+            rows += [[line.heading]] if line.heading else []
             rows.append([line.marked_name, *(cell.text + cell.mark for cell in cells)])
         return rows
 
@@ -268,11 +309,18 @@ def card_frame(cards: list[Scorecard]) -> pd.DataFrame:
     for card in cards:
         group = f"{card.name}: " if cards[1:] else ""
         headers = [*card.titles, *(total.name for total in card.totals)]
-        for line in card.lines:
+        for line in sorted(card.lines, key=lambda line: card.best_first.index(line.name)):
             row = rows.setdefault(line.name, {card.subject: line.name})
             for header, cell in zip(headers, line.cells + line.totals, strict=True):
                 row[group + header] = cell.value
     frame = pd.DataFrame(list(rows.values()), index=list(rows))
     frame["check"] = ["failed" if any(n in card.barred for card in cards) else None for n in rows]
+    # The columns that came later stand last, for programs that count them.
+    frame = frame[sorted(frame, key=lambda column: column.endswith("worst_cond"))]
+    if cards[0].subject == "method":
+        declared = [cards[0].context.declared.of(name) for name in rows]
+        frame = frame.assign(
+            purpose=[d.purpose for d in declared], basis=[d.basis for d in declared]
+        )
     frame.attrs = {"sentences": [str(each) for card in cards for each in card.sentences]}
     return frame

@@ -11,6 +11,7 @@ from vabench.cases import columns
 from vabench.kinds.known import kind_of_row
 from vabench.results.store import Layer, Store, reading
 
+_LENT = "lent"  # The fact that says which methods' values stand in which of our columns.
 _PREFIXED = {prefix + name: name for name in columns.LATER for prefix in columns.PREFIXES}
 #: The columns of releases that did not store theirs, by whether they stored declarations.
 _COLUMNS_OF_RELEASES = {
@@ -60,12 +61,11 @@ def frame_of(store: Store, run: int | None = None) -> pd.DataFrame:
             rows[position] = _upgraded(record, later)
         elif position in rows:
             (_join if layer == Layer.PROBLEM else _mark)(rows[position], record)
-    for row in rows.values():
-        _lend(row)
+    lent = {(key, row["method"]) for row in rows.values() for key in _lend(row)}
     own = dict.fromkeys(key for row in rows.values() for key in row if key not in columns.COLUMNS)
     frame = pd.DataFrame(list(rows.values()), columns=[*columns.LEADING, *own, *columns.TRAILING])
     frame[columns.REAL] = frame[columns.REAL].apply(pd.to_numeric, errors="coerce").astype(float)
-    frame.attrs = info
+    frame.attrs = info | {_LENT: sorted(map(list, lent))}
     return frame
 
 
@@ -75,11 +75,11 @@ def _upgraded(row: dict[str, Any], later: list[str]) -> dict[str, Any]:
     return row | moved | {columns.KIND: kind_of_row(row).name}
 
 
-def _lend(row: dict[str, Any]) -> None:
+def _lend(row: dict[str, Any]) -> list[str]:
     """Show a plugin's values under their own names, wherever the row has none of its own there."""
-    for key in _PREFIXED.keys() & row.keys():
-        if row.get(_PREFIXED[key]) is None:
-            row[_PREFIXED[key]] = row[key]
+    keys = [key for key in sorted(_PREFIXED.keys() & row.keys()) if row.get(_PREFIXED[key]) is None]
+    row.update({_PREFIXED[key]: row[key] for key in keys})
+    return keys
 
 
 def own_cells(frame: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +91,9 @@ def own_cells(frame: pd.DataFrame) -> pd.DataFrame:
     rows.index = pd.RangeIndex(len(rows))
     for key, name in _PREFIXED.items():
         if key in rows and name not in ("check", columns.KIND):  # A verdict needs its check_rule.
-            rows[name] = rows[name].mask(rows[name] == rows[key])
+            lent = frame.attrs.get(_LENT)  # Joined rows have lost their facts.
+            lenders = rows.method if lent is None else [m for each, m in lent if each == key]
+            rows[name] = rows[name].mask((rows[name] == rows[key]) & rows.method.isin(lenders))
     if rows[columns.KIND].isna().any():
         rows[columns.KIND] = [kind_of_row(row).name for row in rows.to_dict("records")]
     return rows

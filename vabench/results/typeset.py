@@ -11,7 +11,7 @@ import pandas as pd
 from vabench.kinds.known import by_kind
 from vabench.ranking.contest import broken_rules
 from vabench.ranking.formatting import printable, show_number
-from vabench.ranking.scorecard import BARRED, BEST, FAILS, Scorecard
+from vabench.ranking.scorecard import BARRED, BEST, DISTURBED, FAILS, Scorecard
 from vabench.results.answer import Answer
 
 _LATEX_SPECIALS = {
@@ -33,6 +33,7 @@ _LATEX_SPECIALS = {
         "×": r"$\times$",
         "·": r"$\cdot$",
         "†": r"\dag{}",
+        "‡": r"\ddag{}",
         "−": "$-$",
         "‖": r"$\|$",
         "…": r"\dots{}",
@@ -43,7 +44,7 @@ _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi "
     "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 )
-_MOST_LATEX_COLUMNS = 7  # As many as fit the text of an article.
+_MOST_LATEX_COLUMNS = 6  # As many as fit the text of an article, beside the totals.
 _ROW_HEADERS = {"degree": "n", "basis_size": "N", "samples": "M", "evaluations": "values"}
 _COUNTS = ["level", "trial", *_ROW_HEADERS, "reductions"]
 
@@ -53,17 +54,26 @@ def latex_cards(cards: list[Scorecard]) -> str:
     lines = [r"% This needs \usepackage{booktabs}."]
     for card in cards:
         legend = "; ".join(f"({number}) {title}" for number, title in card.legend)
-        caption = ". ".join(filter(None, [card.caption, legend, card.key]))
+        caption = ". ".join(filter(None, [card.caption, legend, card.key()]))
         lines += [r"\begin{table}", r"\centering", rf"\caption{{{_latex(caption)}}}", r"\smallskip"]
         lines.append(r"\scriptsize\setlength{\tabcolsep}{3.2pt}")
         for places in card.panels(_MOST_LATEX_COLUMNS):
-            headers, *rows = card.grid(places)
-            lines += [rf"\begin{{tabular}}{{l{'r' * (len(headers) - 1)}}}", r"\toprule"]
-            lines += [_latex_row(list(map(_latex, headers))), r"\midrule"]
-            lines += [_latex_row([_latex(name), *map(_marked, cells)]) for name, *cells in rows]
-            lines += [r"\bottomrule", r"\end{tabular}\par\medskip"]
+            lines += _latex_panel(*card.grid(places))
         lines.append(r"\end{table}")
     return "\n".join([*lines, ""])
+
+
+def _latex_panel(headers: list[str], *rows: list[str]) -> list[str]:
+    """With headings of groups, which may be long, it is spread over the width of the text."""
+    kind, shape = "tabular", f"{{l{'r' * (len(headers) - 1)}}}"
+    if not all(row[1:] for row in rows):
+        kind, shape = "tabular*", r"{\linewidth}{@{\extracolsep{\fill}}" + shape[1:]
+    body = [
+        _latex_row([_latex(name), *map(_marked, cells)] if cells else [_across(name, headers)])
+        for name, *cells in rows
+    ]
+    top = [rf"\begin{{{kind}}}{shape}", r"\toprule", _latex_row(list(map(_latex, headers)))]
+    return [*top, r"\midrule", *body, r"\bottomrule", rf"\end{{{kind}}}\par\medskip"]
 
 
 def markdown_cards(cards: list[Scorecard]) -> str:
@@ -73,7 +83,7 @@ def markdown_cards(cards: list[Scorecard]) -> str:
         headers, *rows = card.grid(range(len(card.contests)))
         parts += [f"**{_markdown(card.caption)}**", _markdown_table(headers, rows)]
         parts.append("\n".join(f"{number}. {_markdown(title)}" for number, title in card.legend))
-        parts += [_markdown(card.key), "\n".join(f"- {_markdown(it)}" for it in card.sentences)]
+        parts += [_markdown(card.key()), "\n".join(f"- {_markdown(it)}" for it in card.sentences)]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -113,6 +123,9 @@ def _row_tables(
         shown = ["method", *varied, *(n for n in kind.main_columns if rows[n].notna().any())]
         barred = rows.method.isin(list(broken_rules(rows, "method")))
         marked = rows.assign(method=rows.method.mask(barred, rows.method + f" {BARRED}"))
+        if (unsure := rows.disturbed.eq(True)).any():
+            times = DISTURBED + rows.fit_seconds.map(show_number)
+            marked["fit_seconds"] = rows.fit_seconds.astype(object).mask(unsure, times)
         problems = [
             (
                 kind.title(group.iloc[0], answer.context.declared),
@@ -139,6 +152,12 @@ def _latex_cell(name: str, value: Any) -> str:
         return r"$\infty$"
     mantissa, exponent = show_number(value).split("e")
     return rf"${mantissa}\times10^{{{int(exponent)}}}$" if int(exponent) else f"${mantissa}$"
+
+
+def _across(heading: str, headers: list[str]) -> str:
+    """It takes no width, or the last column would get all that it needs beyond the others."""
+    box = rf"\rlap{{\parbox[t]{{0.97\linewidth}}{{\textit{{{_latex(heading)}}}\strut}}}}"
+    return rf"\multicolumn{{{len(headers)}}}{{l}}{{{box}}}"
 
 
 def _marked(cell: str) -> str:
@@ -176,5 +195,6 @@ def _markdown(text: object) -> str:
 
 
 def _markdown_table(headers: list[str], rows: list[list[str]]) -> str:
+    rows = [row + [""] * (len(headers) - len(row)) for row in rows]
     lines = ["| " + " | ".join(map(_markdown, row)) + " |" for row in [headers, *rows]]
     return "\n".join([lines[0], "|:--" + "|--:" * (len(headers) - 1) + "|", *lines[1:]])

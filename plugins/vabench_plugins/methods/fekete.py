@@ -23,6 +23,7 @@ class VAFekete(OneMatrixMethod):
 
     name = "va-fekete"
     look = Look("#332288", "+", "dashdot")
+    fit_purpose = "samples"
     supports_complex = True
     supports_outputs = True
     basis: BasisChoice = "block"

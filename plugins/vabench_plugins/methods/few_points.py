@@ -18,6 +18,7 @@ _GRAM_TOLERANCE = 1e-4  # ‖G − I‖₂ is near 1e-12 unless the basis has dr
 class _FewPoints(OneMatrixMethod):
     """A choice of rows whose cost grows so fast with their number that this is limited."""
 
+    fit_purpose = "samples"
     supports_complex = True
     supports_outputs = True
     basis: BasisChoice

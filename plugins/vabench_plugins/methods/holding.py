@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ from vabench import Basis, Fit, Method, Orthogonalizer, Problem, Shape
 from vabench.toolkit import CHUNK_ENTRIES, Array, orthogonalizing
 from vabench_plugins.bases import arnoldi, block_arnoldi, lower_arnoldi
 from vabench_plugins.bases.lower import workspace
+from vabench_plugins.bases.qr import QRBasis
 from vabench_plugins.orthogonalizers import resolve
 from vabench_plugins.orthogonalizers.gram_schmidt import ByColumns
 from vabench_plugins.orthogonalizers.kernels import Precision, in_double, rounded
@@ -27,10 +29,19 @@ _BASES: dict[BasisChoice, Callable[[Array, Array, Array], tuple[Basis, Array]]] 
 class OneMatrixMethod(Method):
     """A method whose memory is one M×N matrix, a few N×N ones and some vectors."""
 
+    @property
+    def fit_basis(self) -> str:
+        return str(getattr(self, "basis", ""))
+
     def memory(self, shape: Shape) -> int:
         small = 4 * shape.basis_size**2 + 3 * CHUNK_ENTRIES + (2 * shape.dim + 10) * shape.samples
         more = workspace(shape) if getattr(self, "basis", None) == "lower" else 0
         return shape.matrix_bytes + shape.itemsize * small + more
+
+
+def factored_for(basis: Basis) -> dict[str, Array] | None:
+    """What was factored to make this basis. A recurrence never forms such a matrix."""
+    return {"fixed basis": basis.R} if isinstance(basis, QRBasis) else None
 
 
 def weighted_matrix(basis: Basis, problem: Problem) -> Array:
@@ -50,7 +61,7 @@ def fit_on_rows(problem: Problem, basis: Basis, Q: Array, rows: Array, factors: 
     """Least squares on those rows of Q, each times its factor. Only their values are asked for."""
     matrix, weights = factors[:, None] * Q[rows], factors * problem.weights[rows]
     coefficients = least_squares(matrix, weighted_values(problem, weights, rows))
-    return Fit(basis, coefficients, rows, weights, matrix)
+    return Fit(basis, coefficients, rows, weights, matrix, other_matrices=factored_for(basis))
 
 
 def orthogonalize(problem: Problem, choice: BasisChoice) -> tuple[Basis, Array]:
@@ -84,7 +95,8 @@ class OrthogonalizingMethod(OneMatrixMethod):
         size = np.ldexp(1.0, np.frexp(np.abs(f).max(axis=0))[1] - 1)
         coefficients = size * in_double(self.solve(Q, rounded(f / size, self.precision)))
         info = {"reductions": tally.reductions}
-        return Fit(basis, coefficients, None, w, in_double(Q), info, basis_precision=self.precision)
+        fit = Fit(basis, coefficients, None, w, in_double(Q), info, basis_precision=self.precision)
+        return replace(fit, other_matrices=factored_for(basis))
 
     def _in_a_safe_order(self, problem: Problem) -> tuple[Basis, Array]:
         order = heavy_order(problem.weights)

@@ -25,6 +25,7 @@ class VALawson(OneMatrixMethod):
 
     name = "va-lawson"
     look = Look("#CC79A7", "*", "solid")
+    fit_purpose = "max-error"
     supports_complex = True
     iterations: int = 10
     basis: BasisChoice = "columns"

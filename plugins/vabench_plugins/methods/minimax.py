@@ -25,6 +25,7 @@ class VAMinimax(OneMatrixMethod):
 
     name = "va-minimax"
     look = Look("#EE3377", "2", "dotted")
+    fit_purpose = "max-error"
     basis: BasisChoice = "block"
 
     def fit(self, problem: Problem) -> Fit:

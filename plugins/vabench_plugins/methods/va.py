@@ -30,6 +30,7 @@ class VA(OrthogonalizingMethod):
     """
 
     name = "va"
+    fit_basis = "columns"
     look = Look("#0072B2", "o", "dashed")
     supports_complex = True
     supports_outputs = True

@@ -29,6 +29,7 @@ class VABlock(Method):
     """
 
     name = "va-block"
+    fit_basis = "block"
     look = Look("#000000", "P", "solid")
     supports_complex = True
     supports_outputs = True

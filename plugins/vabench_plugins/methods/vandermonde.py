@@ -24,6 +24,7 @@ class Vandermonde(OneMatrixMethod):
     """
 
     name = "vandermonde"
+    fit_basis = "monomial"
     look = Look("#D55E00", "s", "solid")
     supports_complex = True
     supports_outputs = True

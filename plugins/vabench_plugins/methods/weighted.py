@@ -15,6 +15,7 @@ class Weighted(OneMatrixMethod):
     """Algorithm 5, for any way of making the orthogonal basis."""
 
     supports_complex = True
+    fit_purpose = "samples"
     size: str = "N*log(N)"
 
     def __post_init__(self) -> None:
@@ -48,6 +49,7 @@ class QRWeight(Weighted):
     """
 
     name = "qr-weight"
+    fit_basis = "monomial"
     look = Look("#E69F00", "v", "dotted")
     supports_outputs = True
 

@@ -4,7 +4,7 @@ from vabench import Study, Sweep
 
 DEFAULT = Study(
     "default",
-    description="The paper's problems with fewer samples, and two that tell the methods apart.",
+    description="The paper's problems with fewer samples, and three that tell the methods apart.",
     sweeps=[
         Sweep(
             title="x cos 10x on two intervals",
@@ -49,24 +49,34 @@ DEFAULT = Study(
             trials=3,
             metrics="forward-error",
         ),
-        # Every method is as far from this function as p* is, but not all of them find p*.
+        # V+A wins here: the two intervals fill too little of their box for a fixed basis.
         Sweep(
-            title="kink on a triangle",
-            domains="simplex",
-            functions="expr('abs(x - 0.35) * abs(y - 0.4)')",
+            title="sin 40x on two intervals",
+            domains="two-intervals",
+            functions="expr('sin(40*x)')",
             samplers="equispaced",
-            degrees="6:24:6",
-            samples=5000,
+            degrees="49:139:30",
+            samples=8000,
             metrics="forward-error",
         ),
-        # V+A loses here: its recurrence cannot be replayed at the isolated point.
+        # The published V+A loses here, since its recurrence drifts from the matrix solved with.
         Sweep(
-            title="sin x with one far sample",
-            domains="region('x <= 1 or x >= 10', [0], [10])",
-            functions="expr('sin(x)')",
-            samplers="outliers(spread=1)",
-            degrees="10:30:5",
-            samples=1001,
+            title="log on a thin ring",
+            domains="annulus(inner=0.7)",
+            functions="expr('log(x^2 + y^2)')",
+            degrees="10:30:10",
+            samples=4000,
+            metrics="forward-error",
+        ),
+        # va-block loses here. So few samples let the exact polynomial magnify the rounding of the
+        # values. Plain powers cannot represent it in double precision, and so escape that.
+        Sweep(
+            title="x cos 10x on 2N samples",
+            domains="interval",
+            functions="x-cos",
+            samplers="equispaced",
+            degrees="40:130:30",
+            samples="2*N",
             metrics="forward-error",
         ),
     ],

@@ -24,7 +24,11 @@ def _problem(title: str, domain: str, degrees: str, function: str = _KINKED, **m
 
 
 def _far_point(title: str, domain: str, degrees: str, function: str, samples: int) -> Sweep:
-    """The domain is a unit box and the far corner of its bounds, which is one of the samples."""
+    """The domain is a unit box and the far corner of its bounds, which is one of the samples.
+
+    The samples do not determine the polynomial near that point, so this shows only who finds the
+    exact one: one double further on, that polynomial is useless.
+    """
     return _problem(
         title, domain, degrees, function, samplers="outliers(spread=1)", samples=samples
     )
@@ -99,5 +103,5 @@ _OTHER_SPACES = [
 HARD = Study(
     "hard",
     [*_SHAPES, *_UNEVEN_SAMPLES, *_OTHER_SPACES],
-    "Thin, cusped and disconnected domains, uneven samples, wild weights and other spaces.",
+    "Who finds the exact polynomial, even a useless one, on thin domains and at far samples.",
 )

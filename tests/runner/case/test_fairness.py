@@ -114,7 +114,7 @@ def test_4_only_the_fit_is_timed_and_the_least_time_is_kept(monkeypatch):
     """With a clock that moves only when told to, so that no real time is judged."""
     from vabench.cases.plan import Case
     from vabench.kinds.function.cases import FunctionSetting
-    from vabench.runner.case.measure import Measuring
+    from vabench.runner.measure import Measuring
 
     now, waited, durations = [0.0], [0.0], []
 

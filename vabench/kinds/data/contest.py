@@ -1,7 +1,7 @@
 """Methods on data: their errors are pooled over the folds, and one fit is recommended."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 
 from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.contracts.quantity import Quantity
+from vabench.kinds.fitting.advice import Adviser
 from vabench.kinds.fitting.card import MethodCard
 from vabench.kinds.fitting.contest import CURVE, SAME_ERROR, FitContest
 from vabench.ranking.formatting import show_number
@@ -87,7 +88,9 @@ class DataContest(FitContest):
         simplest = [point for point in points if point.degree == degree]
         least = max(min(point.error for point in simplest), self.rounding)
         equals = [point for point in simplest if point.error <= SAME_ERROR * least]
-        return min(equals, key=lambda p: (p.cond > _TRUSTED_COND, p.cond > 1.01, p.fit_seconds))
+        return min(
+            equals, key=lambda p: (p.worst_cond > _TRUSTED_COND, p.cond > 1.01, p.fit_seconds)
+        )
 
     def advice(self) -> Sentence:
         point, outlook = self.recommendation, ""
@@ -104,19 +107,21 @@ class DataContest(FitContest):
 
     @property
     def review(self) -> dict[str, Any]:
-        """What the run stored on the recommendation."""
+        """What the run stored on its recommendation, which was made among all the methods."""
         stored = self.context.facts.get(REVIEWS, {}).get(self.first.space, {})
-        return {"warnings": [], "command": "", "picture": ""} | stored
+        return {"warnings": [], "command": "", "picture": ""} | (
+            stored if self.context.whole else {}
+        )
 
 
 class DataCard(MethodCard):
     name = "data"
     caption = "Cross-validated RMS error (rms_error), at the degree that predicts best"
-    ties = "Errors within one standard error tie"
+    ties = "within one standard error of it"
     contests: Sequence[DataContest]
 
-    def advice(self) -> list[Sentence]:
-        return [each.advice() for each in self.contests if each.recommendation]
+    def advice(self, adviser: Adviser) -> Iterator[Sentence]:
+        return (each.advice() for each in self.contests if each.recommendation)
 
     @property
     def warnings(self) -> list[str]:

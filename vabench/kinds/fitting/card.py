@@ -1,23 +1,21 @@
 """The scorecard of methods by problems, and the sentences that it supports."""
 
-import math
-from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from typing import Any
 
+import pandas as pd
+
 from vabench.base.rounding import ROUNDING_LEVEL
-from vabench.contracts.quantity import Quantity
 from vabench.kinds.fitting import sections, tables
-from vabench.kinds.fitting.contest import VALUES, FitContest
-from vabench.ranking.contest import TIME
+from vabench.kinds.fitting.advice import QUESTIONS, Adviser
+from vabench.kinds.fitting.contest import FitContest
+from vabench.ranking.contest import TIME, VALUES, WORST_COND, Times
 from vabench.ranking.focus import FocusRules
-from vabench.ranking.formatting import listed, numbered, show_factor, winners
+from vabench.ranking.formatting import listed, numbered, show_cond
 from vabench.ranking.layout import Chapter, Detail, Section, Sentence
 from vabench.ranking.pairs import CLEAR_LEAD, ENOUGH_TRIALS, FAILURE, NEAR
-from vabench.ranking.scorecard import BEST, FAILS, Previews, Scorecard, ScoreCell, Total, share
-
-_MOST_FAILURES = 6
+from vabench.ranking.scorecard import BEST, FAILS, Previews, Scorecard, ScoreCell, Total
 
 
 class MethodCard(Scorecard):
@@ -25,12 +23,14 @@ class MethodCard(Scorecard):
 
     subject = "method"
     name = "functions"
-    caption = "Largest error (max_error) on each problem"
+    scope = "on each problem"
+    caption = f"Largest error (max_error) {scope}"
     focus_rules = FocusRules(
         "problem",
         {"error": None, "time": TIME, "values": VALUES},
         "Each factor is {}'s figure over the other's, so below 1× is better. Errors at rounding "
         "level count as equal. Of others that tie for best, the fastest is taken.",
+        beside={"worst κ": WORST_COND},
     )
     chapter = Chapter(
         "problems",
@@ -48,6 +48,30 @@ class MethodCard(Scorecard):
     )
     contests: Sequence[FitContest]
 
+    @cached_property
+    def _headings(self) -> dict[str, str]:
+        """For each purpose, its question, and the bases of those that answer it."""
+        names = dict.fromkeys(name for each in self.contests for name in each.statuses)
+        users: dict[str, dict[str, list[str]]] = {}
+        for name in names:
+            declared = self.context.declared.of(name)
+            users.setdefault(declared.purpose, {}).setdefault(declared.basis, []).append(name)
+        headings = {}
+        for purpose, by_basis in users.items():
+            bases = sorted(filter(None, by_basis), key=lambda basis: len(by_basis[basis]))
+            parts = [f"{basis} ({listed(by_basis[basis], 3)})" for basis in bases]
+            if bases[1:] and by_basis[bases[-1]][1:] and "" not in by_basis:
+                parts[-1] = f"else {bases[-1]}"
+            said = f" Basis: {', '.join(parts)}." if parts and purpose != "basis" else ""
+            headings[purpose] = QUESTIONS[purpose][0] + said
+        return headings
+
+    def group_of(self, name: str) -> tuple[int, str]:
+        if list(self._headings) == ["basis"] or len(self.contests) == 1:
+            return 0, ""
+        purpose = self.context.declared.of(name).purpose
+        return list(QUESTIONS).index(purpose), self._headings[purpose]
+
     def place_of(self, name: str) -> tuple[Any, ...]:
         """On one problem, the methods stand in the order of their errors."""
         if self.contests[1:]:
@@ -58,117 +82,54 @@ class MethodCard(Scorecard):
     def titles(self) -> list[str]:
         return [f"{each.title}, degree {each.degree}" for each in self.contests]
 
-    @property
+    @cached_property
     def totals(self) -> list[Total]:
-        near, count = self.adequate, len(self.contests)
+        worst = pd.DataFrame([each.figures("worst_cond") for each in self.contests]).max()
         cells = {
-            name: ScoreCell("" if name in self.barred else f"{near[name]} of {count}", near[name])
-            for name in self.names
+            n: ScoreCell(show_cond(cond), cond) for n, cond in worst.reindex(self.names).items()
         }
-        return [Total("near best", "near_best", cells), self.time_total]
+        recorded = all(each.knows_worst_cond for each in self.contests)
+        matrix = "a matrix that it factored" if recorded else "the matrix that it solved with"
+        cond = Total("κ", "worst_cond", cells, f"κ is the largest condition number of {matrix}.")
+        return [self.near_total("error"), cond, self.time_total]
 
     @property
     def ties(self) -> str:
-        ties = f"Errors below {ROUNDING_LEVEL:g} times the function's size count as that much"
-        if any(each.trials < ENOUGH_TRIALS for each in self.contests):
-            ties += f", and with under {ENOUGH_TRIALS} trials those within {CLEAR_LEAD}× tie"
-        return ties
+        tested = any(each.trials >= ENOUGH_TRIALS for each in self.contests)
+        return (
+            f"within {CLEAR_LEAD}× of it{', unless the trials tell them apart' if tested else ''}. "
+            f"Errors below {ROUNDING_LEVEL:g} times the function's size count as that much"
+        )
 
     @property
-    def key(self) -> str:
-        return (
-            f"{BEST} least error, or tied for least. {FAILS} fails: no answer, or over "
-            f"{FAILURE:,}× the least error. {self.ties}. “Near best” counts the problems where the "
-            f"error is within {NEAR}× of the least. “Time” is the geometric mean time to fit, "
-            "against the first method."
-        )
+    def marks(self) -> str:
+        fails = f"{FAILS} no answer, or over {FAILURE:,}× the least."
+        return f"{BEST} least error, or {self.ties}. {fails}"
 
     def conclusions(self) -> list[Sentence]:
+        sound = [name for name in self.names if name not in self.barred]
+        adviser = Adviser(self.contests, sound, self.context.declared)
         if self.contests[1:]:
-            headlines = self.by_quantities(self.context.declared.headlines, "problem")
-            middle = [*self._overall(), *headlines, self._failures()]
+            middle = [
+                *adviser.which_samples(),
+                *adviser.lower_error(),
+                *self.by_quantities(self.context.declared.headlines, "problem"),
+            ]
         else:
             middle = tables.problem_sentences(self.contests[0])
-        return self.advice() + middle + self._unfitted()
+        last = [*adviser.conditioning(), *adviser.failures(), *self._unfitted()]
+        return [*self.advice(adviser), *middle, *last]
 
-    def advice(self) -> list[Sentence]:
-        """Which to use, unless all tie; and which to avoid, if they fail more often than those.
-
-        Of the fastest among the most accurate, those that are best most often win.
-        """
-        stars, times = self._stars, self.times[self.top]
-        fastest = list(times[times <= TIME.tie].sort_values().index)
-        best = [name for name in fastest if stars[name] == max(stars[each] for each in fastest)]
-        failures: Counter[str] = Counter()
-        for each in self.contests:
-            sound = [name for name in tables.standing_order(each) if name not in self.barred]
-            failures.update({name: int(ScoreCell.of(each, name).fails) for name in sound})
-        if not 0 < len(best) < len(failures):
-            return []
-        worst = [name for name, count in failures.most_common() if count > failures[best[0]]]
-        like = "these" if self.contests[1:] else "this one"
-        text = f"on problems like {like}, use {listed(best, last='or')}."
-        return [Sentence("In short", f"{text} Avoid {listed(worst)}." if worst else text)]
-
-    @property
-    def _stars(self) -> Counter[str]:
-        return Counter(name for each in self.contests for name in each.result.leaders)
-
-    def _overall(self) -> list[Sentence]:
-        """Who is near the least error most often, and which of those cost least."""
-        group = [name for name in self.names if name in self.top]
-        rivals = len(self.names) - len(self.barred)
-        if rivals < 2 or not group:
-            return []
-        problems = share(self.adequate[group[0]], len(self.contests), "problem")
-        where = f"within {NEAR}× of the least error on {problems}"
-        if len(group) == 1:
-            text = f"{group[0]}, which is {where}. No other method does as well."
-            return [Sentence("Most accurate overall", text)]
-        who = (
-            f"{winners(group, rivals, 'methods')}. They" if len(group) == rivals else listed(group)
-        )
-        text, stars = f"{who} are {where}.", self._stars
-        top = [name for name in group if stars[name] == max(stars[each] for each in group)]
-        if 2 * len(top) <= len(group):
-            verb = "is" if len(top) == 1 else "are"
-            slower = ", but slower" if self.times[top].min() > TIME.tie else ""
-            text += f" Of those, {listed(top)} {verb} starred most often{slower}."
-        return [
-            Sentence("Most accurate overall", text),
-            self._cheapest(TIME, group, "takes {} as long"),
-            self._cheapest(VALUES, group, "uses {} as many"),
-        ]
-
-    def _cheapest(self, cost: Quantity, group: list[str], costlier: str) -> Sentence:
-        means = self.relative_costs(cost)[group].sort_values()
-        best, rest = means[means <= cost.tie], means[means > cost.tie]
-        text = winners(list(best.index), len(group), most=len(group)) + "."
-        if len(rest):
-            text += f" The next, {rest.index[0]}, {costlier.format(show_factor(rest.iloc[0]))}."
-        return Sentence(f"{cost.topic} at that accuracy", text)
-
-    def _failures(self) -> Sentence:
-        """Methods that fail on the same problems are named together, the worst first."""
-        alike: dict[tuple[int, ...], list[str]] = {}
-        failing = [(c.ratio, c, line.name) for line in self.lines for c in line.cells if c.fails]
-        for line in self.lines:
-            if places := tuple(n for n, cell in enumerate(line.cells, start=1) if cell.fails):
-                alike.setdefault(places, []).append(line.name)
-        if not failing:
-            return Sentence("Fails", "no method fails on these problems.")
-        groups = sorted(alike.items(), key=lambda group: -len(group[0]))
-        parts = [
-            f"{listed(names)} on {numbered('problem', places)}"
-            for places, names in groups[:_MOST_FAILURES]
-        ]
-        if rest := sum(len(names) for _, names in groups[_MOST_FAILURES:]):
-            parts.append(f"and {rest} more")
-        text = "; ".join(parts) + "."
-        if measured := [each for each in failing if not math.isnan(each[1].value)]:
-            _, cell, name = max(measured, key=lambda each: each[0])
-            text += f" The worst is {name}, with an error of {cell.text}."
-        return Sentence("Fails", text, warns=True)
+    def advice(self, adviser: Adviser) -> Iterator[Sentence]:
+        """On one problem, the fastest of those near the least error, unless that is all."""
+        if self.contests[1:]:
+            yield from adviser.which_basis()
+            return
+        result = self.contests[0].result
+        fastest = Times(self.contests).fastest(result.adequate) or result.adequate
+        best = [name for name in fastest if name in result.unbeaten] or fastest
+        if 0 < len(best) < len(self.names) - len(self.barred):
+            yield Sentence("In short", f"on problems like this one, use {listed(best, last='or')}.")
 
     def _unfitted(self) -> list[Sentence]:
         """A star is no praise where the polynomial 0 would do better."""

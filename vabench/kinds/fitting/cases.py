@@ -1,14 +1,14 @@
 """Measure one method's fit. The arrays depend on the setting alone, never on method or order."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from vabench.base.arrays import CHUNK_ENTRIES, Array, Box, count_distinct
+from vabench.base.arrays import CHUNK_ENTRIES, Array, Box, condition_number, count_distinct
 from vabench.base.errors import Breakdown, PluginError, Unsupported, describe
 from vabench.base.seeds import stream
 from vabench.cases.columns import checked_columns, info_columns, measured_by
@@ -92,8 +92,8 @@ class Prepared:
 class FitMeasurer(Measurer):
     """Measures fits. It keeps the last problem, since neighbouring cases share it."""
 
-    def __init__(self, part: Part, repeats: int | None) -> None:
-        super().__init__(part, repeats)
+    def __init__(self, part: Part, stopwatch: Callable[..., Stopwatch]) -> None:
+        super().__init__(part, stopwatch)
         self._last: Prepared | None = None
         self._slight_up_to: dict[str, int] = {}
         self._indices = lru_cache(64)(lambda name, *size: index_set(part("space", name), *size))
@@ -131,7 +131,7 @@ class FitMeasurer(Measurer):
         observers = {name: self.part("metric", name) for name in metrics}
         fit, cost = self._timed_fit(self.part("method", label), label, prepared)
         row |= cost
-        reference, watch = prepared.reference(), Stopwatch(self.repeats, _ENOUGH_TO_EVALUATE)
+        reference, watch = prepared.reference(), self.stopwatch(_ENOUGH_TO_EVALUATE)
         while watch.wants_more():
             points = reference.evaluation_points.copy()
             with watch.timing():
@@ -142,10 +142,13 @@ class FitMeasurer(Measurer):
         if not np.isfinite(predicted).all():
             raise Breakdown("the fit is not finite at some evaluation points")
         row |= measured_by(observers, Observation(reference, fit, predicted))
+        if isinstance(cond := row.get("cond"), float):
+            others = (fit.other_matrices or {}).values()
+            row["worst_cond"] = max([cond, *map(condition_number, others)])
         row |= info_columns(fit.info or {}, row)
 
     def _timed_fit(self, method: Method, label: str, prepared: Prepared) -> tuple[Fit, Columns]:
-        watch, fit, peak_mb = Stopwatch(self.repeats), None, None
+        watch, fit, peak_mb = self.stopwatch(), None, None
         entries = prepared.master.points.size * prepared.setting.basis_size
         trim = entries > self._slight_up_to.get(label, 0)
         while watch.wants_more() or watch.wants_retry():

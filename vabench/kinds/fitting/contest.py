@@ -13,7 +13,7 @@ from vabench.base.rounding import ROUNDING_LEVEL
 from vabench.cases.columns import COVERS_SAMPLES
 from vabench.contracts.quantity import Quantity
 from vabench.kinds.kind import Row
-from vabench.ranking.contest import TIME, Contest, broken_rules, numbers
+from vabench.ranking.contest import TIME, VALUES, Contest, broken_rules, numbers
 from vabench.ranking.declarations import Declarations
 from vabench.ranking.layout import Axis
 from vabench.ranking.pairs import Ranking
@@ -25,9 +25,9 @@ CURVE = [*PROBLEM, "method", "degree", "basis_size"]
 BAND = (0.1, 0.9)  # The quantiles of the trials that a band spans.
 #: Methods that find the same polynomial in different bases differ by far less than this.
 SAME_ERROR = 1.01
-VALUES = Quantity("evaluations", "Function values used", topic="Fewest function values")
 _LARGEST_ERROR = 1e4  # Times the function's size. Larger errors would squash the others in a plot.
 _MEASURES = ["cond", "basis_drift", "fit_seconds", "evaluations", "best_error", "max_error"]
+_MEASURES += ["worst_cond", "samples"]
 _TARGETS = (1e-3, 1e-6, 1e-9, 1e-12)
 _LONGEST_NAME = 36
 
@@ -56,6 +56,9 @@ class FitContest(Contest):
         self, number: int, title: str, rows: pd.DataFrame, curves: pd.DataFrame, context: Context
     ) -> None:
         super().__init__(str(number), title, broken_rules(rows, "method"))
+        #: Earlier releases recorded ``cond`` alone, which then stands in.
+        self.knows_worst_cond = bool(rows.worst_cond.notna().any() or rows.cond.isna().all())
+        rows = rows.assign(worst_cond=rows.worst_cond.fillna(rows.cond))
         self.rows, self.curves, self.context, self.first = rows, curves, context, rows.iloc[0]
         self.scale = float(rows.value_scale.max())
         #: Errors below this are rounding noise, and count as equal.
@@ -98,6 +101,7 @@ class FitContest(Contest):
         ok = rows.status == "ok"
         # A trial that gave no answer ranks last. Leaving it out would flatter a fragile method.
         measures = {name: numbers(rows, name).where(ok) for name in _MEASURES}
+        measures["worst_cond"] = measures["worst_cond"].fillna(measures["cond"])
         table = rows[CURVE].assign(error=rows.max_error.where(ok, np.inf), **measures)
         return with_bands(table.groupby(CURVE, sort=False))
 
@@ -122,9 +126,10 @@ class FitContest(Contest):
         return {name: "ok" if name in self.points else causes.get(name, "") for name in methods}
 
     @cached_property
-    def disturbed(self) -> set[str]:
-        rows = self.ranked_rows
-        return set(rows.method[(rows.status == "ok") & rows.disturbed.eq(True)])
+    def disturbed(self) -> pd.DataFrame:
+        """A median is disturbed if half of its trials are."""
+        rows = self.ranked_rows[self.ranked_rows.status == "ok"]
+        return (rows.disturbed.eq(True).groupby(rows.method).mean() >= 0.5).to_frame(0).T
 
     @cached_property
     def trials(self) -> int:
@@ -143,6 +148,9 @@ class FitContest(Contest):
             return Ranking(quantity, self.figures("error"), self.rounding, table)
         medians = values.where(ok).groupby(rows.method).median().reindex(list(self.points))
         return Ranking(quantity, medians, self.floor(quantity), table)
+
+    def figure_of(self, quantity: Quantity) -> str:
+        return "the median of the trials"
 
     def figures(self, column: str) -> pd.Series:
         """A column of the curves at the ranked degree."""

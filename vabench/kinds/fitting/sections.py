@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,9 +11,9 @@ import pandas as pd
 
 from vabench.base.rounding import SINGULAR_COND
 from vabench.contracts.quantity import Quantity
-from vabench.kinds.fitting.contest import VALUES, FitContest, with_bands
+from vabench.kinds.fitting.contest import FitContest, with_bands
 from vabench.kinds.fitting.tables import detail_of
-from vabench.ranking.contest import TIME, messages, numbers
+from vabench.ranking.contest import TIME, VALUES, WORST_COND, messages, numbers
 from vabench.ranking.formatting import file_name, show_count, show_number, show_seconds, shown_as
 from vabench.ranking.layout import Axis, Guide, Picture, Plot, Point, Section, TextTable, Zone
 from vabench.ranking.scorecard import Previews
@@ -88,13 +89,16 @@ def problem_plots(problem: FitContest) -> tuple[list[Plot], list[Plot]]:
     best = problem.least_possible()
     guides = [Guide("least possible", list(best.index), list(best))] if len(best) else []
     main = [Plot("error", _DEGREE, errors, _curves(problem, "degree", "error"), guides, rounding)]
+    if problem.rows.worst_cond.notna().any():
+        solved = replace(WORST_COND, label="Condition number of the matrix solved with")
+        main.append(_quantity_plot(problem, WORST_COND if problem.knows_worst_cond else solved))
+    main.append(Plot("time", _DEGREE, Axis(TIME.label), _curves(problem, "degree", TIME.name)))
     others: list[Plot] = []
     for quantity in problem.context.declared.quantities:
         shown = quantity.name not in (problem.quantity.name, "best_error")
         if shown and numbers(problem.rows, quantity.name).notna().any():
             headline = quantity.headline and quantity.better
             (main if headline else others).append(_quantity_plot(problem, quantity))
-    main.append(Plot("time", _DEGREE, Axis(TIME.label), _curves(problem, "degree", TIME.name)))
     for name, cost in ("error-time", TIME), ("error-evaluations", VALUES):
         curves = _curves(problem, cost.name, "error")
         others.append(Plot(name, Axis(cost.label), errors, curves, zones=rounding))

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from vabench.kinds.fitting.contest import VALUES, FitContest
-from vabench.ranking.contest import TIME
+from vabench.kinds.fitting.contest import FitContest
+from vabench.ranking.contest import TIME, VALUES, Times
 from vabench.ranking.formatting import (
     listed,
     show_cond,
@@ -15,7 +15,7 @@ from vabench.ranking.formatting import (
 )
 from vabench.ranking.layout import Detail, Sentence, TextTable
 from vabench.ranking.pairs import NEAR, Ranking
-from vabench.ranking.scorecard import BARRED, BEST
+from vabench.ranking.scorecard import BARRED, BEST, DISTURBED
 
 #: A basis that has drifted this far has lost half of its digits.
 DRIFTED = 1e-8
@@ -25,6 +25,7 @@ _MEANINGS = {
     "forward_error": "is the distance from the exact least-squares polynomial",
     "values": "counts the function values used",
     "cond": "is the condition number of the matrix solved with",
+    "worst_cond": "is that of the worst matrix factored",
     "own best": "is a lower error at another degree",
 }
 
@@ -45,19 +46,19 @@ def problem_sentences(contest: FitContest) -> list[Sentence]:
     """The answer to each question that the rows can answer, if there is a choice of methods."""
     result, found = contest.result, []
     if len(contest.statuses) > 1 and result.leaders:
-        rivals = [
-            m for m in standing_order(contest) if contest.statuses[m] and m not in result.barred
-        ]
+        met = [m for m in standing_order(contest) if contest.statuses[m] not in ("", "skipped")]
+        rivals = [method for method in met if method not in result.barred]
         least = result.figures[result.leaders[0]]
         level = ", which is rounding level" if least <= contest.rounding else ""
         figure = f"The least error is {show_number(least)}{level}"
-        found.append(Sentence("Most accurate", _tie(result.leaders, rivals, figure)))
+        found.append(Sentence("Most accurate", _tie(result, rivals, figure)))
         found += [_sentence(each) for each in _headlines(contest) if each.leaders]
     if found and contest.names_costs:
-        # A disturbed rival might have been the fastest.
-        unsure = ", but some times were disturbed" if contest.disturbed else ""
         among = f" within {NEAR}× of the least error"
-        found.append(_sentence(contest.cheapest(TIME), among, unsure))
+        if Times([contest]).fastest(result.adequate) is None:
+            found.append(Sentence(TIME.topic + among, "none is named, as times were disturbed."))
+        else:
+            found.append(_sentence(contest.cheapest(TIME), among))
         found.append(_sentence(contest.cheapest(VALUES), among))
     drifts = contest.figures("basis_drift")[result.order]
     if named := [f"{method} ({drift:.0e})" for method, drift in drifts[drifts > DRIFTED].items()]:
@@ -70,17 +71,21 @@ def _headlines(contest: FitContest) -> list[Ranking]:
     return [contest.ranking(each) for each in contest.context.declared.headlines]
 
 
-def _sentence(ranking: Ranking, among: str = "", doubt: str = "") -> Sentence:
-    figure = f"The best figure is {ranking.shown(ranking.leaders[0])}{doubt}"
-    return Sentence(ranking.quantity.topic + among, _tie(ranking.leaders, ranking.order, figure))
+def _sentence(ranking: Ranking, among: str = "") -> Sentence:
+    figure = f"The best figure is {ranking.shown(ranking.leaders[0])}"
+    return Sentence(ranking.quantity.topic + among, _tie(ranking, ranking.order, figure))
 
 
-def _tie(best: list[str], rivals: list[str], figure: str) -> str:
+def _tie(ranking: Ranking, rivals: list[str], figure: str) -> str:
     """The leaders by name, unless most methods tie; then the others."""
-    worse = [method for method in rivals if method not in best]
+    best, worse = ranking.leaders, [name for name in rivals if name not in ranking.unbeaten]
     most = max(4, len(worse))
-    rest = f" Worse: {listed(worse)}." if worse and len(best) > most else ""
-    return f"{winners(best, len(rivals), 'methods', most)}. {figure}.{rest}"
+    text = f"{winners(best, len(rivals), 'methods', most)}. {figure}."
+    if worse and len(best) > most:
+        text += f" Worse: {listed(worse)}."
+    if undecided := ranking.unbeaten[len(best) :]:
+        text += f" The trials are too few to tell for {listed(undecided)}."
+    return text
 
 
 def _standings(contest: FitContest) -> TextTable:
@@ -103,6 +108,8 @@ def _cells(contest: FitContest, method: str, best: Any) -> dict[str, str]:
     point, result = contest.points.get(method), contest.result
     mark = BARRED if method in result.barred else BEST if method in result.leaders else " "
     cells = {"  method": f"{mark} {method}"}
+    declared = contest.context.declared.of(method)
+    cells["basis"] = "" if declared.purpose == "basis" else declared.basis
     if point is not None:
         paired = contest.trials > 1 and method != result.order[0]
         cells[f">{contest.quantity.name}"] = show_number(point.error)
@@ -112,9 +119,10 @@ def _cells(contest: FitContest, method: str, best: Any) -> dict[str, str]:
         cells[">× possible"] = show_ratio(point.max_error / point.best_error)
         cells |= {f">{each.quantity.name}": each.shown(method) for each in _headlines(contest)}
         cells[">values"], cells[">cond"] = show_count(point.evaluations), show_cond(point.cond)
-        cells[">time"] = ("~" if method in contest.disturbed else "") + show_seconds(
-            point.fit_seconds
-        )
+        worst = point.worst_cond
+        cells[">worst_cond"] = show_cond(worst) if worst > 2 * point.cond else ""
+        unsure = DISTURBED if contest.disturbed.at[0, method] else ""
+        cells[">time"] = unsure + show_seconds(point.fit_seconds)
     elsewhere = best is not None and best.degree != contest.degree
     lower = elsewhere and (point is None or 2 * best.error < point.error)
     return cells | {">own best": f"{show_number(best.error)} at {best.degree}" if lower else ""}

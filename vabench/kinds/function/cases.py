@@ -1,7 +1,7 @@
 """Plan the cases of functions, and make their samples and evaluation points."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import count, product, takewhile
@@ -14,6 +14,7 @@ from vabench.base.seeds import stream
 from vabench.cases.axes import parse_size_rules
 from vabench.cases.plan import Columns, Part, PartKey
 from vabench.cases.problems import Axes, Planned, asking
+from vabench.cases.timing import Stopwatch
 from vabench.contracts.domain import as_variables, variable_box
 from vabench.contracts.function import checked_values
 from vabench.contracts.metric import Reference
@@ -29,8 +30,8 @@ _DEFAULT_BASIS_SIZE = 100  # Without --degrees, N stays below this, so that a fi
 class FunctionMeasurer(FitMeasurer):
     """It keeps the last few sets of evaluation points, which many problems share."""
 
-    def __init__(self, part: Part, repeats: int | None) -> None:
-        super().__init__(part, repeats)
+    def __init__(self, part: Part, stopwatch: Callable[..., Stopwatch]) -> None:
+        super().__init__(part, stopwatch)
         self._evaluation_points = lru_cache(maxsize=4)(self._make_evaluation_points)
         self._truth = lru_cache(maxsize=2)(self._make_truth)
         self._box = cache(lambda domain: variable_box(part("domain", domain)))

@@ -1,16 +1,14 @@
 """Plan the cases of test matrices, and measure one orthogonalizer on one of them."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import linalg
 
-from vabench.base.arrays import Array
+from vabench.base.arrays import Array, condition_number
 from vabench.base.errors import InputError, PluginError, Unsupported, describe, did_you_mean
 from vabench.base.rounding import UNIT_ROUNDOFF
 from vabench.base.seeds import stream
@@ -31,8 +29,8 @@ _COPIES = 7  # A test matrix, its copy, Q, and what the residual and the algorit
 class MatrixMeasurer(Measurer):
     """It keeps the last matrix, since neighbouring cases share it."""
 
-    def __init__(self, part: Part, repeats: int | None) -> None:
-        super().__init__(part, repeats)
+    def __init__(self, part: Part, stopwatch: Callable[..., Stopwatch]) -> None:
+        super().__init__(part, stopwatch)
         self._matrix = lru_cache(maxsize=1)(self._make_matrix)
 
     def measure(self, case: Case, row: Columns) -> None:
@@ -52,7 +50,7 @@ class MatrixMeasurer(Measurer):
         row |= measured_by(metrics, Factors(A, Q, R)) | {"reductions": tally.reductions}
         del Q, R
         # On a small matrix the checks take as long as the factorization, so it is timed alone.
-        watch = Stopwatch(self.repeats)
+        watch = self.stopwatch()
         while watch.wants_more() or watch.wants_retry():
             matrix, rng = arguments()
             with watch.timing():
@@ -72,10 +70,7 @@ class MatrixMeasurer(Measurer):
             ) from error
         if not A.any():
             raise Unsupported("every entry of the matrix is zero")
-        wide = A.astype(np.result_type(A, float), copy=False)
-        exponent = max(math.frexp(np.abs(wide).max())[1] - 1, -1000)  # Nothing may overflow.
-        sigma = linalg.svdvals(wide / 2.0**exponent, check_finite=False)
-        return A, float(sigma[0] / sigma[-1]) if sigma[-1] else np.inf
+        return A, condition_number(A)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

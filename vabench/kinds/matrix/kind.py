@@ -14,7 +14,8 @@ from vabench.contracts.study import Sweep
 from vabench.kinds.kind import ProblemKind, Row
 from vabench.kinds.matrix.card import MatrixCard
 from vabench.kinds.matrix.cases import MatrixProblems
-from vabench.kinds.orthogonalizing.curves import REDUCTIONS, KappaCurves
+from vabench.kinds.orthogonalizing.curves import KappaCurves
+from vabench.ranking.contest import REDUCTIONS
 from vabench.ranking.scorecard import Context
 
 _ERRORS = ["orthogonality_loss", "qr_residual", "cholesky_residual"]

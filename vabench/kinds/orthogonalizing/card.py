@@ -9,19 +9,20 @@ import pandas as pd
 
 from vabench.cases.columns import COLUMNS
 from vabench.contracts.quantity import Quantity
-from vabench.kinds.orthogonalizing.curves import ERRORS, ORTHOGONAL, REDUCTIONS, KappaCurves
-from vabench.ranking.contest import TIME, Contest, broken_rules, numbers
+from vabench.kinds.orthogonalizing.curves import ERRORS, ORTHOGONAL, KappaCurves, place_of
+from vabench.ranking.contest import REDUCTIONS, TIME, Contest, Times, broken_rules, numbers
 from vabench.ranking.focus import FocusRules
-from vabench.ranking.formatting import show_count, winners
+from vabench.ranking.formatting import show_count, show_span, winners
 from vabench.ranking.layout import Chapter, Section, Sentence
 from vabench.ranking.pairs import FAILURE, NEAR, Ranking
 from vabench.ranking.scorecard import BEST, FAILS, Context, Previews, Scorecard, ScoreCell, Total
 
 # The powers of ten that divide the ranges of κ. Past the last, a matrix is singular to rounding.
 _BOUNDS = {"double": [4, 8, 12, 15], "single": [2, 4, 6]}
-_DEFECT = Quantity("defect")
+_DEFECT = Quantity("the larger of the loss and the residual")
 # Even cgs2 and dcgs2, which differ only in their rounding, get this far apart.
 _FORWARD = Quantity("forward_error", tie=10, topic="Closest to the exact polynomial")
+_AVERAGED = (TIME, REDUCTIONS, _FORWARD)
 
 
 class Range(Contest):
@@ -46,26 +47,35 @@ class Range(Contest):
         }
         return whole | failed.dropna().to_dict()
 
-    @property
-    def disturbed(self) -> set[str]:
-        return set(self.points.orthogonalizer[self.points.disturbed])
+    @cached_property
+    def disturbed(self) -> pd.DataFrame:
+        return self._by_case("disturbed").eq(True)
+
+    def figure_of(self, quantity: Quantity) -> str:
+        extreme = "worst" if quantity.better else "largest"
+        relative = ", over the function's size" if quantity.name == _FORWARD.name else ""
+        summary = "geometric mean" if quantity in _AVERAGED else extreme
+        return f"the {summary} in that range of κ{relative}"
 
     def measured(self, quantity: Quantity) -> Ranking:
-        """The worst case counts for a defect, and the geometric mean for any positive figure."""
-        values, by = numbers(self.points, quantity.name), self.points.orthogonalizer
-        whole = values.groupby(by, sort=False).count() == self._cases
-        if quantity is _DEFECT:
-            worst = values.groupby(by, sort=False).max().where(whole)
-            return Ranking(quantity, worst, goal=ORTHOGONAL * self._unit)
-        least = {REDUCTIONS.name: 1, **dict.fromkeys(ERRORS, self._unit)}.get(quantity.name, 0)
-        if (values := values.clip(lower=least or None)).min() > 0:
-            means = np.exp(np.log(values).groupby(by, sort=False).mean())
+        column = "defect" if quantity is _DEFECT else place_of(quantity.name)
+        values, by = numbers(self.points, column), self.points.orthogonalizer
+        groups = values.groupby(by, sort=False)
+        if quantity in _AVERAGED:
+            least = 1 if quantity == REDUCTIONS else self._unit
+            figures = np.exp(np.log(values.clip(lower=least)).groupby(by, sort=False).mean())
         else:
-            means = values.groupby(by, sort=False).mean()
-        return Ranking(quantity, means.where(whole), quantity.floor)
+            figures = groups.min() if quantity.better == "higher" else groups.max()
+        floor = self._unit if quantity.name in ERRORS else quantity.floor
+        goal = ORTHOGONAL * self._unit if quantity is _DEFECT else None
+        return Ranking(quantity, figures.where(groups.count() == self._cases), floor, goal=goal)
 
-    def costs(self, quantity: Quantity) -> pd.DataFrame:
-        return self.points.pivot(index=["family", "step"], columns="orthogonalizer")[quantity.name]
+    @property
+    def times(self) -> pd.DataFrame:
+        return self._by_case(TIME.name)
+
+    def _by_case(self, column: str) -> pd.DataFrame:
+        return self.points.pivot(index=["family", "step"], columns="orthogonalizer", values=column)
 
     def sentence(self) -> Sentence:
         holding, count = self.result.leaders, len(self._names)
@@ -73,8 +83,11 @@ class Range(Contest):
         if len(holding) == 1:
             parts[0] += f": {holding[0]}"
         elif holding:
-            unsure = " (times disturbed)" if self.disturbed & set(holding) else ""
-            parts.append(f"Fastest of those{unsure}: {_winners(self.cheapest(TIME))}")
+            sure = Times([self]).fastest(holding) is not None
+            fastest = (
+                _winners(self.cheapest(TIME)) if sure else "not named, as times were disturbed"
+            )
+            parts.append(f"Fastest of those: {fastest}")
             if (fewest := self.cheapest(REDUCTIONS)).leaders:
                 least = fewest.shown(fewest.leaders[0])
                 parts.append(f"{REDUCTIONS.topic} ({least}): {_winners(fewest)}")
@@ -91,9 +104,10 @@ class RangeCard(Scorecard):
     focus_rules = FocusRules(
         "κ",
         {"time": TIME, "reductions": REDUCTIONS},
-        "To win is to be the fastest that stays orthogonal. Each factor is {}'s figure over the "
-        "least of the others that stay orthogonal, so below 1× is better.",
-        costs=[TIME],
+        "To win is to stay orthogonal with the least time and the fewest reductions. To trade is "
+        "to be behind, though no other is ahead in both. Each factor is {}'s figure over the least "
+        "of the others that stay orthogonal, so below 1× is better.",
+        costs=[TIME, REDUCTIONS],
         goal="orthogonal",
     )
     chapter = Chapter(
@@ -107,12 +121,10 @@ class RangeCard(Scorecard):
         most_sections=24,
     )
     shades = ("stays orthogonal", f"misses that by up to {NEAR}×", f"{FAILURE:,}×", "10⁶×", "10¹²×")
-    key = (
+    marks = (
         "κ is the condition number of the matrix. A figure is the worst loss of orthogonality or "
         f"residual in that range of κ. {BEST} stays orthogonal: within {ORTHOGONAL:,} rounding "
-        f"errors on every matrix. {FAILS} gives no answer on some. “Time” is the mean, against the "
-        f"first line, and ties within {TIME.tie - 1:.0%}. “Reductions” counts the sums over all "
-        "rows that are waited for, which is what costs time on a cluster."
+        f"errors on every matrix. {FAILS} gives no answer on some."
     )
     contests: Sequence[Range]
 
@@ -120,7 +132,8 @@ class RangeCard(Scorecard):
         first, self.group = group[0], group
         several = f"{len(group)} families of matrices, in {first.precision} precision"
         self.name = several if group[1:] else first.title
-        self.caption = f"Orthogonalizers {preposition} {self.name}"
+        self.scope = f"{preposition} {self.name}"
+        self.caption = f"Orthogonalizers {self.scope}"
         parts = [each.points.assign(family=place) for place, each in enumerate(group)]
         self.points = points = pd.concat(parts, ignore_index=True)
         barred = broken_rules(pd.concat([each.rows for each in group]), self.subject)
@@ -133,11 +146,17 @@ class RangeCard(Scorecard):
         ]
         super().__init__(ranges, context)
 
-    @property
+    @cached_property
     def totals(self) -> list[Total]:
-        counts = self.points.groupby("orthogonalizer").reductions.median()
-        cells = {name: ScoreCell(show_count(count), count) for name, count in counts.items()}
-        return [self.time_total, Total("reductions", "reductions", cells)]
+        cells = {
+            name: ScoreCell(show_span(counts.min(), counts.max(), show_count), counts.median())
+            for name, counts in self.points.groupby("orthogonalizer").reductions
+        }
+        meaning = (
+            "“Reductions” is the range, over the matrices, of the count of sums over all rows that "
+            "are waited for, which is what costs time on a cluster."
+        )
+        return [self.time_total, Total("reductions", "reductions", cells, meaning)]
 
     @property
     def _added(self) -> list[Quantity]:

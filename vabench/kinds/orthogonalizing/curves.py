@@ -15,15 +15,20 @@ from vabench.ranking.layout import Axis, Guide, Plot, Point
 
 #: Q counts as orthogonal while its loss and its residual are within this many unit roundoffs.
 ORTHOGONAL = 1000
-REDUCTIONS = Quantity("reductions", topic="Fewest reductions")
 ERRORS = {
     "orthogonality_loss": "Loss of orthogonality",
     "qr_residual": "Residual of the factors",
     "cholesky_residual": "Cholesky residual",
     "forward_error": "Distance from the exact polynomial, over |f|",
 }
+_MEASURES = ["input_cond", *ERRORS, "reductions", "fit_seconds"]
 _LARGEST_COND = 1e18  # A computed κ says nothing more beyond this.
 _TOP = 1e3  # A loss of orthogonality is at most N, which is seldom above this.
+
+
+def place_of(column: str) -> str:
+    """Where ``KappaCurves.points`` has a column of the rows, clear of those that it adds."""
+    return column if column in _MEASURES else f"row.{column}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +58,8 @@ class KappaCurves:
         of the loss and the residual.
         """
         rows = self.rows[self.rows.status != "skipped"].sort_values(self.step, kind="stable")
-        named = ["input_cond", *ERRORS, "reductions", *rows.select_dtypes("number")]
-        table = pd.DataFrame({name: numbers(rows, name) for name in named if name != "step"})
+        named = [*_MEASURES, *rows.select_dtypes("number")]
+        table = pd.DataFrame({place_of(name): numbers(rows, name) for name in named})
         table["forward_error"] /= rows.value_scale.where(rows.value_scale > 0, 1)
         keys = [rows.orthogonalizer, rows[self.step].astype(int).rename("step")]
         points = table.groupby(keys, sort=False).median()
@@ -84,18 +89,20 @@ class KappaCurves:
             Guide("uκ²", list(ends), list(u * ends**2)),
         ]
         axes = {column: Axis(label, least=u / 30, most=_TOP) for column, label in ERRORS.items()}
-        axes |= {q.name: Axis(q.label, log=numbers(points, q.name).min() > 0) for q in others}
+        for each in others:
+            axes[each.name] = Axis(each.label, log=numbers(points, place_of(each.name)).min() > 0)
         records = points.sort_values("shared_cond", kind="stable").to_dict("records")
         plots: list[Plot] = []
         for column, up in axes.items():
-            if plots and numbers(points, column).isna().all():
+            if plots and numbers(points, place_of(column)).isna().all():
                 continue
             curves: dict[str, list[Point]] = {}
             for row in records:
                 place = f"{self.step} {row['step']}, κ = {show_cond(row['shared_cond'])}"
                 failed = row["status"] != "ok"
-                text = row["status"] if failed else show_number(row[column])
-                point = Point(row["input_cond"], row[column], place, text, failed=failed)
+                value = row[place_of(column)]
+                text = row["status"] if failed else show_number(value)
+                point = Point(row["input_cond"], value, place, text, failed=failed)
                 curves.setdefault(row["orthogonalizer"], []).append(point)
             name = column.replace("_", "-") if plots else ""
             plots.append(Plot(name, across, up, curves, [] if plots else laws))

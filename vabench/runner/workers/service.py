@@ -23,7 +23,7 @@ from threadpoolctl import ThreadpoolController
 from vabench.cases.peak_memory import watching_peak
 from vabench.conformance.rules import LISTENERS
 from vabench.runner.capacity import outgrew
-from vabench.runner.case.measure import Measuring
+from vabench.runner.measure import Measuring
 from vabench.runner.messages import Job, NextCall, Outcome, Ready, Setup
 from vabench.runner.reuse.environment import describe_environment
 from vabench.runner.reuse.reads import ReadLog
@@ -57,7 +57,7 @@ def serve(jobs: IO[bytes], answers: IO[bytes], scratch: str) -> None:
     sys.path += [folder for folder in setup.search_path if folder not in sys.path]
     sys.dont_write_bytecode = True
     part = _part_loader(setup, root)
-    measurer = Measuring(part, settings.repeats)
+    measurer = Measuring(part, settings.repeats, settings.timeout)
     log, start_timer = ReadLog(root, scratch), _stack_teller(scratch, settings.timeout)
     idle = answer(Ready(os.getpid(), environment))
 

@@ -1,11 +1,12 @@
 """Run one case, of any kind, and make its row."""
 
 import traceback
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from vabench.base.errors import Breakdown, InputError, Unsupported, describe
 from vabench.cases.plan import Case, CheckSetting, Columns, Part
+from vabench.cases.timing import Stopwatch
 from vabench.conformance import apply_rules
 
 _MESSAGE_LENGTH = 1000
@@ -14,9 +15,11 @@ _MESSAGE_LENGTH = 1000
 class Measuring:
     """Measures cases, each by the measurer that its setting names."""
 
-    def __init__(self, part: Part, repeats: int | None) -> None:
+    def __init__(self, part: Part, repeats: int | None, timeout: float | None = None) -> None:
         self._part = part
-        self._measurer = cache(lambda measurer: measurer(part, repeats))
+        self._measurer = cache(
+            lambda measurer: measurer(part, partial(Stopwatch, repeats, timeout))
+        )
 
     def measure(self, case: Case) -> Columns:
         """The case's row. Whatever a plugin raises becomes its status."""
