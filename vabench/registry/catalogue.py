@@ -154,7 +154,7 @@ def _pinned(value: Any) -> Any:
     elif isinstance(value, Sweep):
         lists = {kind.plural for kind in KINDS.values()} & vars(value).keys()
     elif isinstance(value, list | tuple):
-        return [_pinned(item) for item in value]
+        return type(value)(map(_pinned, value))
     else:
         return BuiltInName(value) if isinstance(value, str) else value
     return replace(value, **{name: _pinned(getattr(value, name)) for name in lists})
