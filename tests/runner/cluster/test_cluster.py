@@ -185,11 +185,12 @@ def test_waiting_with_no_worker_and_a_scheduler_that_dies_are_reported(scheduler
     arguments = ["run", "--plugin", MISBEHAVING, "--methods=bad(waits)", "--domains=ball"]
     arguments += ["--degrees=2", "--scheduler", scheduler.address]
     with subprocess.Popen([*VABENCH, *arguments], stderr=subprocess.PIPE, text=True) as run:
-        assert "no workers yet" in run.stderr.readline()
+        news = (line for line in run.stderr if not line.startswith("checking"))
+        assert "no workers yet" in next(news)
         with worker(scheduler):
             wait_until(Path("pids").exists)
             time.sleep(cluster._ROLL_CALL_SECONDS + 1)
-        assert "no workers left" in run.stderr.readline()
+        assert "no workers left" in next(news)
         kill(scheduler)
         printed = run.stderr.read()
     assert run.returncode == 2
