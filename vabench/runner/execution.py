@@ -136,7 +136,11 @@ class Execution:
             Job(case, self._needs[case], case.setting in pictured, self._prints.lane(case))
             for case in cases
         )
-        tell = progress.checking if progress else lambda *_: None
+
+        def tell(plugin: str, news: str) -> None:
+            if progress:
+                progress.checking(plugin, news)
+
         for case in filter(self._is_check, cases):
             tell(case.columns()["method"], "on small problems (--no-check skips this)")
         if self._client is None:
