@@ -10,7 +10,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest
 
-SLOW_SECONDS = 1500
+SLOW_SECONDS = 3000  # Only to end a hang. On a slow machine the longest test takes half of this.
 
 
 def pytest_sessionstart(session):

@@ -12,7 +12,7 @@ MANUAL = [ROOT / "README.md", *(p for p in DOCS.rglob("*.md") if p.parent.name !
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("how-to/run.md", ["In short", "cases. The largest needs"]),
+        ("how-to/run.md", ["A lower largest error", "cases. The largest needs"]),
         ("how-to/results.md", ["va-weight against the best of the others", "scorecard.tex"]),
         ("how-to/domain.md", ["Most accurate: ", "points for a space of size 45"]),
         ("explanation/va-block.md", ["'short'", "0.7495 0.7495"]),
