@@ -163,12 +163,15 @@ class Scorecard(ABC):
     def shown_totals(self, brief: bool = False) -> list[Total]:
         return [total for total in self.totals if not (brief and total.optional)]
 
+    @cached_property
+    def _cells(self) -> dict[str, list[ScoreCell]]:
+        return {name: [ScoreCell.of(each, name) for each in self.contests] for name in self.names}
+
     def near_total(self, noun: str) -> Total:
         """A contest that one has skipped, or has no such figure in, does not count against it."""
         cells = {}
         for name in self.names:
-            own = [ScoreCell.of(contest, name) for contest in self.contests]
-            met = sum(cell.fails or not math.isnan(cell.value) for cell in own)
+            met = sum(cell.fails or not math.isnan(cell.value) for cell in self._cells[name])
             count = self.adequate[name]
             cells[name] = ScoreCell("" if name in self.barred else f"{count} of {met}", count)
         meaning = f"“Near best” counts where the {noun} is within {NEAR}× of the best."
@@ -193,10 +196,9 @@ class Scorecard(ABC):
             _, heading = self.group_of(name)
             marks = [BARRED] if name in self.barred else []
             marks += [REGULARIZED] if self.context.declared.of(name).regularized else []
-            cells = [ScoreCell.of(contest, name) for contest in self.contests]
             opens, last = "" if heading == last else heading, heading
             own = [total.cells[name] for total in totals]
-            lines.append(ScoreLine(opens, name, " ".join([name, *marks]), cells, own))
+            lines.append(ScoreLine(opens, name, " ".join([name, *marks]), self._cells[name], own))
         return lines
 
     @abstractmethod

@@ -35,6 +35,13 @@ def factor(observation: Observation) -> Array:
     return triangular_factor(_chunks(observation))
 
 
+def hermitian_norm(matrix: Array) -> float:
+    """The 2-norm of a Hermitian matrix; infinite if it is not finite."""
+    if not np.isfinite(matrix).all():
+        return np.inf
+    return float(np.abs(np.linalg.eigvalsh(matrix)).max())
+
+
 def condition_number(R: Array) -> float:
     """κ₂; infinite for a singular or overflowing matrix."""
     if not np.isfinite(R).all():
@@ -82,10 +89,9 @@ class Conditioning(Metric):
         lengths = np.sqrt(G.diagonal().real)
         lengths[lengths == 0] = 1
         defect = np.eye(len(G)) - G / np.outer(lengths, lengths)
-        finite = np.isfinite(defect).all()
         return {
             "cond": condition_number(factor(observation)) if cond is None else cond,
-            "orthogonality_loss": np.abs(np.linalg.eigvalsh(defect)).max() if finite else np.inf,
+            "orthogonality_loss": hermitian_norm(defect),
         }
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vabench import Factors, Metric
-from vabench.toolkit import Array, Columns
+from vabench.toolkit import Columns
+from vabench_plugins.metrics.conditioning import hermitian_norm
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,7 @@ class FactorErrors(Metric):
         A, R = A / scale, R / scale
         gram, residual = A.conj().T @ A, np.linalg.norm(A - Q @ R)
         return {
-            "orthogonality_loss": _hermitian_norm(np.eye(len(R)) - Q.conj().T @ Q),
+            "orthogonality_loss": hermitian_norm(np.eye(len(R)) - Q.conj().T @ Q),
             "qr_residual": float(np.inf if np.isnan(residual) else residual / np.linalg.norm(A)),
-            "cholesky_residual": _hermitian_norm(gram - R.conj().T @ R) / _hermitian_norm(gram),
+            "cholesky_residual": hermitian_norm(gram - R.conj().T @ R) / hermitian_norm(gram),
         }
-
-
-def _hermitian_norm(matrix: Array) -> float:
-    if not np.isfinite(matrix).all():
-        return np.inf
-    return float(np.abs(np.linalg.eigvalsh(matrix)).max())
